@@ -1,0 +1,24 @@
+cmake_minimum_required(VERSION 3.19)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, or Debug for deal.II's debug library" FORCE)
+endif()
+
+project(latincut VERSION 0.1.0 LANGUAGES C CXX
+  DESCRIPTION "Contact between many elastic bodies on an unfitted mesh")
+
+option(LATINCUT_WERROR "Treat compiler warnings as errors" OFF)
+option(LATINCUT_UNITY "Compile each source folder as one unit" ON)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(GNUInstallDirs)
+include(cmake/dependencies.cmake)
+include(cmake/library.cmake)
+
+add_executable(latincut_program source/main.cc)
+set_target_properties(latincut_program PROPERTIES OUTPUT_NAME latincut)
+target_link_libraries(latincut_program PRIVATE latincut)

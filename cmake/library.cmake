@@ -1,0 +1,57 @@
+# The library. It is shared so that laws, materials and level-set sources, which register
+# themselves and which no other file names, are never dropped by the linker.
+
+set(LATINCUT_FOLDERS base input geometry geometry/sources linear_algebra body interface latin
+  output driver)
+
+add_library(latincut SHARED)
+add_library(latincut::latincut ALIAS latincut)
+foreach(folder IN LISTS LATINCUT_FOLDERS)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/${folder}/*.cc)
+  target_sources(latincut PRIVATE ${sources})
+  string(REPLACE "/" "_" group ${folder})
+  if(sources)
+    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
+  endif()
+endforeach()
+set_target_properties(latincut PROPERTIES
+  UNITY_BUILD ${LATINCUT_UNITY} UNITY_BUILD_MODE GROUP VISIBILITY_INLINES_HIDDEN ON)
+
+# deal.II's own flags include -g and unroll every loop, which doubles the build time for no gain
+# in speed, so only its definitions, include folders and libraries are taken over.
+if(CMAKE_BUILD_TYPE STREQUAL "Debug")
+  set(deal_ii_build DEBUG)
+else()
+  set(deal_ii_build RELEASE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2")
+set(CMAKE_CXX_FLAGS_DEBUG "-O1 -g1 -D_GLIBCXX_ASSERTIONS")
+string(REGEX MATCHALL "-m[^ ]+|-f?[a-z-]*openmp[^ ]*" deal_ii_target_flags " ${DEAL_II_CXX_FLAGS}")
+list(FILTER deal_ii_target_flags INCLUDE REGEX "^-(march|mavx|mfma|mtune|fopenmp)")
+
+target_include_directories(latincut PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_include_directories(latincut SYSTEM
+  PUBLIC ${DEAL_II_INCLUDE_DIRS} PRIVATE ${MUPARSER_INCLUDE_DIR})
+target_compile_definitions(latincut
+  PUBLIC ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${deal_ii_build}}
+  PRIVATE LATINCUT_VERSION="${PROJECT_VERSION}")
+target_compile_features(latincut PUBLIC cxx_std_17)
+target_compile_options(latincut
+  PUBLIC ${deal_ii_target_flags} $<BUILD_INTERFACE:-Wall -Wextra>
+  $<BUILD_INTERFACE:$<$<BOOL:${LATINCUT_WERROR}>:-Werror>>
+  PRIVATE -fno-semantic-interposition -fno-math-errno)
+target_link_libraries(latincut
+  PUBLIC ${DEAL_II_TARGET_${deal_ii_build}} nlohmann_json::nlohmann_json
+  PRIVATE Boost::program_options ZLIB::ZLIB ${MUPARSER_LIBRARY} ${CMAKE_DL_LIBS})
+
+if(LATINCUT_WITH_CHOLMOD)
+  target_compile_definitions(latincut PRIVATE LATINCUT_WITH_CHOLMOD)
+  target_include_directories(latincut SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
+  target_link_libraries(latincut PRIVATE ${CHOLMOD_LIBRARY})
+endif()
+
+if(LATINCUT_WITH_VTK)
+  target_compile_definitions(latincut PRIVATE LATINCUT_WITH_VTK)
+  target_link_libraries(latincut PRIVATE ${VTK_LIBRARIES})
+endif()
