@@ -70,6 +70,10 @@ public:
   void reject_unread(const std::string &reason) const;
 
 private:
+  std::vector<std::string> components(const std::string &key, unsigned int count) const;
+  Field compile(const std::string &key, const std::string &formula,
+                std::optional<Variables> variables) const;
+
   std::shared_ptr<Content> content;
 };
 } // namespace latincut
