@@ -31,24 +31,30 @@ std::vector<std::size_t> separator_positions(const std::string &value)
 }
 
 /// Whether the list has a second reading with decimal commas, as "0,05" and "0,5; 1,5" have but
-/// "1,2,3" and "0.5,2" have not. "1,5" has one unless two components are expected.
+/// "1,2,3" and "0.5,2" have not. "1,5" has one unless the number of components is known.
 bool has_decimal_reading(const std::string &value, const std::vector<std::size_t> &separators,
                          const unsigned int count)
 {
-  std::size_t tight_commas = 0;
-  bool in_a_row = false;
-  bool last_was_tight = false;
-  for (const std::size_t index : separators)
+  // A word is what lies between the separators that cannot be decimal signs: ';' and ", ".
+  const auto ends_word = [&](const std::size_t index)
+  { return value[index] == ';' || value[index + 1] == ' '; };
+
+  for (std::size_t number = 0; number < separators.size(); ++number)
   {
-    const bool tight = is_tight_comma(value, index);
-    if (tight && value[index + 1] == '0' && is_digit(value[index + 2]))
+    const std::size_t index = separators[number];
+    if (!is_tight_comma(value, index))
+      continue;
+    if (value[index + 1] == '0' && is_digit(value[index + 2]))
       return true;
-    tight_commas += tight ? 1 : 0;
-    in_a_row = in_a_row || (tight && last_was_tight);
-    last_was_tight = tight;
+    const bool first = number == 0;
+    const bool last = number + 1 == separators.size();
+    const std::size_t begin = first ? 0 : separators[number - 1];
+    const std::size_t end = last ? value.size() : separators[number + 1];
+    const bool alone_in_word = (first || ends_word(begin)) && (last || ends_word(end));
+    if (alone_in_word && value.find('.', begin) >= end && (count == 0 || separators.size() > 1))
+      return true;
   }
-  return tight_commas > 0 && !in_a_row && value.find('.') == std::string::npos &&
-         (count == 0 || tight_commas < separators.size());
+  return false;
 }
 } // namespace
 

@@ -45,6 +45,12 @@ void define_functions(mu::Parser &parser)
   unary("log", [](const double value) { return std::log(value); });
   unary("erf", [](const double value) { return std::erf(value); });
   unary("erfc", [](const double value) { return std::erfc(value); });
+  // muParser's own forms of these lose digits or hide a NaN.
+  unary("asinh", [](const double value) { return std::asinh(value); });
+  unary("atanh", [](const double value) { return std::atanh(value); });
+  unary("log2", [](const double value) { return std::log2(value); });
+  unary("sign", [](const double value)
+        { return value == 0 || std::isnan(value) ? value : std::copysign(1., value); });
   parser.DefineFun(
       "pow", +[](const double base, const double exponent) { return std::pow(base, exponent); });
   parser.DefineFun("if", conditional_value);
@@ -99,6 +105,11 @@ Evaluator::Evaluator(const CheckedFormula &formula, const std::string &place)
   try
   {
     define_functions(*parser);
+    // Names may hold any character beyond ASCII.
+    std::string name_characters = parser->ValidNameChars();
+    for (int byte = 128; byte < 256; ++byte)
+      name_characters += static_cast<char>(byte);
+    parser->DefineNameChars(name_characters.c_str());
     for (const auto &[name, constant] : formula.constants)
       parser->DefineConst(name, constant);
     for (unsigned int axis = 0; axis < position.size(); ++axis)

@@ -97,7 +97,6 @@ public:
   CheckedFormula run()
   {
     const std::vector<std::string> tokens = tokens_of(formula.text);
-    std::size_t length = 0;
     bool after_value = false;
     for (std::size_t index = 0; index < tokens.size(); ++index)
     {
@@ -116,10 +115,9 @@ public:
         formula.expression += is_number ? token : symbol(token);
       after_value = (is_name && !called) || is_number || token == ")";
 
-      length += token.size();
-      if (std::max(length, formula.expression.size()) > limits::formula_length)
+      if (formula.expression.size() > limits::formula_length)
         fail("it is over the limit of " + std::to_string(limits::formula_length) +
-             " characters. Split it, or give the shape as a file.");
+             " bytes. Split it, or give the shape as a file.");
     }
     if (compared.size() > 1)
       fail("a closing parenthesis is missing.");
@@ -185,13 +183,10 @@ private:
          name_suggestion(name, known));
   }
 
-  /// A name of our own, since muParser takes only short ones in ASCII.
   std::string constant(const std::string &name, const double number)
   {
-    const std::string &alias =
-        aliases.emplace(name, "c" + std::to_string(aliases.size())).first->second;
-    formula.constants[alias] = number;
-    return alias;
+    formula.constants[name] = number;
+    return name;
   }
 
   std::string symbol(const std::string &token)
@@ -233,7 +228,6 @@ private:
   std::optional<Variables> variables;
   const std::string &place;
   CheckedFormula formula;
-  std::map<std::string, std::string> aliases;
   /// For each level of parentheses, whether its present operand holds a comparison.
   std::vector<bool> compared = {false};
 };

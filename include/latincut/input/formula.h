@@ -22,7 +22,7 @@ struct CheckedFormula
   /// As the user wrote it.
   std::string text;
   std::string expression;
-  /// The values of the constants, under their names in `expression`.
+  /// Those that `expression` uses.
   std::map<std::string, double> constants;
   bool uses_position = false;
   bool uses_time = false;

@@ -10,7 +10,8 @@ namespace latincut::input::limits
 constexpr std::size_t file_size = 16 * mebibyte;
 /// Of a line with its continuations, or of a value.
 constexpr std::size_t line_length = 100000;
-constexpr std::size_t name_length = 200;
+/// As in muParser.
+constexpr std::size_t name_length = 100;
 constexpr std::size_t subsections = 20000;
 constexpr std::size_t constants = 2000;
 constexpr std::size_t json_depth = 16;
