@@ -13,7 +13,7 @@ const Declaration placement_keys(
       "Factor on the source's coordinates, applied first. A negative one mirrors."},
      {"Rotate", "", "angles",
       "Counter-clockwise turn about the origin in degrees, applied second. In 2D one angle. In 3D "
-      "three angles, about x, then y, then z; or an angle followed by an axis."},
+      "three angles, about x, then y, then z. Or an angle followed by an axis."},
      {"Translate", "", "one number an axis", "Shift, applied last."}});
 
 template <int dim>
@@ -58,7 +58,7 @@ Tensor<2, dim> read_rotation(const Section &section)
   if constexpr (dim == 2)
   {
     if (values.size() != 1)
-      section.fail("Rotate", "in 2D, give one angle in degrees");
+      section.fail("Rotate", "in 2D, give one angle in degrees.");
     const auto [cosine, sine] = cosine_and_sine(values[0]);
     matrix *= cosine;
     matrix[1][0] = sine;
@@ -71,12 +71,12 @@ Tensor<2, dim> read_rotation(const Section &section)
   {
     const Point<3> axis(values[1], values[2], values[3]);
     if (axis.norm() == 0)
-      section.fail("Rotate", "the axis, which the last three numbers give, is zero");
+      section.fail("Rotate", "the axis, which the last three numbers give, is zero.");
     matrix = rotation_about(axis / axis.norm(), values[0]);
   }
   else
     section.fail("Rotate", "in 3D, give three angles in degrees (about x, y and z), or an angle "
-                           "and an axis, as in '30, 0, 0, 1'");
+                           "and an axis, as in '30, 0, 0, 1'.");
   return matrix;
 }
 
@@ -150,7 +150,7 @@ Point<dim> read_factors(const Section &section, const std::string &key)
 {
   const std::vector<double> values = section.numbers(key);
   if (values.size() != 1 && values.size() != dim)
-    section.fail(key, "give one number, or " + std::to_string(dim) + ": one for each axis");
+    section.fail(key, "give one number, or " + std::to_string(dim) + ": one for each axis.");
   Point<dim> factors;
   for (unsigned int axis = 0; axis < dim; ++axis)
     factors[axis] = values[axis % values.size()];
@@ -171,7 +171,7 @@ Placement<dim> Placement<dim>::read(const Section &section)
   for (unsigned int axis = 0; axis < dim; ++axis)
     scaling[axis][axis] = factors[axis];
   if (!std::isnormal(determinant(scaling)))
-    section.fail("Scale", "a factor is zero or out of range; 1 leaves the size as it is");
+    section.fail("Scale", "a factor is zero or out of range; 1 leaves the size as it is.");
   return {read_rotation<dim>(section) * scaling,
           section.has("Translate") ? read_point<dim>(section, "Translate") : Point<dim>()};
 }

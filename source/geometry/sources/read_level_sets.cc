@@ -1,7 +1,6 @@
+#include <latincut/geometry/sources/extent.h>
 #include <latincut/geometry/sources/read_level_sets.h>
 #include <latincut/geometry/sources/source.h>
-
-#include <sstream>
 
 namespace latincut
 {
@@ -15,28 +14,13 @@ std::string selecting_key(const Section &section)
     if (section.has(key))
       given.push_back(key);
   if (given.empty())
-    section.fail("", "set one of " + comma_separated(Registry<Source>::names()));
+    section.fail("", "set one of " + comma_separated(Registry<Source>::names()) + ".");
   if (given.size() > 1)
     section.fail(given[1], "a level set has one source, but " + given[0] +
-                               " is set too; remove one, or give it a subsection of its own");
+                               " is set too. Remove one, or give it a subsection of its own.");
   return given[0];
 }
 } // namespace
-
-std::string comma_separated(const std::vector<std::string> &words)
-{
-  std::string text;
-  for (const std::string &word : words)
-    text += (text.empty() ? "" : ", ") + word;
-  return text;
-}
-
-std::string short_number(const double value)
-{
-  std::ostringstream text;
-  text << (value == 0 ? 0. : value);
-  return text.str();
-}
 
 template <int dim>
 std::vector<std::shared_ptr<const LevelSet<dim>>>
@@ -45,13 +29,16 @@ read_level_sets(const Section &level_sets, const BoundingBox<dim> &box,
 {
   const std::vector<Section> sections = level_sets.named_subsections();
   std::vector<LevelSetPointer<dim>> result;
+  std::map<std::filesystem::path, std::any> loaded_files;
   for (auto section = sections.begin(); section != sections.end(); ++section)
   {
     const std::string key = selecting_key(*section);
-    const SourceInput<dim> input{
-        *section, Placement<dim>::read(*section), box, {section + 1, sections.end()}, warnings};
+    const SourceInput<dim> input{*section, Placement<dim>::read(*section),
+                                 box,      {section + 1, sections.end()},
+                                 warnings, loaded_files};
     result.push_back(Registry<Source>::entries().at(key).read(input));
     section->reject_unread("with " + key + (key == "Expression" ? "" : " = " + section->text(key)));
+    check_extent(input, *result.back());
   }
   return result;
 }

@@ -1,9 +1,12 @@
 #pragma once
 
 #include <latincut/base/registry.h>
+#include <latincut/geometry/sources/messages.h>
 #include <latincut/geometry/sources/placement.h>
 
+#include <any>
 #include <functional>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -21,6 +24,8 @@ struct SourceInput
   /// The subsections that follow, whose regions cover this one.
   std::vector<Section> later;
   std::vector<std::string> &warnings;
+  /// Where sources keep what they have read, so that level sets of one file share it.
+  std::map<std::filesystem::path, std::any> &loaded_files;
 };
 
 /// Makes a level set in the model's coordinates, from a callable that takes a SourceInput of either
@@ -48,14 +53,29 @@ struct ShapeSource : Source
 };
 
 /// `Registry<FileSource>` holds the readers behind the key "File", by extension, as in ".stl".
+/// They report a fault of the file by a FileError.
 struct FileSource : Source
 {
   using Source::Source;
 };
 
-/// Joins `words` by commas, for a message.
-std::string comma_separated(const std::vector<std::string> &words);
+/// A static object of this type registers `read` under each of `names`.
+template <typename Kind>
+struct AddSource
+{
+  template <typename Function>
+  AddSource(const std::vector<std::string> &names, const Function &read)
+  {
+    for (const std::string &name : names)
+      Registry<Kind>::entries().emplace(name, Kind(read));
+  }
+};
 
-/// Six significant digits, for a message.
-std::string short_number(double value);
+/// Appends a warning about the file of `input`.
+template <int dim>
+void warn_about_file(const SourceInput<dim> &input, const std::string &text)
+{
+  input.warnings.push_back(input.section.place("File") + ": '" + input.section.text("File") + "' " +
+                           text);
+}
 } // namespace latincut

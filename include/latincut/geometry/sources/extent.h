@@ -1,0 +1,21 @@
+#pragma once
+
+#include <latincut/geometry/sources/source.h>
+
+namespace latincut
+{
+template <int dim>
+double diagonal(const BoundingBox<dim> &box)
+{
+  return box.get_boundary_points().first.distance(box.get_boundary_points().second);
+}
+
+/// Refuses a level set whose bounds miss the mesh's box or are a speck in it.
+template <int dim>
+void check_extent(const SourceInput<dim> &input, const LevelSet<dim> &level_set);
+
+/// Refuses a level set that is far larger than the mesh's box and has no surface in it, which is
+/// what a file in millimetres looks like to a mesh in metres.
+template <int dim>
+void check_surface_in_box(const SourceInput<dim> &input, const LevelSet<dim> &level_set);
+} // namespace latincut

@@ -1,0 +1,81 @@
+#include <latincut/geometry/sources/extent.h>
+
+#include <deal.II/base/utilities.h>
+
+namespace latincut
+{
+namespace
+{
+/// Ratios of the geometry's diagonal to the box's beyond which the units are in doubt.
+constexpr double speck_ratio = 1. / 400;
+constexpr double giant_ratio = 8;
+
+template <int dim>
+std::string box_as_text(const BoundingBox<dim> &box)
+{
+  std::string text;
+  for (unsigned int axis = 0; axis < dim; ++axis)
+    text += (axis == 0 ? "[" : " x [") + short_number(box.lower_bound(axis)) + ", " +
+            short_number(box.upper_bound(axis)) + "]";
+  return text;
+}
+
+template <int dim>
+[[noreturn]] void refuse_extent(const SourceInput<dim> &input, const BoundingBox<dim> &bounds,
+                                const std::string &cause)
+{
+  const Section &section = input.section;
+  const bool is_file = section.has("File");
+  section.fail(is_file ? "File" : "",
+               (is_file ? "'" + section.text("File") + "' " : "the geometry ") + cause +
+                   ": it spans " + box_as_text(bounds) + " and the box spans " +
+                   box_as_text(input.box) +
+                   ". If the units differ, set Scale (0.001 turns millimetres into metres), or "
+                   "else set Translate or move the mesh's corners.");
+}
+
+template <int dim>
+bool changes_sign(const LevelSet<dim> &level_set, const BoundingBox<dim> &box)
+{
+  constexpr unsigned int n_samples = dim == 2 ? 400 : 50;
+  const bool centre_is_inside = level_set.value(box.center()) < 0;
+  for (unsigned int sample = 0; sample < dealii::Utilities::pow(n_samples, dim); ++sample)
+  {
+    Point<dim> unit;
+    for (unsigned int axis = 0, rest = sample; axis < dim; ++axis, rest /= n_samples)
+      unit[axis] = (rest % n_samples + 0.5) / n_samples;
+    if ((level_set.value(box.unit_to_real(unit)) < 0) != centre_is_inside)
+      return true;
+  }
+  return false;
+}
+} // namespace
+
+template <int dim>
+void check_extent(const SourceInput<dim> &input, const LevelSet<dim> &level_set)
+{
+  const std::optional<BoundingBox<dim>> bounds = level_set.bounds();
+  if (!bounds)
+    return;
+  for (unsigned int axis = 0; axis < dim; ++axis)
+    if (bounds->upper_bound(axis) <= input.box.lower_bound(axis) ||
+        bounds->lower_bound(axis) >= input.box.upper_bound(axis))
+      refuse_extent(input, *bounds, "lies outside the mesh's box");
+  if (diagonal(*bounds) < speck_ratio * diagonal(input.box))
+    refuse_extent(input, *bounds, "is tiny beside the mesh's box");
+}
+
+template <int dim>
+void check_surface_in_box(const SourceInput<dim> &input, const LevelSet<dim> &level_set)
+{
+  const std::optional<BoundingBox<dim>> bounds = level_set.bounds();
+  if (bounds && diagonal(*bounds) > giant_ratio * diagonal(input.box) &&
+      !changes_sign(level_set, input.box))
+    refuse_extent(input, *bounds, "is far larger than the mesh's box and has no surface in it");
+}
+
+template void check_extent(const SourceInput<2> &, const LevelSet<2> &);
+template void check_extent(const SourceInput<3> &, const LevelSet<3> &);
+template void check_surface_in_box(const SourceInput<2> &, const LevelSet<2> &);
+template void check_surface_in_box(const SourceInput<3> &, const LevelSet<3> &);
+} // namespace latincut

@@ -1,0 +1,58 @@
+#include <latincut/geometry/sources/source.h>
+#include <latincut/input/schema.h>
+
+#include <boost/algorithm/string/case_conv.hpp>
+
+#include <fstream>
+
+namespace latincut
+{
+namespace
+{
+const Declaration
+    file_keys("Level sets/*",
+              {{"File", "", "file name",
+                "A closed surface (STL, OBJ), an image or volume (PNG, TIFF, PGM, MetaImage, NRRD, "
+                "VTI), or a table of particles (CSV, TSV, TXT). The extension tells which."}});
+
+void check_readable(const std::filesystem::path &file)
+{
+  std::error_code error;
+  const std::filesystem::file_status status = std::filesystem::status(file, error);
+  if (status.type() == std::filesystem::file_type::not_found)
+    throw FileError("it does not exist. A relative name starts at the parameter file's folder");
+  if (error)
+    throw FileError(error.message());
+  if (!std::filesystem::is_regular_file(status))
+    throw FileError("it is a folder or a device, not a file");
+  if (!std::ifstream(file))
+    throw FileError("it cannot be opened. Check its permissions");
+  if (std::filesystem::file_size(file) == 0)
+    throw FileError("it is empty. Copy or export it again");
+}
+
+template <int dim>
+LevelSetPointer<dim> read_geometry_file(const SourceInput<dim> &input)
+{
+  const std::filesystem::path file = input.section.path("File");
+  try
+  {
+    check_readable(file);
+    const auto &formats = Registry<FileSource>::entries();
+    const auto format = formats.find(boost::algorithm::to_lower_copy(file.extension().string()));
+    if (format == formats.end())
+      throw FileError("its extension is not one of " +
+                      comma_separated(Registry<FileSource>::names()) +
+                      ". Export it as one of them");
+    return format->second.read(input);
+  }
+  catch (const FileError &error)
+  {
+    input.section.fail("File", "cannot use '" + file.string() + "': " + error.what() + ".");
+  }
+}
+
+const AddSource<Source> file_source({"File"},
+                                    [](const auto &input) { return read_geometry_file(input); });
+} // namespace
+} // namespace latincut
