@@ -6,6 +6,7 @@
 #include <vtkImageData.h>
 #include <vtkNew.h>
 #include <vtkPointData.h>
+#include <vtkTIFFWriter.h>
 #include <vtkXMLImageDataWriter.h>
 #include <zlib.h>
 
@@ -335,6 +336,18 @@ void pictures()
     write_file("stack.tif", tiff(bits, 1, {first, std::string(first.size(), '\0')}));
     check_pixel<3>(name + " stack", {"File = stack.tif"}, {0.5, 1.5, 0.5});
   }
+
+  vtkNew<vtkImageData> picture;
+  picture->SetDimensions(3, 2, 1);
+  picture->AllocateScalars(VTK_UNSIGNED_CHAR, 4);
+  picture->GetPointData()->GetScalars()->Fill(0);
+  picture->SetScalarComponentFromDouble(0, 1, 0, 1, 200);
+  vtkNew<vtkTIFFWriter> writer;
+  writer->SetInputData(picture);
+  writer->SetCompressionToDeflate();
+  writer->SetFileName("packed.tif");
+  writer->Write();
+  check_pixel("compressed colour TIFF", {"File = packed.tif", "Spacing = 1"}, top_left);
 
   for (const std::string name : {"colour.png", "stack.tif"})
     Sampler<3>({0, 0, 0}, {3, 2, 2})

@@ -48,7 +48,9 @@ LevelSetPointer<dim> read_geometry_file(const SourceInput<dim> &input)
   }
   catch (const FileError &error)
   {
-    input.section.fail("File", "cannot use '" + file.string() + "': " + error.what() + ".");
+    const std::string cause = error.what();
+    input.section.fail("File", "cannot use '" + file.string() + "': " + cause +
+                                   (cause.back() == '.' ? "" : "."));
   }
 }
 

@@ -12,7 +12,6 @@ namespace
 {
 enum class TiffTag : std::uint16_t
 {
-  subfile_type = 254,
   width = 256,
   height = 257,
   bits = 258,

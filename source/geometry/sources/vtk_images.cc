@@ -42,7 +42,6 @@ void adopt_samples(Image &image, const vtkSmartPointer<vtkDataArray> &array)
   };
 }
 
-/// VTK's picture readers put the bottom row first.
 void read_picture(vtkImageReader2 &reader, Image &image)
 {
   run_vtk_quietly(
@@ -122,6 +121,7 @@ Image image_from_grid(vtkImageData &data)
 Image read_png(const std::filesystem::path &file)
 {
   PngChunks png = read_png_chunks(file);
+  // The reader puts the bottom row first.
   vtkNew<vtkPNGReader> reader;
   reader->SetMemoryBuffer(png.essentials.data());
   reader->SetMemoryBufferLength(static_cast<vtkIdType>(png.essentials.size()));
@@ -135,11 +135,13 @@ Image read_tiff(const std::filesystem::path &file)
   vtkNew<vtkTIFFReader> reader;
   reader->SetFileName(file.c_str());
   reader->IgnoreColorMapOn();
-  // Only with this setting do all of VTK's decoders agree; they then reverse the file's rows.
+  // Each of VTK's two decoders fails when it has to reverse the rows, so each keeps its own order:
+  // the RGBA routine's is from the bottom up, and the plain decoder's is the file's.
+  constexpr unsigned int top_left = 1;
   constexpr unsigned int bottom_left = 4;
-  reader->SetOrientationType(bottom_left);
+  reader->SetOrientationType(tags.is_decoded_as_rgba ? bottom_left : top_left);
   read_picture(*reader, tags.image);
-  if (!tags.top_row_first && !tags.is_decoded_as_rgba)
+  if (tags.top_row_first && !tags.is_decoded_as_rgba)
     tags.image.directions[1] = {0, -1, 0};
   return tags.image;
 }
