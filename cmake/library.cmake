@@ -24,7 +24,7 @@ if(CMAKE_BUILD_TYPE STREQUAL "Debug")
 else()
   set(deal_ii_build RELEASE)
 endif()
-set(CMAKE_CXX_FLAGS_RELEASE "-O2")
+set(CMAKE_CXX_FLAGS_RELEASE "-O3")
 set(CMAKE_CXX_FLAGS_DEBUG "-O1 -g1 -D_GLIBCXX_ASSERTIONS")
 string(REGEX MATCHALL "-m[^ ]+|-f?[a-z-]*openmp[^ ]*" deal_ii_target_flags " ${DEAL_II_CXX_FLAGS}")
 list(FILTER deal_ii_target_flags INCLUDE REGEX "^-(march|mavx|mfma|mtune|fopenmp)")
@@ -40,9 +40,11 @@ target_compile_features(latincut PUBLIC cxx_std_17)
 target_compile_options(latincut
   PUBLIC ${deal_ii_target_flags} $<BUILD_INTERFACE:-Wall -Wextra>
   $<BUILD_INTERFACE:$<$<BOOL:${LATINCUT_WERROR}>:-Werror>>
-  PRIVATE -fno-semantic-interposition -fno-math-errno)
+  PRIVATE -fno-semantic-interposition -fno-math-errno
+  # In a unity build GCC takes every source file for a header.
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 target_link_libraries(latincut
-  PUBLIC ${DEAL_II_TARGET_${deal_ii_build}} nlohmann_json::nlohmann_json
+  PUBLIC ${DEAL_II_LIBRARIES_${deal_ii_build}} nlohmann_json::nlohmann_json
   PRIVATE Boost::program_options ZLIB::ZLIB ${MUPARSER_LIBRARY} ${CMAKE_DL_LIBS})
 
 if(LATINCUT_WITH_CHOLMOD)

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <latincut/body/elasticity.h>
+#include <latincut/body/space.h>
+#include <latincut/linear_algebra/block_matrix.h>
+
+namespace latincut
+{
+/// The terms over the bodies' volumes: stiffness, ghost penalty and body force.
+template <int dim>
+class Bulk
+{
+public:
+  /// Collective.
+  Bulk(const Space<dim> &space, const std::vector<BodyModel<dim>> &models, double ghost_penalty);
+
+  const BodyModel<dim> &model(const std::size_t part) const
+  {
+    return models[space.cut_mesh.parts()[part].phase.index];
+  }
+
+  /// A rule on an own part for integrands that hold its material.
+  void material_rule(std::size_t part, Rule<dim> &rule) const;
+
+  /// The mean Young's modulus of each piece.
+  const std::vector<double> &moduli() const { return piece_moduli; }
+
+  /// This rank's part of a piece's stiffness and ghost penalty, with room for all terms on its
+  /// parts and on the copies it has.
+  BlockMatrix assemble(std::size_t piece) const;
+
+  void add_body_forces(Vector &load, double time) const;
+
+  const Space<dim> &space;
+  const std::vector<BodyModel<dim>> &models;
+  const double ghost_penalty;
+
+private:
+  std::vector<double> cell_matrix(std::size_t part) const;
+
+  /// For each piece its parts on this rank, copies included.
+  std::vector<std::vector<std::uint32_t>> piece_parts;
+  std::vector<double> piece_moduli;
+};
+
+/// Appends a part's nodes, counted from the first node of its piece.
+template <int dim>
+void append_piece_nodes(const Space<dim> &space, const std::size_t part,
+                        std::vector<std::uint32_t> &nodes)
+{
+  const std::size_t start = space.node_set().start[space.cut_mesh.parts()[part].piece];
+  for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
+    nodes.push_back(space.nodes(part)[shape] - start);
+}
+} // namespace latincut

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <latincut/body/bulk.h>
+#include <latincut/body/trace.h>
+#include <latincut/linear_algebra/prolongation.h>
+
+namespace latincut
+{
+/// Smooth displacements of each piece: multilinear functions on a coarse grid over it. A piece that
+/// is stiff beside the springs on its interfaces has a single cell; a long or soft one has more.
+template <int dim>
+class CoarseSpace
+{
+public:
+  static constexpr unsigned int n_corners = 1U << dim;
+
+  /// Collective.
+  CoarseSpace(const Bulk<dim> &bulk, const Springs &springs);
+
+  std::size_t n_nodes() const { return grids.back().first_node + grids.back().n_nodes(); }
+
+  /// The nodes whose functions do not vanish at a point of a piece, with their values.
+  std::array<std::pair<std::uint32_t, double>, n_corners> shapes(std::size_t piece,
+                                                                 const Point<dim> &point) const;
+
+  /// Projects this rank's part of a piece's matrix. Several pieces may do so at once.
+  void set_stiffness(std::size_t piece, const BlockMatrix &matrix);
+  void append_stiffness(std::vector<BlockMatrix::Entry> &entries) const;
+  /// This rank's part of twice the energy of a coarse displacement.
+  double stiffness_product(const Vector &coarse) const;
+
+  /// The work of an additive vector in each coarse function; additive too.
+  Vector restrict(const Vector &fine) const;
+  Vector prolongate(const Vector &coarse) const;
+
+private:
+  struct Grid
+  {
+    Point<dim> lower;
+    Point<dim> upper;
+    std::array<unsigned int, dim> cells;
+    std::size_t first_node;
+    Prolongation prolongation;
+    BlockMatrix stiffness;
+
+    std::size_t n_nodes() const
+    {
+      std::size_t count = 1;
+      for (const unsigned int along : cells)
+        count *= along + 1;
+      return count;
+    }
+  };
+
+  const Space<dim> &space;
+  std::vector<Grid> grids;
+};
+} // namespace latincut

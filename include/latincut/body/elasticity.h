@@ -1,0 +1,101 @@
+#pragma once
+
+#include <latincut/base/tensor.h>
+#include <latincut/body/material.h>
+
+#include <optional>
+#include <vector>
+
+namespace latincut
+{
+/// A material's law at one point, reduced to the plane in 2D.
+template <int dim>
+class Elasticity
+{
+public:
+  Elasticity(const Voigt &stiffness, bool plane_stress);
+
+  /// `gradient[i][j]` is the derivative of component i along axis j.
+  Tensor<2, dim> stress(const Tensor<2, dim> &gradient) const
+  {
+    Tensor<2, dim> result;
+    for (unsigned int i = 0; i < dim; ++i)
+      for (unsigned int j = 0; j <= i; ++j)
+        result[i][j] = result[j][i] = scalar_product(tensor[i][j], gradient);
+    return result;
+  }
+
+  /// The matrix that maps a to stress(a (x) gradient) * normal. With `gradient` = `normal` it is
+  /// the acoustic tensor.
+  Tensor<2, dim> traction_map(const Tensor<1, dim> &normal, const Tensor<1, dim> &gradient) const
+  {
+    Tensor<2, dim> result;
+    for (unsigned int i = 0; i < dim; ++i)
+      for (unsigned int j = 0; j < dim; ++j)
+        result[i] += normal[j] * (tensor[i][j] * gradient);
+    return result;
+  }
+
+  /// Strain and stress with their components out of the plane, in Voigt's order. The shear strains
+  /// are tensor components.
+  struct State
+  {
+    std::array<double, 6> strain;
+    std::array<double, 6> stress;
+    double von_mises() const;
+  };
+  State state(const Tensor<2, dim> &gradient) const;
+
+  Tensor<4, dim> tensor;
+  /// Young's modulus, of the law averaged over all directions if it is not isotropic.
+  double modulus;
+
+private:
+  Voigt full;
+  /// The whole strain from that in the plane.
+  Voigt completion{};
+};
+
+/// What a subsection of "Bodies" says of the body's mechanics.
+template <int dim>
+class BodyModel
+{
+public:
+  BodyModel(const Section &body, bool plane_stress);
+
+  /// The law if it is the same everywhere, or else null.
+  const Elasticity<dim> *uniform() const { return uniform_law ? &*uniform_law : nullptr; }
+
+  /// The law at a point of the body. One that varies is made in `storage`.
+  const Elasticity<dim> &at(const Point<dim> &point, std::optional<Elasticity<dim>> &storage) const
+  {
+    return uniform_law ? *uniform_law
+                       : storage.emplace(material.stiffness(
+                                             {point[0], point[1], dim == 3 ? point[dim - 1] : 0}),
+                                         plane_stress);
+  }
+
+  std::vector<Field> force;
+  /// Empty if none is given.
+  std::vector<Field> exact_displacement;
+
+private:
+  Material material;
+  bool plane_stress;
+  std::optional<Elasticity<dim>> uniform_law;
+};
+
+/// One for each subsection of "Bodies".
+template <int dim>
+std::vector<BodyModel<dim>> read_body_models(const Section &top);
+
+template <int dim>
+Tensor<1, dim> evaluate(const std::vector<Field> &components, const Point<dim> &point,
+                        const double time)
+{
+  Tensor<1, dim> result;
+  for (unsigned int axis = 0; axis < dim; ++axis)
+    result[axis] = components[axis](point, time);
+  return result;
+}
+} // namespace latincut

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <latincut/base/registry.h>
+#include <latincut/input/section.h>
+
+#include <array>
+#include <functional>
+#include <memory>
+
+namespace latincut
+{
+/// A stiffness matrix in the order xx, yy, zz, yz, xz, xy, for engineering shear strains.
+using Voigt = std::array<std::array<double, 6>, 6>;
+
+/// The place of a tensor's entry in that order.
+constexpr unsigned int voigt_index(const unsigned int i, const unsigned int j)
+{
+  return i == j ? i : 6 - i - j;
+}
+
+/// A linear elastic law in three dimensions.
+struct Material
+{
+  /// Thread-safe. Throws an InputError where the user's fields give no stable material.
+  std::function<Voigt(const std::array<double, 3> &position)> stiffness;
+  bool is_uniform;
+};
+
+/// Reads a material from a subsection of "Bodies".
+using MaterialReader = std::function<Material(const Section &body, unsigned int dimension)>;
+using Materials = Registry<MaterialReader>;
+
+/// The material with the stiffness `local` in the frame that "First axis" and "Second axis" give.
+Material in_material_frame(const Voigt &local, const Section &body, unsigned int dimension);
+
+/// Whether the matrix is positive definite.
+bool is_stable(const Voigt &stiffness);
+} // namespace latincut

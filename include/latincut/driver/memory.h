@@ -1,0 +1,32 @@
+#pragma once
+
+#include <latincut/input/section.h>
+
+namespace latincut
+{
+/// What the solve will need is known only roughly, so these refuse only what cannot fit.
+
+/// Fails on the key if a mesh of so many cells cannot be held.
+void require_memory_for_mesh(const Section &section, const std::string &key, unsigned int dimension,
+                             double cells);
+
+struct ProblemSize
+{
+  unsigned int dimension;
+  unsigned int degree;
+  double cells;
+  double interface_points;
+  /// The unknowns of each piece, and whether its matrix is factorised.
+  std::vector<std::pair<double, bool>> pieces;
+};
+
+/// The peak of all ranks together.
+double estimated_bytes(const ProblemSize &size);
+
+/// The memory of the machines that the ranks run on, or their control groups' limits. The first
+/// call is collective.
+double available_bytes();
+
+/// Collective. The largest rank's peak so far.
+double peak_megabytes();
+} // namespace latincut

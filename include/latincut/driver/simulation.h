@@ -1,0 +1,84 @@
+#pragma once
+
+#include <latincut/driver/checkpoint.h>
+#include <latincut/driver/discretization.h>
+#include <latincut/output/error_estimate.h>
+
+namespace latincut
+{
+/// One problem on its current mesh, taken through load steps. It writes no file. All members are
+/// collective.
+template <int dim>
+class Simulation
+{
+public:
+  /// Cuts the geometry, and with a checkpoint restores its mesh. The solvers are set up when they
+  /// are first needed.
+  Simulation(const Problem<dim> &problem, Log &log, const Checkpoint *checkpoint = nullptr);
+
+  /// Solves the step to the given time, with adaptive cycles and, if it fails, in halves. Returns
+  /// its results, with the keys of summary.json.
+  Json advance(double end_time);
+
+  /// Makes the step that has been solved a part of the history. Its solution cannot be read
+  /// afterwards where a law has one.
+  void accept_step();
+
+  /// Finds the displacement that belongs to a restored state.
+  void recover_displacement();
+
+  Checkpoint checkpoint(const Json &progress) const;
+
+  const Discretization<dim> &discretization() const { return *current; }
+  Solution<dim> solution() const
+  {
+    return {current->bulk, current->boundary, stages->local, state.displacement, time};
+  }
+  const ErrorEstimate &error_estimate() const { return estimate; }
+  bool has_solution() const { return stages && !state.displacement.empty(); }
+
+  /// Frees the solvers. The displacement stays readable, and no step can follow.
+  void release_solvers() { stages->linear.reset(); }
+
+  /// Called after each iteration with the time that is being solved for.
+  std::function<void(double time, unsigned int iteration, double residual)> observer;
+
+private:
+  struct Stages
+  {
+    Stages(const Discretization<dim> &discretization, Log &log);
+    std::optional<LinearStage<dim>> linear;
+    LocalStage<dim> local;
+  };
+
+  void set_up_stages();
+  Outcome solve_in_halves(double end_time, double tolerance);
+  Outcome solve_at(double new_time, double tolerance);
+  /// Returns whether the mesh has changed.
+  bool refine(double target);
+  void update_estimate();
+  Json results(const Outcome &outcome);
+
+  const Problem<dim> &problem;
+  Log &log;
+  std::unique_ptr<Mesh<dim>> mesh;
+  std::optional<Discretization<dim>> current;
+  std::optional<Stages> stages;
+  /// What the next stages start from.
+  std::optional<Snapshot> inherited;
+  LatinState state;
+  /// The time of `state`, and that of the interfaces' history.
+  double time = 0;
+  double history_time = 0;
+  /// The counts of the current step.
+  unsigned int iterations = 0;
+  unsigned int substeps = 0;
+  Json measured;
+  ErrorEstimate estimate;
+  /// Over the energy norm of the solution.
+  double relative_error = 0;
+  /// The largest energy norm of earlier steps, which stands in once the load is taken off.
+  double largest_energy_norm = 0;
+  double energy_norm = 0;
+};
+} // namespace latincut

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <latincut/geometry/classification.h>
+#include <latincut/geometry/quadrature.h>
+
+#include <optional>
+
+namespace latincut
+{
+template <int dim>
+struct SurfacePoint
+{
+  Point<dim> position;
+  Tensor<1, dim> normal;
+  double weight;
+};
+
+/// Quadrature on what lies in one cell. The weights are true volumes and areas.
+template <int dim>
+struct CutCell
+{
+  struct Volume
+  {
+    Phase phase;
+    Rule<dim> rule;
+    /// Bit f: the phase takes up some of face f.
+    unsigned int faces = 0;
+  };
+
+  struct Surface
+  {
+    /// The normals point out of `inner`, which is a body.
+    Phase inner;
+    Phase outer;
+    /// The cell in which `outer` lies if it is not this one, or else no_index.
+    std::uint32_t outer_cell;
+    /// The side whose surface this is; region 0 for a face of the box.
+    Side side;
+    std::vector<SurfacePoint<dim>> points;
+  };
+
+  /// Bodies only.
+  std::vector<Volume> volumes;
+  std::vector<Surface> surfaces;
+  /// Whether a single phase fills the cell.
+  bool whole = false;
+};
+
+struct CutSettings
+{
+  enum Method
+  {
+    automatic,
+    nonmatching,
+    simplex
+  };
+
+  unsigned int degree = 1;
+  Method method = automatic;
+  /// Gauss points a direction on interfaces; 0 for as many as on other surfaces.
+  unsigned int interface_points = 0;
+  double contact_distance = 0;
+};
+
+/// Integrates an own cell that one side cuts, with deal.II's quadrature generators. Gives nothing
+/// if the surface passes through a node, or if the rules fail the divergence theorem.
+template <int dim>
+std::optional<CutCell<dim>> cut_with_generators(const Mesh<dim> &mesh, const Regions<dim> &regions,
+                                                std::size_t cell, const CellContent &content,
+                                                const CutSettings &settings);
+
+/// Integrates any own cell, by clipping simplices. `contents` is that of all cells, since a
+/// surface may lie on a face.
+template <int dim>
+CutCell<dim> cut_by_clipping(const Mesh<dim> &mesh, const Regions<dim> &regions, std::size_t cell,
+                             const std::vector<CellContent> &contents, const CutSettings &settings);
+
+/// The point of a surface from a normal in the unit cell whose length is the area there.
+template <int dim>
+SurfacePoint<dim> surface_point(const Lattice<dim> &lattice, const CellBox &cell,
+                                const Point<dim> &unit, Tensor<1, dim> area)
+{
+  for (unsigned int axis = 0; axis < dim; ++axis)
+    area[axis] *= lattice.volume(cell) / lattice.width(cell, axis);
+  const double weight = area.norm();
+  return {lattice.point(cell, unit), weight > 0 ? area / weight : area, weight};
+}
+
+/// The outward normal of a cell's face.
+template <int dim>
+Tensor<1, dim> face_normal(const unsigned int face)
+{
+  Tensor<1, dim> normal;
+  normal[face / 2] = face % 2 == 0 ? -1 : 1;
+  return normal;
+}
+
+/// The point of the unit cell that has the given other coordinates, in their order, on a face.
+template <int dim>
+Point<dim> point_on_face(const unsigned int face, const Point<dim - 1> &others)
+{
+  Point<dim> unit;
+  for (unsigned int axis = 0; axis < dim; ++axis)
+    unit[axis] = axis == face / 2 ? face % 2 : others[axis - (axis > face / 2 ? 1 : 0)];
+  return unit;
+}
+} // namespace latincut

@@ -1,0 +1,145 @@
+#pragma once
+
+#include <latincut/base/directory.h>
+#include <latincut/base/log.h>
+#include <latincut/geometry/cut_cell.h>
+
+#include <string>
+
+namespace latincut
+{
+/// What one body has of one cell.
+struct Part
+{
+  CellBox box;
+  Phase phase;
+  /// The place in Mesh::cells(), or no_index for a copy of a distant part.
+  std::uint32_t cell;
+  std::uint32_t piece;
+  /// Its entry among the rules of cut cells, or no_index if it fills its cell.
+  std::uint32_t rule;
+  /// Bit f: it takes up some of face f.
+  std::uint32_t faces;
+  double volume;
+  /// Whether other ranks may hold a copy.
+  bool shared;
+
+  bool is_cut() const { return rule != no_index; }
+};
+
+/// A connected piece of a body: the unit that has a linear system of its own.
+struct Piece
+{
+  std::uint32_t body;
+  double volume;
+  /// The lattice box around its cells.
+  LatticePoint lower;
+  LatticePoint upper;
+  /// The cell that it fills most, of equal ones that with the least key.
+  CellBox anchor;
+  double anchor_volume;
+  std::uint32_t smallest_cell;
+};
+
+/// A body as the results name it: a subsection of "Bodies", or with "Split" one share of it.
+struct Body
+{
+  std::string name;
+  /// The subsection's place in Regions::claims().
+  std::uint32_t claim;
+};
+
+/// The bodies as they lie in the mesh, with quadrature on their volumes and surfaces.
+template <int dim>
+class CutMesh
+{
+public:
+  struct Surface : CutCell<dim>::Surface
+  {
+    /// An own part.
+    std::uint32_t inner_part;
+    /// no_index unless `outer` is a body.
+    std::uint32_t outer_part;
+  };
+
+  /// The parts of one piece on both sides of a face, which `part` leads.
+  struct Joint
+  {
+    std::uint32_t part;
+    std::uint32_t other;
+    std::uint32_t face;
+  };
+
+  /// Collective.
+  CutMesh(const Mesh<dim> &mesh, const Regions<dim> &regions, const CutSettings &settings,
+          Log &log);
+
+  /// This rank's own parts, then copies of other ranks'.
+  const std::vector<Part> &parts() const { return all_parts; }
+  std::size_t n_owned_parts() const { return cell_start[mesh.n_owned()]; }
+  /// The parts of cell c are those from first_part(c) to before first_part(c + 1).
+  std::uint32_t first_part(const std::size_t cell) const { return cell_start[cell]; }
+  /// The part of a cell that has the phase, or no_index.
+  std::uint32_t find_part(std::uint32_t cell, const Phase &phase) const;
+
+  const std::vector<Surface> &surfaces() const { return all_surfaces; }
+  const std::vector<Piece> &pieces() const { return all_pieces; }
+  const std::vector<Body> &bodies() const { return all_bodies; }
+  std::uint32_t body_of(const std::size_t part) const
+  {
+    return all_pieces[all_parts[part].piece].body;
+  }
+  const CellContent &content(const std::size_t cell) const { return contents[cell]; }
+
+  /// The joints that an own part leads.
+  template <typename Visit>
+  void for_each_joint(const std::uint32_t part, const Visit &visit) const
+  {
+    const Part &own = all_parts[part];
+    for (std::uint32_t face = 0; face < 2 * dim; ++face)
+      if ((own.faces >> face & 1) != 0 && mesh.leads(own.cell, face))
+        if (const std::uint32_t other =
+                find_part(mesh.cells()[own.cell].neighbours[face], own.phase);
+            other != no_index && (all_parts[other].faces >> (face ^ 1) & 1) != 0)
+          visit(Joint{part, other, face});
+  }
+
+  /// A rule on an own part for products of two shape functions or their derivatives. In a cut
+  /// cell it has fixed Gauss points, which may lie outside the body, and weights of either sign.
+  void polynomial_rule(std::size_t part, Rule<dim> &rule) const;
+
+  /// A rule on an own part for any function, with its points inside the body. A cut cell is cut
+  /// anew for it; a whole one gets `count` Gauss points an axis.
+  void interior_rule(std::size_t part, unsigned int count, Rule<dim> &rule) const;
+
+  /// The centroid of an own part, in the unit cell.
+  Point<dim> centroid(std::size_t part) const;
+
+  /// Collective. The shared parts in the cells with the given keys, wherever they are.
+  typename Directory<Part>::Found look_up(const std::vector<std::uint64_t> &keys) const;
+  /// Keeps a copy of such a part, and returns its place.
+  std::uint32_t add_copy(Part part);
+
+  const Mesh<dim> &mesh;
+  const Regions<dim> &regions;
+  const CutSettings settings;
+
+private:
+  struct CompactCut;
+  std::vector<CompactCut> cut_cells(Log &log);
+  bool uses_generators(const CellContent &content) const;
+  CompactCut compact(CutCell<dim> cut) const;
+  void collect(std::vector<CompactCut> cuts);
+  void copy_neighbouring_parts();
+
+  std::vector<CellContent> contents;
+  /// For each region and part of its level set: 1 if it is clipped.
+  std::vector<std::vector<double>> clipped;
+  std::vector<Part> all_parts;
+  std::vector<std::uint32_t> cell_start;
+  std::vector<std::vector<double>> rules;
+  std::vector<Surface> all_surfaces;
+  std::vector<Piece> all_pieces;
+  std::vector<Body> all_bodies;
+};
+} // namespace latincut

@@ -1,0 +1,99 @@
+#pragma once
+
+#include <latincut/geometry/lattice.h>
+#include <latincut/geometry/level_set.h>
+#include <latincut/input/section.h>
+
+#include <memory>
+#include <string>
+#include <tuple>
+#include <vector>
+
+namespace latincut
+{
+/// What fills a place, or bounds it. Surfaces lie between different phases.
+struct Phase
+{
+  enum Kind : std::uint32_t
+  {
+    body,
+    void_region,
+    box_face
+  };
+
+  Kind kind;
+  /// That of the subsection of "Bodies", of the region, or of the face.
+  std::uint32_t index;
+  /// In a body that is split into particles, the particle's number from 1; else 0.
+  std::uint32_t particle = 0;
+
+  bool is_body() const { return kind == body; }
+  auto tied() const { return std::tie(kind, index, particle); }
+  bool operator==(const Phase &other) const { return tied() == other.tied(); }
+  bool operator!=(const Phase &other) const { return !(*this == other); }
+  bool operator<(const Phase &other) const { return tied() < other.tied(); }
+};
+
+/// One smooth function of a level set. Region 0 is the background, and region r > 0 belongs to
+/// level set r - 1.
+struct Side
+{
+  std::uint32_t region;
+  std::uint32_t part;
+  std::uint32_t side;
+
+  bool same_part(const Side &other) const { return region == other.region && part == other.part; }
+  auto tied() const { return std::tie(region, part, side); }
+};
+
+/// The regions that level sets cut out of the box, and the bodies that claim them.
+template <int dim>
+class Regions
+{
+public:
+  /// A subsection of "Bodies".
+  struct Claim
+  {
+    Section section;
+    bool split;
+  };
+
+  /// Reads "Level sets", and the keys of "Bodies" that concern geometry.
+  Regions(const Section &top, const Lattice<dim> &lattice, std::vector<std::string> &warnings);
+
+  const std::vector<std::string> &names() const { return region_names; }
+  const LevelSet<dim> &level_set(const unsigned int region) const
+  {
+    return *level_sets[region - 1];
+  }
+  const std::vector<Claim> &claims() const { return body_claims; }
+  std::vector<std::string> claim_names() const;
+
+  Phase phase(unsigned int region, unsigned int part = 0) const;
+
+  /// By the level sets themselves, not their interpolants.
+  Phase phase_at(const Point<dim> &point) const;
+
+  double value(const Side &side, const Point<dim> &point) const
+  {
+    return level_set(side.region).side_value(side.part, side.side, point);
+  }
+
+  /// `value`, which the side has at `point`, or exactly 0 if the point lies on the surface but for
+  /// rounding. `steepest` is a generous bound of the slope, which spares most points the test.
+  double snapped(const Side &side, const Point<dim> &point, double value, double steepest) const;
+
+  /// The snapped values at the nodes of the cell divided into `divisions` along each axis.
+  std::vector<double> sample(const Side &side, const CellBox &cell, unsigned int divisions) const;
+
+  const Lattice<dim> lattice;
+
+private:
+  std::vector<std::string> region_names = {"background"};
+  std::vector<std::shared_ptr<const LevelSet<dim>>> level_sets;
+  std::vector<Claim> body_claims;
+  /// For each region; in one of split particles, that of the first particle.
+  std::vector<Phase> phases;
+  double largest_coordinate = 0;
+};
+} // namespace latincut

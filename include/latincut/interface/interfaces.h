@@ -1,0 +1,77 @@
+#pragma once
+
+#include <latincut/body/bulk.h>
+#include <latincut/body/trace.h>
+#include <latincut/geometry/contacts.h>
+#include <latincut/interface/rules.h>
+
+namespace latincut
+{
+/// The points of all interfaces on one mesh, with their laws and search directions.
+template <int dim>
+class Interfaces
+{
+public:
+  /// A smooth stretch of interface between two pieces under one rule. The traction is continuous
+  /// on it, and may jump from one to the next.
+  struct Sheet
+  {
+    std::array<std::uint32_t, 2> pieces;
+    std::uint32_t rule;
+    /// The place in pairs().
+    std::uint32_t pair;
+    double area;
+    /// The mean share of a cell's cross-section that it takes up.
+    double filling;
+    /// The search direction.
+    double k;
+  };
+
+  /// The points of a sheet in one cell. Patch p is group p of the springs.
+  struct Patch
+  {
+    std::uint32_t sheet;
+    /// The place in CutMesh::surfaces().
+    std::uint32_t surface;
+    std::array<std::uint32_t, 2> parts;
+    std::size_t begin;
+    std::size_t end;
+  };
+
+  /// Collective. With no `search_direction`, each pair of pieces gets its own.
+  Interfaces(const Bulk<dim> &bulk, const std::vector<Contact<dim>> &contacts,
+             const std::vector<InterfaceRule> &rules, std::optional<double> search_direction,
+             Log &log);
+
+  /// The same on all ranks.
+  const std::vector<Sheet> &sheets() const { return all_sheets; }
+  /// The pairs of bodies that have an interface, in order; the same on all ranks.
+  const std::vector<std::array<std::uint32_t, 2>> &pairs() const { return all_pairs; }
+  /// "first:second".
+  std::string pair_name(std::size_t pair) const;
+
+  const std::vector<Patch> &patches() const { return all_patches; }
+  const std::vector<ContactPoint<dim>> &points() const { return all_points; }
+  const Springs &springs() const { return all_springs; }
+  const InterfaceRule &rule(const Patch &patch) const
+  {
+    return rules[all_sheets[patch.sheet].rule];
+  }
+  bool has_history() const;
+
+  const Bulk<dim> &bulk;
+  const std::vector<InterfaceRule> &rules;
+
+private:
+  void sort_into_sheets(const std::vector<Contact<dim>> &contacts);
+  void measure_sheets();
+  void choose_search_directions(std::optional<double> search_direction, Log &log);
+  void tabulate_springs();
+
+  std::vector<Sheet> all_sheets;
+  std::vector<std::array<std::uint32_t, 2>> all_pairs;
+  std::vector<Patch> all_patches;
+  std::vector<ContactPoint<dim>> all_points;
+  Springs all_springs;
+};
+} // namespace latincut

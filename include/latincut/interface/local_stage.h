@@ -1,0 +1,58 @@
+#pragma once
+
+#include <latincut/interface/filter.h>
+
+namespace latincut
+{
+/// The local stage: the law at each interface point, then the filter. Vectors on the interfaces
+/// hold the first body's side of all points, then the second's.
+template <int dim>
+class LocalStage
+{
+public:
+  using Patch = typename Interfaces<dim>::Patch;
+
+  /// Collective, like all members that do not take a point.
+  LocalStage(const Interfaces<dim> &interfaces, InterfaceScheme scheme, double projection_penalty);
+
+  std::size_t size() const { return 2 * trials.size(); }
+
+  /// Evaluates the gaps.
+  void set_time(double time);
+
+  /// From the z that fed a linear stage and the displacements W that it gave, the change z' - z
+  /// that the local stage asks for. It equals twice the new traction less the linear stage's.
+  void evaluate(Vector &change, const Vector &z, const Vector &displacements);
+
+  /// The square root of the weight of each entry in the norm, which is L2 with the weight 1 / k.
+  const Vector &scales() const { return norm_scales; }
+  double norm(const Vector &vector) const;
+
+  // The following refer to the last evaluate().
+
+  /// The law's answer at a point if `extra` is added to the trial traction.
+  Response respond(const Patch &patch, std::size_t point, const Tensor<1, dim> &extra = {}) const;
+  /// A response's traction as a vector.
+  Tensor<1, dim> traction_of(const Response &response, std::size_t point) const;
+  /// The filtered traction on the first body.
+  Tensor<1, dim> traction(const std::size_t point) const
+  {
+    return tensor_at<dim>(tractions, point);
+  }
+  double gap(const std::size_t point) const { return gaps[point]; }
+
+  /// What the points remember if the step ends here.
+  std::vector<History> next_history() const;
+
+  /// What they remember of the steps before; empty if no law has a history.
+  std::vector<History> history;
+  const Interfaces<dim> &interfaces;
+
+private:
+  Filter<dim> filter;
+  Vector norm_scales;
+  Vector gaps;
+  Vector trials;
+  Vector tractions;
+};
+} // namespace latincut

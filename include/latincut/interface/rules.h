@@ -1,0 +1,21 @@
+#pragma once
+
+#include <latincut/interface/law.h>
+
+#include <optional>
+
+namespace latincut
+{
+/// "Interfaces" itself, or one of its subsections.
+struct InterfaceRule
+{
+  Section section;
+  std::shared_ptr<const Law> law;
+  Field gap;
+  /// Not zero where the rule applies.
+  Field where;
+};
+
+/// The rule for everywhere, then the subsections in their order; the last that applies holds.
+std::vector<InterfaceRule> read_interface_rules(const Section &interfaces);
+} // namespace latincut

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <latincut/body/linear_stage.h>
+#include <latincut/interface/local_stage.h>
+
+namespace latincut
+{
+/// Carries a force across all bodies in one iteration.
+///
+/// The linear stage ties each body by springs to where it was, so alone the iteration moves a chain
+/// of bodies one link at a time. Here the forces that the local stage leaves unbalanced act on the
+/// coarse spaces of all pieces together, joined by springs only where and in those directions in
+/// which the law resists, and the springs' anchors are moved by the result. At convergence no force
+/// is unbalanced, so the answer is not changed.
+template <int dim>
+class CoarseProblem
+{
+public:
+  /// `linear` must have a coarse space.
+  CoarseProblem(const LinearStage<dim> &linear, const LocalStage<dim> &local);
+
+  /// Collective. `change` is what the last LocalStage::evaluate() gave. Adds the correction to `z`,
+  /// and the displacement that it should cause to `displacement`.
+  void correct(Vector &z, Vector &displacement, const Vector &change);
+
+private:
+  using Patch = typename Interfaces<dim>::Patch;
+
+  /// Measures the law's resistance, and factorises anew if it has changed much.
+  void update_matrix();
+  void factorise();
+  /// The step along a coarse displacement, which gives `moves` on the interfaces, at which its work
+  /// with the true law vanishes.
+  double step_length(const Vector &moves, double driving_work, double elastic_work) const;
+  /// The change of the law's traction at a point for such a step.
+  Tensor<1, dim> traction_change(const Patch &patch, std::size_t point, const Vector &moves,
+                                 double step) const;
+
+  const LinearStage<dim> &linear;
+  const LocalStage<dim> &local;
+  const CoarseSpace<dim> &space;
+  /// The law's traction before the correction.
+  Vector tractions;
+  /// For each patch, the integral of the projector onto the directions in which the law resists:
+  /// now, and in the matrix.
+  std::vector<Tensor<2, dim>> resistance;
+  std::vector<Tensor<2, dim>> factorised_resistance;
+  std::optional<GatheredSolvers> solver;
+};
+} // namespace latincut

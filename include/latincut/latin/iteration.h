@@ -1,0 +1,44 @@
+#pragma once
+
+#include <latincut/body/linear_stage.h>
+#include <latincut/interface/local_stage.h>
+
+namespace latincut
+{
+struct IterationSettings
+{
+  double relaxation = 0.85;
+  bool accelerate = true;
+  double tolerance = 1e-4;
+  unsigned int most_iterations = 500;
+};
+
+/// The unknowns of the iteration.
+struct LatinState
+{
+  /// F + k W of the local stage, on both sides of the interfaces.
+  Vector z;
+  /// What the linear stage gives for z.
+  Vector displacement;
+  /// The largest norm of z at the end of a step.
+  double largest_norm = 0;
+};
+
+struct Outcome
+{
+  bool converged = false;
+  unsigned int iterations = 0;
+  double residual = 0;
+  /// Why it did not converge.
+  std::string failure;
+};
+
+/// Is told the residual after each iteration.
+using IterationObserver = std::function<void(unsigned int iteration, double residual)>;
+
+/// Collective. Solves one load step from the given z; both stages have its time. Afterwards `local`
+/// has the tractions that belong to `state`, whether it converged or not.
+template <int dim>
+Outcome iterate(LinearStage<dim> &linear, LocalStage<dim> &local, LatinState &state,
+                const IterationSettings &settings, const IterationObserver &observe, Log &log);
+} // namespace latincut

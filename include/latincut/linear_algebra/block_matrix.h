@@ -1,0 +1,100 @@
+#pragma once
+
+#include <latincut/linear_algebra/vector.h>
+
+#include <cstdint>
+#include <type_traits>
+#include <vector>
+
+namespace latincut
+{
+/// Calls `work` with a block size of 1, 2 or 3 as a compile-time constant.
+template <typename Work>
+void with_block_size(const unsigned int block_size, const Work &work)
+{
+  if (block_size == 1)
+    work(std::integral_constant<unsigned int, 1>());
+  else if (block_size == 2)
+    work(std::integral_constant<unsigned int, 2>());
+  else
+    work(std::integral_constant<unsigned int, 3>());
+}
+
+/// Lists of nodes, stored one after the other.
+struct NodeLists
+{
+  std::vector<std::size_t> start = {0};
+  std::vector<std::uint32_t> nodes;
+
+  std::size_t size() const { return start.size() - 1; }
+  /// Ends the list that has been appended to `nodes`.
+  void close() { start.push_back(nodes.size()); }
+
+  /// For each node the lists that hold it. `positions`, if given, gets for each new entry the
+  /// place of its original in `nodes`.
+  NodeLists transposed(std::size_t n_nodes, std::vector<std::size_t> *positions = nullptr) const;
+};
+
+/// What one rank's cells add to a symmetric matrix, stored by rows with a small dense block for
+/// each pair of nodes. It maps a consistent vector to an additive one without communication.
+class BlockMatrix
+{
+public:
+  /// A block outside a matrix, for sending.
+  struct Entry
+  {
+    std::uint32_t row;
+    std::uint32_t column;
+    double block[9];
+  };
+
+  BlockMatrix() = default;
+  /// Zero, with the given sorted columns in each row.
+  BlockMatrix(unsigned int block_size, NodeLists pattern);
+  /// Zero, with a block for each pair of nodes that share one of the `cliques`.
+  BlockMatrix(unsigned int block_size, std::size_t n_nodes, const NodeLists &cliques);
+  /// The sum of the entries.
+  BlockMatrix(unsigned int block_size, std::size_t n_nodes, const std::vector<Entry> &entries);
+
+  unsigned int block_size() const { return width; }
+  std::size_t n_nodes() const { return pattern.size(); }
+  std::size_t size() const { return n_nodes() * width; }
+  std::size_t n_blocks() const { return pattern.nodes.size(); }
+
+  std::size_t row_length(const std::size_t row) const
+  {
+    return pattern.start[row + 1] - pattern.start[row];
+  }
+  const std::uint32_t *columns(const std::size_t row) const
+  {
+    return pattern.nodes.data() + pattern.start[row];
+  }
+  /// The row's blocks one after the other, each by rows.
+  const double *row_values(const std::size_t row) const { return values.data() + value_start[row]; }
+  double *row_values(const std::size_t row) { return values.data() + value_start[row]; }
+  double *block(std::uint32_t row, std::uint32_t column);
+  const double *block(std::uint32_t row, std::uint32_t column) const;
+
+  /// Adds a dense matrix that holds the block of nodes[i] and nodes[j] as its (i * count + j)-th.
+  /// A node may appear twice.
+  void add(const std::uint32_t *nodes, unsigned int count, const double *blocks);
+
+  /// Appends all blocks, with node n renamed to `names[n]`.
+  void append_entries(const std::uint32_t *names, std::vector<Entry> &entries) const;
+
+  /// Stores rows with equal values once. Away from the cuts all rows of a body are the same
+  /// stencil, so a product then reads little but the vector. The matrix must not change afterwards.
+  void share_equal_rows();
+
+  /// result = this * source.
+  void multiply(double *result, const double *source) const;
+  /// result = right_side - this * source; `result` may be `right_side`.
+  void residual(double *result, const double *right_side, const double *source) const;
+
+private:
+  unsigned int width = 1;
+  NodeLists pattern;
+  std::vector<std::size_t> value_start;
+  std::vector<double> values;
+};
+} // namespace latincut

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <latincut/linear_algebra/block_matrix.h>
+#include <latincut/linear_algebra/nodes.h>
+
+#include <functional>
+#include <memory>
+#include <stdexcept>
+
+namespace latincut
+{
+/// An iterative solve ends when the energy norm of its error is below `absolute`, or below
+/// `relative` times that of the initial guess.
+struct Accuracy
+{
+  double absolute = 0;
+  double relative = 1e-12;
+};
+
+/// Solves with one symmetric positive definite operator, again and again. It need store no matrix.
+class Solver
+{
+public:
+  virtual ~Solver() = default;
+
+  /// `right_side` is additive. `solution` is consistent and holds a guess on entry. Returns an
+  /// estimate of the energy norm of the error that is left, which is 0 for a factorisation.
+  virtual double solve(double *solution, const double *right_side, const Accuracy &accuracy) = 0;
+
+  /// Iterations since the solver was set up.
+  virtual unsigned int iterations() const { return 0; }
+};
+
+class NotPositiveDefinite : public std::runtime_error
+{
+public:
+  explicit NotPositiveDefinite(const std::size_t system = 0)
+      : std::runtime_error("a matrix is not positive definite"), system(system)
+  {
+  }
+  std::size_t system;
+};
+
+/// The shape of the lattice on which the nodes lie.
+struct LatticeShape
+{
+  unsigned int dimension;
+  /// The length of one step along each axis.
+  std::array<double, 3> step;
+};
+
+/// Factorises a matrix that this rank holds in full, with CHOLMOD if it is there and else with
+/// MUMPS. Throws NotPositiveDefinite.
+std::unique_ptr<Solver> make_cholesky_solver(const BlockMatrix &matrix);
+/// Whether several threads may make and use such solvers at once.
+bool cholesky_is_thread_safe();
+
+// The following are collective, and so are their solves. Each rank gives its part of the matrix.
+
+/// Trilinos: Amesos with MUMPS.
+std::unique_ptr<Solver> make_mumps_solver(const BlockMatrix &matrix, const std::vector<Node> &nodes,
+                                          MPI_Comm communicator);
+
+/// Conjugate gradients with Trilinos' ML, whose coarse spaces hold all rigid-body modes.
+std::unique_ptr<Solver> make_amg_solver(BlockMatrix matrix, const std::vector<Node> &nodes,
+                                        const LatticeShape &lattice, MPI_Comm communicator);
+
+/// Conjugate gradients with geometric multigrid on the lattice.
+std::unique_ptr<Solver> make_multigrid_solver(BlockMatrix matrix, std::vector<Node> nodes,
+                                              const LatticeShape &lattice, MPI_Comm communicator);
+} // namespace latincut

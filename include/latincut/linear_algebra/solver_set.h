@@ -1,0 +1,63 @@
+#pragma once
+
+#include <latincut/linear_algebra/gathered_solvers.h>
+
+#include <optional>
+
+namespace latincut
+{
+enum class SolverKind
+{
+  /// The system is left out.
+  none,
+  /// A factorisation on one rank.
+  cholesky,
+  /// A factorisation on all the ranks that hold a part of the system.
+  mumps,
+  amg,
+  multigrid
+};
+
+/// The solvers of many independent systems, set up once.
+class SolverSet
+{
+public:
+  /// Collective, like all members. Throws NotPositiveDefinite.
+  SolverSet(const NodeSet &nodes, const std::vector<SolverKind> &kinds, unsigned int width,
+            const AssembleSystem &assemble, const LatticeShape &lattice);
+
+  /// As Solver::solve, for all systems; the error is that of all together.
+  double solve(Vector &solution, const Vector &right_side, const Accuracy &accuracy = {});
+
+  const std::vector<bool> &singular() const { return gathered.singular(); }
+
+  /// The most iterations that any system has taken in all.
+  unsigned int iterations() const;
+
+private:
+  struct FreeCommunicator
+  {
+    void operator()(MPI_Comm *communicator) const;
+  };
+
+  /// A system that the ranks which hold a part of it solve together.
+  struct Collective
+  {
+    std::size_t system;
+    std::size_t start;
+    std::unique_ptr<MPI_Comm, FreeCommunicator> communicator;
+    std::unique_ptr<Solver> solver;
+  };
+
+  GatheredSolvers gathered;
+  std::vector<Collective> collectives;
+  unsigned int n_iterative = 0;
+};
+
+/// A factorisation for a system of this many unknowns: on one rank if it is small or there is no
+/// other.
+SolverKind direct_solver_for(double n_unknowns);
+
+/// The number of distinct nodes of each system.
+std::vector<double> count_nodes(const NodeSet &nodes, const SharedNodes &shared);
+} // namespace latincut

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace latincut
+{
+/// Writes under a temporary name and renames, so that the file is never seen half written. With
+/// `durable`, it also survives a power cut. Throws SystemError.
+void write_file(const std::filesystem::path &file, const std::vector<std::string_view> &content,
+                bool durable = false);
+
+/// Collective: rank 0 writes.
+void write_file_on_root(const std::filesystem::path &file, const std::string &content);
+
+/// Collective. Makes the folder and throws an InputError if files cannot be written in it.
+void prepare_folder(const std::filesystem::path &folder);
+
+/// Collective. Removes the files that an earlier run wrote, which are known by their names, and no
+/// others. With `kept_steps` > 0, the checkpoint and the fields of that many steps stay.
+void remove_old_results(const std::filesystem::path &folder, unsigned int kept_steps = 0);
+
+/// Collective. The same for the folders of an earlier study's runs.
+void remove_old_study(const std::filesystem::path &folder);
+
+/// Collective. The same for the files of --check alone.
+void remove_old_check(const std::filesystem::path &folder);
+
+/// The folder of a study's run, counted from 1.
+std::filesystem::path study_run_folder(const std::filesystem::path &folder, std::size_t run);
+} // namespace latincut

@@ -1,0 +1,72 @@
+#include <latincut/body/boundary_condition.h>
+#include <latincut/input/schema.h>
+
+namespace latincut
+{
+namespace
+{
+const Declaration condition_keys(
+    "Boundary conditions/*",
+    {{"Boundary", "", "list of names",
+      "Where it acts: `x min`, `x max`, `y min`, `y max`, `z min`, `z max`, `box` for all of "
+      "these, or void regions for the cut surfaces that border them."},
+     {"Bodies", "", "list of names", "Only on these bodies. The default is all."},
+     {"Where", "", "condition",
+      "Only at the quadrature points where this condition on x, y and z holds. The default is "
+      "everywhere."},
+     {"Displacement", "", "vector field",
+      "The prescribed displacement, which may depend on `t`. A component may be `free`. Where two "
+      "subsections prescribe the same component, the later one holds."},
+     {"Traction", "", "vector field",
+      "Force per area, which may depend on `t`. Loads add up, and act in the components that no "
+      "displacement prescribes."},
+     {"Pressure", "", "field", "A traction against the outward normal: positive pushes."}},
+    "One subsection for each support or load. A boundary that has none is free.");
+}
+
+template <int dim>
+BoundaryCondition<dim>::BoundaryCondition(const Section &section, const Regions<dim> &regions)
+    : section(section), displacement(dim)
+{
+  std::vector<std::string> known;
+  for (unsigned int face = 0; face < 2 * dim; ++face)
+    known.push_back(std::string(1, "xyz"[face / 2]) + (face % 2 == 0 ? " min" : " max"));
+  known.emplace_back("box");
+  known.insert(known.end(), regions.names().begin(), regions.names().end());
+  for (const unsigned int name : section.references("Boundary", known, "boundary"))
+  {
+    for (std::uint32_t face = 0; face < 2 * dim; ++face)
+      if (name == face || name == 2 * dim)
+        boundaries.push_back({Phase::box_face, face});
+    if (name <= 2 * dim)
+      continue;
+    boundaries.push_back(regions.phase(name - 2 * dim - 1));
+    if (boundaries.back().is_body())
+      section.fail("Boundary",
+                   "region '" + known[name] +
+                       "' belongs to a body. Name a face of the box or the void region that "
+                       "borders the surface, such as 'background', and narrow it with 'Bodies'");
+  }
+  if (section.has("Where"))
+    where = section.field("Where", Variables::position);
+  if (section.has("Displacement"))
+    displacement = section.fields_or_free("Displacement", dim, Variables::position_and_time);
+  if (section.has("Traction"))
+    traction = section.fields("Traction", dim, Variables::position_and_time);
+  if (section.has("Pressure"))
+    pressure = section.field("Pressure", Variables::position_and_time);
+  if (!is_load() && std::none_of(displacement.begin(), displacement.end(),
+                                 [](const auto &field) { return field.has_value(); }))
+    section.fail("", "prescribes nothing; give a Displacement, a Traction or a Pressure");
+}
+
+template <int dim>
+Tensor<1, dim> BoundaryCondition<dim>::load(const SurfacePoint<dim> &point, const double time) const
+{
+  return (traction.empty() ? Tensor<1, dim>() : evaluate(traction, point.position, time)) -
+         (pressure ? (*pressure)(point.position, time) : 0) * point.normal;
+}
+
+template struct BoundaryCondition<2>;
+template struct BoundaryCondition<3>;
+} // namespace latincut

@@ -1,0 +1,146 @@
+#include <latincut/base/threads.h>
+#include <latincut/body/coarse_space.h>
+
+#include <numeric>
+
+namespace latincut
+{
+template <int dim>
+CoarseSpace<dim>::CoarseSpace(const Bulk<dim> &bulk, const Springs &springs)
+    : space(bulk.space), grids(space.cut_mesh.pieces().size())
+{
+  const std::vector<Piece> &pieces = space.cut_mesh.pieces();
+  const NodeSet &nodes = space.node_set();
+  std::vector<double> spring_sums(pieces.size());
+  for (const Trace &side : springs.sides)
+    for (std::size_t group = 0; group < side.n_groups(); ++group)
+      for (std::size_t point = side.first_point_of(group); point < side.first_point_of(group + 1);
+           ++point)
+        spring_sums[nodes.nodes[side.nodes_of(group)[0]].system] +=
+            springs.stiffness[group] * side.weight(point);
+  mpi::sum(spring_sums);
+
+  // The springs outweigh the piece's own stiffness in waves longer than about
+  // sqrt(E volume / (k area)), and those are the waves that the iteration alone is slow to find.
+  const std::size_t most_nodes = 2 * n_corners * pieces.size() + (dim == 2 ? 10000 : 1500);
+  for (double spacing = getenv("CS") ? atof(getenv("CS")) : 2;; spacing *= 1.2)
+  {
+    for (std::size_t index = 0; index < pieces.size(); ++index)
+    {
+      const Piece &piece = pieces[index];
+      Grid &grid = grids[index];
+      grid.lower = space.lattice.point(piece.lower);
+      grid.upper = space.lattice.point(piece.upper);
+      grid.first_node = index == 0 ? 0 : grids[index - 1].first_node + grids[index - 1].n_nodes();
+      const double wave =
+          spring_sums[index] > 0
+              ? std::sqrt(bulk.moduli()[index] * std::abs(piece.volume) / spring_sums[index])
+              : INFINITY;
+      for (unsigned int axis = 0; axis < dim; ++axis)
+        grid.cells[axis] = std::max<long>(
+            1, std::lround((grid.upper[axis] - grid.lower[axis]) /
+                           (spacing * std::max(wave, 2 * space.lattice.width(
+                                                             {{}, piece.smallest_cell}, axis)))));
+    }
+    if (n_nodes() <= most_nodes)
+      break;
+  }
+
+  parallel_for(pieces.size(), 1,
+               [&](const std::size_t piece)
+               {
+                 NodeLists parents;
+                 std::vector<double> weights;
+                 for (std::size_t node = nodes.start[piece]; node < nodes.start[piece + 1]; ++node)
+                 {
+                   for (const auto &[parent, weight] :
+                        shapes(piece, space.lattice.point(nodes.nodes[node].position)))
+                   {
+                     parents.nodes.push_back(parent - grids[piece].first_node);
+                     weights.push_back(weight);
+                   }
+                   parents.close();
+                 }
+                 grids[piece].prolongation =
+                     Prolongation(std::move(parents), std::move(weights), grids[piece].n_nodes());
+               });
+}
+
+template <int dim>
+std::array<std::pair<std::uint32_t, double>, CoarseSpace<dim>::n_corners>
+CoarseSpace<dim>::shapes(const std::size_t piece, const Point<dim> &point) const
+{
+  const Grid &grid = grids[piece];
+  std::array<std::pair<std::uint32_t, double>, n_corners> result;
+  result.fill({grid.first_node, 1});
+  unsigned int stride = 1;
+  for (unsigned int axis = 0; axis < dim; stride *= grid.cells[axis++] + 1)
+  {
+    const double position =
+        (point[axis] - grid.lower[axis]) / (grid.upper[axis] - grid.lower[axis]) * grid.cells[axis];
+    const auto cell = static_cast<unsigned int>(std::clamp(position, 0., grid.cells[axis] - 1.));
+    for (unsigned int corner = 0; corner < n_corners; ++corner)
+    {
+      const unsigned int upper = corner >> axis & 1;
+      result[corner].first += (cell + upper) * stride;
+      result[corner].second *= upper == 1 ? position - cell : 1 - (position - cell);
+    }
+  }
+  return result;
+}
+
+template <int dim>
+void CoarseSpace<dim>::set_stiffness(const std::size_t piece, const BlockMatrix &matrix)
+{
+  grids[piece].stiffness = grids[piece].prolongation.galerkin(matrix);
+}
+
+template <int dim>
+void CoarseSpace<dim>::append_stiffness(std::vector<BlockMatrix::Entry> &entries) const
+{
+  std::vector<std::uint32_t> names(n_nodes());
+  std::iota(names.begin(), names.end(), 0);
+  for (const Grid &grid : grids)
+    grid.stiffness.append_entries(&names[grid.first_node], entries);
+}
+
+template <int dim>
+double CoarseSpace<dim>::stiffness_product(const Vector &coarse) const
+{
+  Vector product(coarse.size());
+  for (const Grid &grid : grids)
+    grid.stiffness.multiply(&product[grid.first_node * dim], &coarse[grid.first_node * dim]);
+  return local_dot(product, coarse);
+}
+
+template <int dim>
+Vector CoarseSpace<dim>::restrict(const Vector &fine) const
+{
+  Vector coarse(n_nodes() * dim);
+  parallel_for(grids.size(), 1,
+               [&](const std::size_t piece)
+               {
+                 grids[piece].prolongation.restrict(
+                     &coarse[grids[piece].first_node * dim],
+                     fine.data() + space.node_set().start[piece] * dim, dim);
+               });
+  return coarse;
+}
+
+template <int dim>
+Vector CoarseSpace<dim>::prolongate(const Vector &coarse) const
+{
+  Vector fine(space.size());
+  parallel_for(grids.size(), 1,
+               [&](const std::size_t piece)
+               {
+                 grids[piece].prolongation.prolongate(fine.data() +
+                                                          space.node_set().start[piece] * dim,
+                                                      &coarse[grids[piece].first_node * dim], dim);
+               });
+  return fine;
+}
+
+template class CoarseSpace<2>;
+template class CoarseSpace<3>;
+} // namespace latincut

@@ -1,0 +1,178 @@
+#include <latincut/base/error.h>
+#include <latincut/body/face_jumps.h>
+#include <latincut/body/linear_stage.h>
+#include <latincut/linear_algebra/condition_number.h>
+
+namespace latincut
+{
+template <int dim>
+std::vector<SolverKind> choose_solvers(const Space<dim> &space, const LinearSolverChoice choice)
+{
+  // Below these sizes a factorisation is the faster. Multigrid smooths the cut cells of degree 2
+  // poorly, so there it waits until a factorisation would need too much memory.
+  const bool linear = space.basis.degree == 1;
+  const double most_direct = dim == 2 ? (linear ? 3e4 : 2e6) : (linear ? 4e3 : 2e5);
+  constexpr double fewest_iterative = 300;
+  std::vector<SolverKind> kinds;
+  for (const double unknowns : space.unknowns())
+    if (choice == LinearSolverChoice::direct ||
+        unknowns < (choice == LinearSolverChoice::automatic ? most_direct : fewest_iterative))
+      kinds.push_back(direct_solver_for(unknowns));
+    else
+      kinds.push_back(choice == LinearSolverChoice::amg ? SolverKind::amg : SolverKind::multigrid);
+  return kinds;
+}
+
+template <int dim>
+LinearStage<dim>::LinearStage(const Bulk<dim> &bulk, const BoundaryTerms<dim> &boundary,
+                              const Springs &springs, const LinearSolverChoice choice,
+                              const bool with_coarse_space, Log &log)
+    : space(bulk.space), rigid_motions(boundary, bulk, springs), bulk(bulk), boundary(boundary),
+      springs(springs), piece_springs(space.node_set().n_systems())
+{
+  for (unsigned int side = 0; side < 2; ++side)
+    for (std::uint32_t group = 0; group < springs.stiffness.size(); ++group)
+      piece_springs[space.node_set().nodes[springs.sides[side].nodes_of(group)[0]].system]
+          .emplace_back(side, group);
+  if (with_coarse_space && mpi::any(!springs.stiffness.empty()))
+    coarse_space.emplace(bulk, springs);
+
+  const auto assemble = [this](const std::size_t piece)
+  {
+    BlockMatrix result = matrix_without_springs(piece);
+    if (coarse_space)
+      coarse_space->set_stiffness(piece, result);
+    add_springs(piece, result);
+    return result;
+  };
+  // Without the ghost penalty only a factorisation copes with the small cuts.
+  const bool must_factorise = bulk.ghost_penalty == 0 && choice == LinearSolverChoice::automatic;
+  try
+  {
+    solvers.emplace(space.node_set(),
+                    choose_solvers(space, must_factorise ? LinearSolverChoice::direct : choice),
+                    dim, assemble, LatticeShape{dim, space.lattice.step});
+  }
+  catch (const NotPositiveDefinite &failure)
+  {
+    report_indefinite(failure.system);
+  }
+  const std::vector<bool> &singular = solvers->singular();
+  if (const auto first = std::find(singular.begin(), singular.end(), true); first != singular.end())
+    log.warn("the matrix of " + rigid_motions.describe(first - singular.begin()) +
+             " is singular to working precision, because of a sliver or too small a Ghost penalty; "
+             "its diagonal is raised by 1e-12 of its largest entry");
+}
+
+template <int dim>
+void LinearStage<dim>::report_indefinite(const std::size_t piece) const
+{
+  throw NoSolution("the matrix of " + rigid_motions.describe(piece) +
+                   " is not positive definite; raise the Nitsche penalty or the Ghost penalty, or "
+                   "use more cells");
+}
+
+template <int dim>
+BlockMatrix LinearStage<dim>::matrix_without_springs(const std::size_t piece) const
+{
+  BlockMatrix result = bulk.assemble(piece);
+  boundary.add_to_matrix(piece, result);
+  rigid_motions.pin(piece, result);
+  return result;
+}
+
+template <int dim>
+void LinearStage<dim>::add_springs(const std::size_t piece, BlockMatrix &matrix) const
+{
+  for (const auto &[side, group] : piece_springs[piece])
+  {
+    const Trace &trace = springs.sides[side];
+    std::vector<std::uint32_t> nodes(trace.nodes_of(group),
+                                     trace.nodes_of(group) + space.n_shapes());
+    for (std::uint32_t &node : nodes)
+      node -= space.node_set().start[piece];
+    matrix.add(
+        nodes.data(), nodes.size(),
+        blocks_of(trace.mass_matrix(group), identity_times<dim>(springs.stiffness[group])).data());
+  }
+}
+
+template <int dim>
+BlockMatrix LinearStage<dim>::matrix(const std::size_t piece) const
+{
+  BlockMatrix result = matrix_without_springs(piece);
+  add_springs(piece, result);
+  return result;
+}
+
+template <int dim>
+void LinearStage<dim>::set_time(const double time)
+{
+  load.assign(space.size(), 0);
+  mpi::together(
+      [&]
+      {
+        bulk.add_body_forces(load, time);
+        boundary.add_tractions(load, time);
+      });
+  rigid_motions.set_loads(load);
+  mpi::together([&] { boundary.add_displacements(load, time); });
+}
+
+template <int dim>
+double LinearStage<dim>::solve(Vector &displacement, const Vector &z, const Accuracy &accuracy)
+{
+  right_side = load;
+  add_interface_load(right_side, z);
+  try
+  {
+    return solvers->solve(displacement, right_side, accuracy);
+  }
+  catch (const NotPositiveDefinite &failure)
+  {
+    report_indefinite(failure.system);
+  }
+}
+
+template <int dim>
+void LinearStage<dim>::trace(Vector &on_interfaces, const Vector &displacement) const
+{
+  const std::size_t half = springs.sides[0].n_points() * dim;
+  on_interfaces.resize(2 * half);
+  for (unsigned int side = 0; side < 2; ++side)
+    springs.sides[side].evaluate(on_interfaces.data() + side * half, displacement.data(), dim);
+}
+
+template <int dim>
+void LinearStage<dim>::add_interface_load(Vector &nodal, const Vector &tractions) const
+{
+  for (unsigned int side = 0; side < 2; ++side)
+    springs.sides[side].integrate(nodal.data(), tractions.data() + side * tractions.size() / 2,
+                                  dim);
+}
+
+template <int dim>
+double LinearStage<dim>::condition_number()
+{
+  const std::vector<SpectrumEnds> spectra = estimate_spectra(
+      space.node_set(), dim, [this](const std::size_t piece) { return matrix(piece); }, *solvers);
+  std::vector<SpectrumEnds> bodies(space.cut_mesh.bodies().size(), {INFINITY, 0});
+  for (std::size_t piece = 0; piece < spectra.size(); ++piece)
+  {
+    SpectrumEnds &body = bodies[space.cut_mesh.pieces()[piece].body];
+    body = {std::min(body.smallest, rigid_motions.is_loose(piece) ? 0 : spectra[piece].smallest),
+            std::max(body.largest, spectra[piece].largest)};
+  }
+  double worst = 0;
+  for (const SpectrumEnds &body : bodies)
+    worst = std::max(worst, body.smallest > std::numeric_limits<double>::epsilon() * body.largest
+                                ? body.largest / body.smallest
+                                : INFINITY);
+  return worst;
+}
+
+template std::vector<SolverKind> choose_solvers(const Space<2> &, LinearSolverChoice);
+template std::vector<SolverKind> choose_solvers(const Space<3> &, LinearSolverChoice);
+template class LinearStage<2>;
+template class LinearStage<3>;
+} // namespace latincut

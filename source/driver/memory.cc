@@ -1,0 +1,77 @@
+#include <latincut/base/log.h>
+#include <latincut/base/mpi.h>
+#include <latincut/driver/memory.h>
+
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <fstream>
+
+namespace latincut
+{
+namespace
+{
+double bytes_per_cell(const unsigned int dimension)
+{
+  return dimension == 2 ? 500 : 1100;
+}
+} // namespace
+
+void require_memory_for_mesh(const Section &section, const std::string &key,
+                             const unsigned int dimension, const double cells)
+{
+  // deal.II numbers the nodes of degree 2 with 32 bits.
+  const double most = std::min(available_bytes() / bytes_per_cell(dimension),
+                               std::ldexp(1., 32 - static_cast<int>(dimension)));
+  if (cells > most)
+    section.fail(
+        key, text("the mesh would have ", cells, " cells and need ",
+                  cells * bytes_per_cell(dimension) / 1e9, " GB before any solve; with the ",
+                  std::round(available_bytes() / 1e8) / 10, " GB here the limit is ",
+                  std::lround(most), " cells. Use fewer cells, or refine only at the interfaces"));
+}
+
+double estimated_bytes(const ProblemSize &size)
+{
+  const bool plane = size.dimension == 2;
+  const double row_length = size.dimension * std::pow(size.degree + 2, size.dimension);
+  double bytes = 2e8 * mpi::size() + size.cells * bytes_per_cell(size.dimension) +
+                 size.interface_points * size.dimension * (500 + 100. * size.degree);
+  double largest_matrix = 0;
+  for (const auto &[unknowns, factorised] : size.pieces)
+  {
+    // The fill of nested dissection grows as n log n in 2D and as n^(4/3) in 3D.
+    const double fill =
+        plane ? 5 * std::log2(unknowns + 2) : 18 * std::cbrt(unknowns) * std::sqrt(size.degree);
+    bytes += unknowns * (350 + 8 * (factorised ? fill : row_length));
+    largest_matrix = std::max(largest_matrix, (factorised ? 24 : 4) * unknowns * row_length);
+  }
+  return bytes + largest_matrix;
+}
+
+double available_bytes()
+{
+  static const double total = []
+  {
+    double own =
+        static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+    for (const char *file :
+         {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
+      if (double limit = 0; std::ifstream(file) >> limit)
+        own = std::min(own, limit);
+    MPI_Comm node = MPI_COMM_NULL;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    const double share = own / mpi::size(node);
+    MPI_Comm_free(&node);
+    return mpi::sum(share);
+  }();
+  return total;
+}
+
+double peak_megabytes()
+{
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return mpi::max(static_cast<double>(usage.ru_maxrss) / 1024);
+}
+} // namespace latincut

@@ -1,0 +1,285 @@
+#include <latincut/base/error.h>
+#include <latincut/base/interrupt.h>
+#include <latincut/driver/adaptivity.h>
+#include <latincut/driver/memory.h>
+#include <latincut/driver/simulation.h>
+#include <latincut/geometry/resolution.h>
+#include <latincut/output/errors.h>
+
+namespace latincut
+{
+template <int dim>
+Simulation<dim>::Stages::Stages(const Discretization<dim> &discretization, Log &log)
+    : local(log.timed("filter set-up",
+                      [&]
+                      {
+                        return LocalStage<dim>(discretization.interfaces,
+                                               discretization.problem.method.scheme,
+                                               discretization.problem.method.projection_penalty);
+                      }))
+{
+  const MethodSettings &method = discretization.problem.method;
+  log.timed("assembly and solver set-up",
+            [&]
+            {
+              linear.emplace(discretization.bulk, discretization.boundary,
+                             discretization.interfaces.springs(), method.linear_solver,
+                             method.coarse_problem, log);
+            });
+}
+
+template <int dim>
+Simulation<dim>::Simulation(const Problem<dim> &problem, Log &log, const Checkpoint *checkpoint)
+    : problem(problem), log(log), mesh(make_mesh(problem, log))
+{
+  if (checkpoint != nullptr)
+  {
+    if (!checkpoint->refined_cells.empty())
+    {
+      repeat_refinement(*mesh, checkpoint->refined_cells);
+      balance_mesh(*mesh, problem.regions);
+    }
+    inherited = checkpoint->snapshot;
+    time = history_time = checkpoint->progress["steps"].back()["time"];
+    for (const Json &step : checkpoint->progress["steps"])
+      largest_energy_norm = std::max(largest_energy_norm,
+                                     std::sqrt(2 * std::abs(step["strain_energy"].get<double>())));
+  }
+  current.emplace(problem, *mesh, log);
+  log.timed("cutting", [&] { warn_of_thin_features(current->cut_mesh, log); });
+}
+
+template <int dim>
+void Simulation<dim>::set_up_stages()
+{
+  if (stages)
+    return;
+  if (const double bytes = current->estimated_bytes(); bytes > 1.5 * available_bytes())
+    problem.file.top().subsection("Mesh").fail(
+        "",
+        text("the solve on ", mesh->n_global(), " cells would need about ",
+             std::lround(bytes / 1e9), " GB, and there are ", std::lround(available_bytes() / 1e9),
+             "; use fewer cells, Linear solver = multigrid, or more nodes"));
+  stop_if_interrupted();
+  stages.emplace(*current, log);
+  state.z.assign(stages->local.size(), 0);
+  if (inherited)
+    restore_snapshot(*std::exchange(inherited, std::nullopt), stages->local, state);
+}
+
+template <int dim>
+Outcome Simulation<dim>::solve_at(const double new_time, const double tolerance)
+{
+  set_up_stages();
+  time = new_time;
+  state.displacement.clear();
+  log.timed("loads",
+            [&]
+            {
+              stages->linear->set_time(time);
+              stages->local.set_time(time);
+            });
+  stages->linear->rigid_motions.warn_of_loose_pieces(log);
+  IterationSettings settings = problem.method.iteration;
+  settings.tolerance = tolerance;
+  const auto observe = [this](const unsigned int iteration, const double residual)
+  {
+    ++iterations;
+    if (observer)
+      observer(time, iteration, residual);
+  };
+  return iterate(*stages->linear, stages->local, state, settings, observe, log);
+}
+
+template <int dim>
+Outcome Simulation<dim>::solve_in_halves(const double end_time, const double tolerance)
+{
+  // With no history and no earlier step to start from, a smaller step is no easier.
+  const unsigned int most_halvings =
+      current->interfaces.has_history() || problem.loading.steps > 1 ? 5 : 0;
+  std::vector<double> targets = {end_time};
+  const double shortest =
+      (end_time - history_time) * std::ldexp(1.5, -static_cast<int>(most_halvings));
+  while (true)
+  {
+    set_up_stages();
+    const Vector start = most_halvings > 0 ? state.z : Vector();
+    Outcome outcome = solve_at(targets.back(), tolerance);
+    if (outcome.converged && targets.size() == 1)
+      return outcome;
+    if (outcome.converged)
+    {
+      stages->local.history = stages->local.next_history();
+      history_time = time;
+      targets.pop_back();
+      ++substeps;
+      continue;
+    }
+    if (time - history_time < shortest)
+      return outcome;
+    log.say(text("  no convergence at t = ", time, "; halving the step"));
+    targets.push_back((history_time + time) / 2);
+    state.z = start;
+  }
+}
+
+template <int dim>
+void Simulation<dim>::update_estimate()
+{
+  measured = log.timed("results", [&] { return measure(solution(), log); });
+  estimate = log.timed("error estimate", [&] { return estimate_error(solution()); });
+  energy_norm = std::sqrt(2 * std::abs(measured["strain_energy"].get<double>()));
+  // In a rigid motion the energy is only what the iteration has left, and no scale for an error.
+  energy_norm = std::max({energy_norm, largest_energy_norm,
+                          10 * problem.method.iteration.tolerance * state.largest_norm});
+  relative_error = energy_norm > 0 ? estimate.total() / energy_norm : 0;
+}
+
+template <int dim>
+bool Simulation<dim>::refine(const double target)
+{
+  std::vector<bool> marked = mark_for_refinement(estimate, target * energy_norm);
+  for (std::size_t cell = 0; cell < marked.size(); ++cell)
+    marked[cell] = marked[cell] && mesh->cells()[cell].box.size > mesh->lattice.smallest_size;
+  const double n_marked =
+      mpi::sum(static_cast<double>(std::count(marked.begin(), marked.end(), true)));
+  if (n_marked == 0 ||
+      current->estimated_bytes() * (1 + (1U << dim) * n_marked / mesh->n_global()) >
+          available_bytes())
+  {
+    log.warn(n_marked == 0
+                 ? "the adaptive cycles stop early: the cells with the largest error cannot be "
+                   "halved again"
+                 : "the adaptive cycles stop early: a finer mesh would not fit in memory");
+    return false;
+  }
+  inherited = take_snapshot(stages->local, state);
+  stages.reset();
+  current.reset();
+  log.timed("mesh",
+            [&]
+            {
+              mesh->refine(marked);
+              balance_mesh(*mesh, problem.regions);
+            });
+  current.emplace(problem, *mesh, log);
+  return true;
+}
+
+template <int dim>
+Json Simulation<dim>::advance(const double end_time)
+{
+  iterations = 0;
+  substeps = 1;
+  const double tolerance = problem.method.iteration.tolerance;
+  const double target = problem.mesh.target_error.value_or(0);
+  Json cycles = Json::array();
+  Outcome outcome;
+  for (unsigned int cycle = 0;; ++cycle)
+  {
+    // On a mesh that will be refined, the iteration's error need only be small beside the mesh's.
+    bool last = cycle == problem.mesh.adaptive_cycles;
+    const double enough =
+        last ? tolerance
+             : std::max(tolerance, 0.01 * (cycle == 0 ? 0.1 : std::min(0.1, relative_error)));
+    outcome = solve_in_halves(end_time, enough);
+    update_estimate();
+    if (outcome.converged && !last && relative_error <= target && enough > tolerance)
+    {
+      outcome = solve_at(end_time, tolerance);
+      update_estimate();
+    }
+    if (problem.mesh.adaptive_cycles > 0)
+    {
+      log.say(text("  cycle ", cycle, ": ", measured["cells"], " cells, ", measured["dofs"],
+                   " unknowns, estimated error ", relative_error));
+      cycles.push_back({{"cells", measured["cells"]},
+                        {"dofs", measured["dofs"]},
+                        {"estimated_error", relative_error},
+                        {"strain_energy", measured["strain_energy"]}});
+    }
+    if (!outcome.converged || last || relative_error <= target)
+      break;
+    if (!refine(target))
+    {
+      outcome = solve_at(end_time, tolerance);
+      update_estimate();
+      break;
+    }
+  }
+  if (outcome.converged && problem.mesh.target_error && relative_error > target)
+    log.warn_once("target",
+                  text("the estimated error ", relative_error, " has not met the Target error ",
+                       target, " after ", cycles.empty() ? 0 : cycles.size() - 1,
+                       " adaptive cycles; raise Adaptive cycles"));
+
+  Json result = results(outcome);
+  if (!cycles.empty())
+    result["cycles"] = cycles;
+  return result;
+}
+
+template <int dim>
+Json Simulation<dim>::results(const Outcome &outcome)
+{
+  Json result = {{"time", time},
+                 {"converged", outcome.converged},
+                 {"iterations", iterations},
+                 {"residual", outcome.residual},
+                 {"substeps", substeps}};
+  if (!outcome.converged)
+    result["failure"] = outcome.failure;
+  result.update(measured);
+  result["probes"] = current->probes.measure(state.displacement);
+  result["estimated_error"] = relative_error;
+  const double scale = energy_norm > 0 ? 1 / energy_norm : 0;
+  result["estimated_error_parts"] = {{"bulk", scale * estimate.bulk},
+                                     {"boundary", scale * estimate.boundary},
+                                     {"contact", scale * estimate.contact}};
+  result["linear_iterations"] = stages->linear->linear_iterations();
+  if (!problem.models.front().exact_displacement.empty())
+  {
+    const ErrorNorms errors = log.timed(
+        "results", [&] { return errors_against_exact(current->bulk, state.displacement, time); });
+    result["errors"] = {{"l2", errors.l2}, {"h1", errors.h1}, {"energy", errors.energy}};
+  }
+  if (problem.output.condition_number)
+  {
+    const double condition =
+        log.timed("condition number", [&] { return stages->linear->condition_number(); });
+    result["condition_number"] = std::isfinite(condition) ? Json(condition) : Json("singular");
+  }
+  return result;
+}
+
+template <int dim>
+void Simulation<dim>::accept_step()
+{
+  stages->local.history = stages->local.next_history();
+  history_time = time;
+  largest_energy_norm = std::max(largest_energy_norm,
+                                 std::sqrt(2 * std::abs(measured["strain_energy"].get<double>())));
+}
+
+template <int dim>
+void Simulation<dim>::recover_displacement()
+{
+  const auto silenced = std::exchange(observer, nullptr);
+  solve_at(time, problem.method.iteration.tolerance);
+  update_estimate();
+  observer = silenced;
+}
+
+template <int dim>
+Checkpoint Simulation<dim>::checkpoint(const Json &progress) const
+{
+  return {progress,
+          problem.mesh.adaptive_cycles > 0
+              ? refined_cells(*mesh, mesh->lattice.base_size >> problem.mesh.refinements)
+              : std::vector<std::uint64_t>(),
+          take_snapshot(stages->local, state)};
+}
+
+template class Simulation<2>;
+template class Simulation<3>;
+} // namespace latincut

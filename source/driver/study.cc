@@ -1,0 +1,313 @@
+#include <latincut/base/error.h>
+#include <latincut/driver/memory.h>
+#include <latincut/driver/run.h>
+#include <latincut/driver/study.h>
+#include <latincut/output/errors.h>
+#include <latincut/output/files.h>
+
+#include <iomanip>
+
+namespace latincut
+{
+namespace
+{
+const Declaration
+    study_keys("Study",
+               {{"Type", "none", "none, refinement, sweep", "The kind of study."},
+                {"Levels", "", "whole number",
+                 "Refinement: the number of meshes, each with cells half the size of the last. "
+                 "Errors are taken against the exact displacement, or else the finest mesh."},
+                {"Track iterations", "false", "true, false",
+                 "Refinement: also write the energy error after each iteration on each mesh, to "
+                 "study_iterations.csv."},
+                {"Constant", "", "name", "Sweep: the constant to vary."},
+                {"Values", "", "numbers", "Sweep: one run for each."}},
+               "Several runs from one file.");
+
+/// The least-squares slope of log(value) against log(h), over the rows that have the value.
+std::optional<double> fitted_rate(const Json &rows, const Json::json_pointer &key)
+{
+  std::vector<std::pair<double, double>> points;
+  for (const Json &row : rows)
+    if (row["converged"] && row.contains(key) && row[key].is_number() && row[key] > 0)
+      points.emplace_back(std::log(row["h"].get<double>()), std::log(row[key].get<double>()));
+  if (points.size() < 2)
+    return std::nullopt;
+  double mean = 0;
+  for (const auto &[h, value] : points)
+    mean += h / static_cast<double>(points.size());
+  double covariance = 0;
+  double variance = 0;
+  for (const auto &[h, value] : points)
+  {
+    covariance += (h - mean) * value;
+    variance += (h - mean) * (h - mean);
+  }
+  return covariance / variance;
+}
+
+Json fitted_rates(const Json &rows)
+{
+  Json rates = Json::object();
+  for (const std::string key : {"/errors/l2", "/errors/h1", "/errors/energy", "/condition_number"})
+    if (const std::optional<double> rate = fitted_rate(rows, Json::json_pointer(key)))
+      rates[key.substr(key.rfind('/') + 1)] = *rate;
+  return rates;
+}
+
+std::string study_text(const Json &study)
+{
+  Table table;
+  const Json &rows = study["rows"];
+  for (std::size_t index = 0; index < rows.size(); ++index)
+  {
+    Json shown = Json::object();
+    for (const char *key : {"h", "value", "converged", "dofs", "iterations", "strain_energy",
+                            "estimated_error", "condition_number"})
+      if (rows[index].contains(key))
+        shown[key] = rows[index][key];
+    const Json local = index > 0 && rows[index].contains("h")
+                           ? fitted_rates(Json::array({rows[index - 1], rows[index]}))
+                           : Json::object();
+    for (const std::string key : {"l2", "h1", "energy"})
+      if (rows[index].contains("errors"))
+        shown.update({{key + " error", rows[index]["errors"][key]},
+                      {key + " rate", local.contains(key)
+                                          ? Json(std::round(100 * local[key].get<double>()) / 100)
+                                          : Json()}});
+    table.add_row(shown);
+  }
+  std::string result = '\n' + table.aligned();
+  if (study.contains("rates"))
+    for (const auto &rate : study["rates"].items())
+      result += text("  fitted rate of ", rate.key(), ": ", std::setprecision(3),
+                     rate.value().get<double>(), '\n');
+  return result;
+}
+
+template <int dim>
+class StudyRunner
+{
+public:
+  StudyRunner(const Study &study, const ParameterFile &file, std::filesystem::path folder,
+              const bool resume, Log &log)
+      : study(study), file(file), folder(std::move(folder)), resume(resume), log(log),
+        rows(study.overrides.size())
+  {
+  }
+
+  Json run()
+  {
+    // Mistakes in the file, and a finest mesh that cannot be held, are found before any run.
+    const std::size_t last = rows.size() - 1;
+    // Reading the file as it stands also marks the values that parameters.prm must hold.
+    const Problem<dim> as_given(file, log);
+    if (study.type == Study::refinement)
+    {
+      const Problem<dim> finest(parameters(last), log);
+      has_exact = !finest.models.front().exact_displacement.empty();
+      finest_h =
+          finest.lattice.longest_edge({{}, finest.lattice.base_size >> finest.mesh.refinements});
+    }
+    // The finest mesh comes first where it is the others' reference.
+    const bool backwards = study.type == Study::refinement && !has_exact;
+    for (std::size_t count = 0; count <= last; ++count)
+      run_row(backwards ? last - count : count);
+    if (input_errors.size() == rows.size())
+      throw InputError(input_errors.front());
+
+    Json summary = last_summary;
+    const auto failed = [](const Json &row) { return !row["converged"]; };
+    if (const auto first = std::find_if(rows.begin(), rows.end(), failed); first != rows.end())
+      summary.update(
+          {{"converged", false},
+           {"failure", text(std::count_if(rows.begin(), rows.end(), failed), " of the study's ",
+                            rows.size(), " runs failed; run ", first - rows.begin() + 1, ": ",
+                            (*first)["failure"].template get<std::string>())}});
+    summary.update({{"study", study_json()},
+                    {"warnings", log.warnings()},
+                    {"timings", log.timings()},
+                    {"peak_memory_mb", peak_megabytes()}});
+    log.say(study_text(summary["study"]));
+    write_tables();
+    write_file_on_root(folder / "parameters.prm", file.used_values());
+    write_file_on_root(folder / "summary.json", json_text(summary));
+    if (last_run)
+      last_run->report(summary);
+    return summary;
+  }
+
+private:
+  ParameterFile parameters(const std::size_t row) const
+  {
+    return file.with({study.overrides[row], "Study/Type=none"});
+  }
+
+  void run_row(const std::size_t index)
+  {
+    const bool is_last = index + 1 == rows.size();
+    Json row = study.type == Study::sweep
+                   ? Json{{"value", study.values[index]}}
+                   : Json{{"h", std::ldexp(finest_h, static_cast<int>(rows.size() - 1 - index))}};
+    log.say(text("Run ", index + 1, " of ", rows.size(), ": ",
+                 study.type == Study::sweep ? study.constant : "h", " = ",
+                 row.front().template get<double>()));
+    try
+    {
+      const bool is_reference = study.type == Study::refinement && !has_exact && !reference;
+      std::shared_ptr<Run<dim>> run = solve(index, row, study.track_iterations && !is_reference);
+      if (is_reference && row["converged"])
+      {
+        reference = run;
+        if (study.track_iterations)
+          run = solve(index, row, true);
+      }
+      else if (reference && run->simulation.has_solution())
+      {
+        const ErrorNorms errors = errors_of(*run);
+        row["errors"] = {{"l2", errors.l2}, {"h1", errors.h1}, {"energy", errors.energy}};
+      }
+      if (is_last)
+        last_run = run;
+      else
+        run->report(last_summaries);
+    }
+    catch (const InputError &error)
+    {
+      input_errors.emplace_back(error.what());
+      row.update({{"converged", false}, {"failure", error.what()}});
+    }
+    if (!row["converged"])
+      log.say("  failed: " + row["failure"].template get<std::string>());
+    rows[index] = row;
+    if (started)
+      write_tables();
+  }
+
+  std::shared_ptr<Run<dim>> solve(const std::size_t index, Json &row, const bool tracked)
+  {
+    const bool is_last = index + 1 == rows.size();
+    auto run = std::make_shared<Run<dim>>(parameters(index),
+                                          is_last ? folder : study_run_folder(folder, index + 1),
+                                          resume && !study.track_iterations, log);
+    run->before_writing = [this, index, is_last]
+    {
+      if (!std::exchange(started, true) && !resume)
+      {
+        remove_old_results(folder);
+        remove_old_study(folder);
+        prepare_folder(is_last ? folder : study_run_folder(folder, index + 1));
+      }
+    };
+    if (tracked)
+      run->observer = [this, &row, own = run.get()](const unsigned int iteration)
+      {
+        tracks.add_values(
+            {row["h"], own->simulation.solution().time, iteration, errors_of(*own).energy});
+      };
+    last_summaries = run->solve();
+    run->observer = nullptr;
+    if (run->simulation.has_solution())
+      run->simulation.release_solvers();
+    row.update(last_summaries);
+    for (const char *key : {"format", "warnings", "timings", "peak_memory_mb"})
+      row.erase(key);
+    if (run->problem.loading.steps == 1)
+      row.erase("steps");
+    if (is_last)
+      last_summary = last_summaries;
+    return run;
+  }
+
+  ErrorNorms errors_of(const Run<dim> &run) const
+  {
+    const Solution<dim> solution = run.simulation.solution();
+    if (!reference)
+      return errors_against_exact(solution.bulk, solution.displacement, solution.time);
+    const Solution<dim> finest = reference->simulation.solution();
+    return errors_against_reference(solution.bulk.space, solution.displacement, finest.bulk,
+                                    finest.displacement);
+  }
+
+  Json study_json() const
+  {
+    Json result = {{"type", study.type == Study::sweep ? "sweep" : "refinement"}, {"rows", rows}};
+    result[study.type == Study::sweep ? "constant" : "rates"] =
+        study.type == Study::sweep ? Json(study.constant) : fitted_rates(result["rows"]);
+    return result;
+  }
+
+  void write_tables() const
+  {
+    Table table;
+    for (const Json &row : rows)
+      if (!row.is_null())
+        table.add_row(scalar_results(row));
+    write_file_on_root(folder / "study.csv", table.csv());
+    if (study.track_iterations)
+      write_file_on_root(folder / "study_iterations.csv", tracks.csv());
+  }
+
+  const Study &study;
+  const ParameterFile &file;
+  std::filesystem::path folder;
+  bool resume;
+  Log &log;
+
+  bool has_exact = false;
+  double finest_h = 0;
+  bool started = false;
+  std::vector<Json> rows;
+  std::vector<std::string> input_errors;
+  Table tracks{{"h", "time", "iteration", "energy_error"}};
+  std::shared_ptr<Run<dim>> reference;
+  std::shared_ptr<Run<dim>> last_run;
+  /// Of the run that ended last, and of the last row's.
+  Json last_summaries;
+  Json last_summary = {{"format", 1}, {"converged", false}};
+};
+} // namespace
+
+Study::Study(const ParameterFile &file)
+{
+  const Section section = file.top().subsection("Study");
+  const std::string kind = section.choice("Type", {"none", "refinement", "sweep"});
+  type = kind == "none" ? none : kind == "sweep" ? sweep : refinement;
+  if (type == refinement)
+  {
+    const Section mesh = file.top().subsection("Mesh");
+    if (mesh.integer("Adaptive cycles", 0, 100) > 0)
+      mesh.fail("Adaptive cycles",
+                "cannot be combined with a refinement study, which chooses the meshes itself");
+    track_iterations = section.flag("Track iterations");
+    for (unsigned int level = 0; level < section.integer("Levels", 2, 20); ++level)
+      overrides.push_back(text("Mesh/Refinements=", mesh.integer("Refinements", 0, 1000) + level));
+  }
+  if (type == sweep)
+  {
+    const std::vector<std::string> names = file.constant_names();
+    const std::vector<unsigned int> chosen = section.references("Constant", names, "constant");
+    if (chosen.size() != 1)
+      section.fail("Constant", "needs the name of one constant");
+    constant = names[chosen[0]];
+    values = section.numbers("Values");
+    for (const double value : values)
+      overrides.push_back(text("Constants/", constant, '=', Json(value).dump()));
+  }
+  // Type = none switches a study off without removing its keys.
+  if (type != none || !section.has("Type"))
+    section.reject_unread("with Type = " + kind);
+}
+
+template <int dim>
+Json run_study(const Study &study, const ParameterFile &file, const std::filesystem::path &folder,
+               const bool resume, Log &log)
+{
+  return StudyRunner<dim>(study, file, folder, resume, log).run();
+}
+
+template Json run_study<2>(const Study &, const ParameterFile &, const std::filesystem::path &,
+                           bool, Log &);
+template Json run_study<3>(const Study &, const ParameterFile &, const std::filesystem::path &,
+                           bool, Log &);
+} // namespace latincut

@@ -1,0 +1,153 @@
+#include <latincut/geometry/lagrange.h>
+#include <latincut/geometry/regions.h>
+#include <latincut/geometry/sources/read_level_sets.h>
+#include <latincut/input/schema.h>
+#include <latincut/input/spelling.h>
+
+namespace latincut
+{
+namespace
+{
+const Declaration region_keys(
+    "Bodies/*",
+    {{"Regions", "", "list of names",
+      "The regions that make up the body: names of level sets, or `background` for what no level "
+      "set covers. The default is the body's own name. A region that no body claims is void."},
+     {"Split", "false", "true, false",
+      "Make each particle or connected piece a body of its own, named `<name>.1`, `<name>.2` and "
+      "so on. `<name>` in other sections then means all of them."}},
+    "One subsection for each elastic body.");
+}
+
+template <int dim>
+Regions<dim>::Regions(const Section &top, const Lattice<dim> &lattice,
+                      std::vector<std::string> &warnings)
+    : lattice(lattice)
+{
+  for (const Section &section : top.subsection("Level sets").named_subsections())
+  {
+    if (same_name(section.name(), "background"))
+      section.fail("", "'background' is the name of what no level set covers; choose another name");
+    region_names.push_back(section.name());
+  }
+  level_sets = read_level_sets<dim>(top.subsection("Level sets"), lattice.box, warnings);
+  for (std::uint32_t region = 0; region < region_names.size(); ++region)
+    phases.push_back({Phase::void_region, region});
+  for (unsigned int axis = 0; axis < dim; ++axis)
+    largest_coordinate = std::max(
+        {largest_coordinate, std::abs(lattice.lower[axis]), std::abs(lattice.upper[axis])});
+
+  for (const Section &body : top.subsection("Bodies").named_subsections())
+  {
+    const auto index = static_cast<std::uint32_t>(body_claims.size());
+    body_claims.push_back({body, body.flag("Split")});
+    std::vector<unsigned int> claimed;
+    if (body.has("Regions"))
+      claimed = body.references("Regions", region_names, "region");
+    else
+      for (unsigned int region = 0; region < region_names.size(); ++region)
+        if (same_name(region_names[region], body.name()))
+          claimed.push_back(region);
+    if (claimed.empty())
+      body.fail("", "no level set is named '" + body.name() +
+                        "'; say what the body is made of, as in 'set Regions = background'");
+
+    std::uint32_t n_particles = 0;
+    for (const unsigned int region : claimed)
+    {
+      if (phases[region].is_body())
+        body.fail(body.has("Regions") ? "Regions" : "",
+                  "region '" + region_names[region] + "' already belongs to body '" +
+                      body_claims[phases[region].index].section.name() +
+                      "'; a region can belong to one body only");
+      phases[region] = {Phase::body, index};
+      if (body_claims.back().split && region > 0 && level_set(region).has_particles())
+      {
+        phases[region].particle = n_particles + 1;
+        n_particles += level_set(region).n_parts();
+      }
+    }
+  }
+  if (body_claims.empty())
+    top.subsection("Bodies").fail("", "there is no body; add a subsection to 'Bodies'");
+}
+
+template <int dim>
+std::vector<std::string> Regions<dim>::claim_names() const
+{
+  std::vector<std::string> result;
+  for (const Claim &claim : body_claims)
+    result.push_back(claim.section.name());
+  return result;
+}
+
+template <int dim>
+Phase Regions<dim>::phase(const unsigned int region, const unsigned int part) const
+{
+  Phase result = phases[region];
+  result.particle += result.particle > 0 ? part : 0;
+  return result;
+}
+
+template <int dim>
+Phase Regions<dim>::phase_at(const Point<dim> &point) const
+{
+  for (std::uint32_t region = level_sets.size(); region > 0; --region)
+  {
+    if (level_set(region).value(point) >= 0)
+      continue;
+    std::vector<unsigned int> parts;
+    if (phases[region].particle > 0)
+      level_set(region).parts_near(BoundingBox<dim>({point, point}), parts);
+    const auto last = std::find_if(parts.rbegin(), parts.rend(),
+                                   [&](const unsigned int part) {
+                                     return value({region, part, 0}, point) < 0;
+                                   });
+    return phase(region, last == parts.rend() ? 0 : *last);
+  }
+  return phase(0);
+}
+
+template <int dim>
+double Regions<dim>::snapped(const Side &side, const Point<dim> &point, const double value,
+                             const double steepest) const
+{
+  const double distance = level_set(side.region).precision() * largest_coordinate;
+  if (value == 0 || std::abs(value) > distance * steepest)
+    return value;
+  // The slope is measured at the point itself, so that all cells around it decide alike.
+  const double step =
+      std::max(10 * distance, 1e-4 * lattice.shortest_edge({{}, lattice.base_size}));
+  for (unsigned int direction = 0; direction < 2 * dim; ++direction)
+  {
+    const Point<dim> beside =
+        point + (direction % 2 == 0 ? step : -step) * Point<dim>::unit_vector(direction / 2);
+    if (std::abs(value) * step <=
+        distance * std::abs(this->value(side, lattice.clamped(beside)) - value))
+      return 0;
+  }
+  return value;
+}
+
+template <int dim>
+std::vector<double> Regions<dim>::sample(const Side &side, const CellBox &cell,
+                                         const unsigned int divisions) const
+{
+  std::vector<double> values(power(divisions + 1, dim));
+  const auto node = [&](const unsigned int index)
+  { return lattice.point(cell, grid_node<dim>(index, divisions)); };
+  double largest = 0;
+  for (unsigned int index = 0; index < values.size(); ++index)
+  {
+    values[index] = value(side, node(index));
+    largest = std::max(largest, std::abs(values[index]));
+  }
+  const double steepest = 100 * largest / lattice.shortest_edge(cell);
+  for (unsigned int index = 0; index < values.size(); ++index)
+    values[index] = snapped(side, node(index), values[index], steepest);
+  return values;
+}
+
+template class Regions<2>;
+template class Regions<3>;
+} // namespace latincut

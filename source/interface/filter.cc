@@ -1,0 +1,323 @@
+#include <latincut/base/threads.h>
+#include <latincut/body/face_jumps.h>
+#include <latincut/interface/filter.h>
+
+#include <set>
+
+namespace latincut
+{
+template <int dim>
+Filter<dim>::Filter(const Interfaces<dim> &interfaces, const InterfaceScheme scheme,
+                    const double penalty)
+    : interfaces(interfaces), space(interfaces.bulk.space), scheme(scheme), penalty(penalty),
+      sheet_patches(interfaces.sheets().size()), sheet_faces(sheet_patches.size()),
+      trace(space.n_shapes())
+{
+  if (scheme == InterfaceScheme::piecewise_constant || sheet_patches.empty())
+    return;
+  find_faces();
+  number_nodes();
+
+  const std::vector<double> counts = count_nodes(nodes, SharedNodes(nodes.nodes, MPI_COMM_WORLD));
+  std::vector<SolverKind> scalar_kinds;
+  std::vector<SolverKind> tangential_kinds;
+  for (std::size_t sheet = 0; sheet < counts.size(); ++sheet)
+  {
+    scalar_kinds.push_back(direct_solver_for(counts[sheet]));
+    tangential_kinds.push_back(has_tangent_plane(sheet) ? direct_solver_for(dim * counts[sheet])
+                                                        : SolverKind::none);
+  }
+  const LatticeShape shape{dim, space.lattice.step};
+  scalar_solvers.emplace(
+      nodes, scalar_kinds, 1, [this](const std::size_t sheet) { return assemble<1>(sheet); },
+      shape);
+  if (std::any_of(tangential_kinds.begin(), tangential_kinds.end(),
+                  [](const SolverKind kind) { return kind != SolverKind::none; }))
+    tangential_solvers.emplace(
+        nodes, tangential_kinds, dim,
+        [this](const std::size_t sheet) { return assemble<dim>(sheet); }, shape);
+}
+
+template <int dim>
+std::uint32_t Filter<dim>::host(const std::size_t patch) const
+{
+  return space.cut_mesh.surfaces()[interfaces.patches()[patch].surface].inner_part;
+}
+
+template <int dim>
+void Filter<dim>::find_faces()
+{
+  const CutMesh<dim> &cut_mesh = space.cut_mesh;
+  const auto &cells = cut_mesh.mesh.cells();
+  std::set<std::pair<std::uint32_t, std::uint32_t>> band;
+  for (std::uint32_t patch = 0; patch < interfaces.patches().size(); ++patch)
+  {
+    sheet_patches[interfaces.patches()[patch].sheet].push_back(patch);
+    band.emplace(cut_mesh.parts()[host(patch)].cell, interfaces.patches()[patch].sheet);
+  }
+  std::vector<Directory<std::uint32_t>::Entry> entries;
+  std::vector<std::uint64_t> keys;
+  for (const auto &[cell, sheet] : band)
+    if (cells[cell].at_partition)
+      entries.push_back({space.lattice.key(cells[cell].box), sheet});
+  for (std::size_t cell = cut_mesh.mesh.n_owned(); cell < cells.size(); ++cell)
+    keys.push_back(space.lattice.key(cells[cell].box));
+  const auto found = Directory<std::uint32_t>(entries).look_up(keys);
+  for (std::size_t ghost = 0; ghost < keys.size(); ++ghost)
+    for (const auto &entry : found[keys[ghost]])
+      band.emplace(cut_mesh.mesh.n_owned() + ghost, entry.record);
+
+  // All parts of a cell have the same shape functions, so the first serves.
+  for (const auto &[cell, sheet] : band)
+    for (std::uint32_t face = 0; face < 2 * dim; ++face)
+      if (cut_mesh.mesh.leads(cell, face) && band.count({cells[cell].neighbours[face], sheet}) > 0)
+      {
+        sheet_faces[sheet].push_back(faces.size());
+        faces.push_back(
+            {sheet,
+             {cut_mesh.first_part(cell), cut_mesh.first_part(cells[cell].neighbours[face]), face}});
+      }
+}
+
+template <int dim>
+void Filter<dim>::number_nodes()
+{
+  NodeCollector collector;
+  const auto add_cell = [&](const std::uint32_t part, const std::uint32_t sheet)
+  {
+    for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
+    {
+      const Node &node = space.node_set().nodes[space.nodes(part)[shape]];
+      cell_nodes.push_back(collector.add({node.key, sheet, node.position}));
+    }
+  };
+  const auto &patches = interfaces.patches();
+  for (std::size_t patch = 0; patch < patches.size(); ++patch)
+    add_cell(host(patch), patches[patch].sheet);
+  for (const BandFace &face : faces)
+  {
+    add_cell(face.joint.part, face.sheet);
+    add_cell(face.joint.other, face.sheet);
+  }
+  nodes = collector.finish(interfaces.sheets().size(), cell_nodes);
+
+  for (std::size_t patch = 0; patch < patches.size(); ++patch)
+  {
+    trace.add_group(&cell_nodes[patch * space.n_shapes()]);
+    for (std::size_t point = patches[patch].begin; point < patches[patch].end; ++point)
+      space.values(host(patch),
+                   space.lattice.unit(space.cut_mesh.parts()[host(patch)].box,
+                                      interfaces.points()[point].position),
+                   trace.add_point(interfaces.points()[point].weight));
+  }
+}
+
+template <int dim>
+bool Filter<dim>::is_cartesian(const std::size_t sheet) const
+{
+  return scheme == InterfaceScheme::vector ||
+         interfaces.rules[interfaces.sheets()[sheet].rule].law->tractions() ==
+             Law::Tractions::any_vector;
+}
+
+template <int dim>
+unsigned int Filter<dim>::n_scalars(const std::size_t sheet) const
+{
+  const bool shears = interfaces.rules[interfaces.sheets()[sheet].rule].law->tractions() !=
+                      Law::Tractions::normal_only;
+  return is_cartesian(sheet) || (dim == 2 && shears) ? dim : 1;
+}
+
+template <int dim>
+bool Filter<dim>::has_tangent_plane(const std::size_t sheet) const
+{
+  return n_scalars(sheet) < dim &&
+         interfaces.rules[interfaces.sheets()[sheet].rule].law->tractions() !=
+             Law::Tractions::normal_only;
+}
+
+template <int dim>
+void Filter<dim>::project(SolverSet &solvers, Vector &at_points, const unsigned int width) const
+{
+  Vector right_side(nodes.nodes.size() * width);
+  Vector solution(right_side.size());
+  trace.integrate(right_side.data(), at_points.data(), width);
+  solvers.solve(solution, right_side);
+  trace.evaluate(at_points.data(), solution.data(), width);
+}
+
+template <int dim>
+void Filter<dim>::apply(Vector &traction)
+{
+  if (!scalar_solvers)
+    return;
+  const auto &patches = interfaces.patches();
+  const auto &points = interfaces.points();
+  Vector filtered(traction.size());
+  unsigned int most_scalars = 0;
+  for (std::size_t sheet = 0; sheet < interfaces.sheets().size(); ++sheet)
+    most_scalars = std::max(most_scalars, n_scalars(sheet));
+  for (unsigned int scalar = 0; scalar < most_scalars; ++scalar)
+  {
+    // The scalars are the Cartesian components, or the normal one and in 2D the tangential one.
+    const auto for_each_direction = [&](const auto &use)
+    {
+      parallel_for(
+          patches.size(), 256,
+          [&](const std::size_t index)
+          {
+            const auto &patch = patches[index];
+            const bool cartesian = is_cartesian(patch.sheet);
+            for (std::size_t point = scalar < n_scalars(patch.sheet) ? patch.begin : patch.end;
+                 point < patch.end; ++point)
+            {
+              Tensor<1, dim> direction =
+                  cartesian ? Point<dim>::unit_vector(scalar) : points[point].normal;
+              if constexpr (dim == 2)
+                direction = !cartesian && scalar == 1 ? cross_product_2d(direction) : direction;
+              use(point, direction);
+            }
+          });
+    };
+    Vector values(points.size());
+    for_each_direction([&](const std::size_t point, const Tensor<1, dim> &direction)
+                       { values[point] = tensor_at<dim>(traction, point) * direction; });
+    project(*scalar_solvers, values, 1);
+    for_each_direction([&](const std::size_t point, const Tensor<1, dim> &direction)
+                       { add_at(filtered, point, values[point] * direction); });
+  }
+
+  if (tangential_solvers)
+  {
+    const auto drop_normal_part = [&]
+    {
+      parallel_for(points.size(), 4096,
+                   [&](const std::size_t point)
+                   {
+                     add_at(traction, point,
+                            -(tensor_at<dim>(traction, point) * points[point].normal) *
+                                points[point].normal);
+                   });
+    };
+    drop_normal_part();
+    project(*tangential_solvers, traction, dim);
+    drop_normal_part();
+    scale_and_add(filtered, 1, 1, traction);
+  }
+  traction.swap(filtered);
+}
+
+template <int dim>
+template <int width>
+BlockMatrix Filter<dim>::assemble(const std::size_t index) const
+{
+  const auto &sheet = interfaces.sheets()[index];
+  const std::size_t n_shapes = space.n_shapes();
+  NodeLists cliques;
+  const auto add_clique = [&](const std::size_t first_cell, const std::size_t n_cells)
+  {
+    for (std::size_t entry = first_cell * n_shapes; entry < (first_cell + n_cells) * n_shapes;
+         ++entry)
+      cliques.nodes.push_back(cell_nodes[entry] - nodes.start[index]);
+    cliques.close();
+  };
+  for (const std::size_t patch : sheet_patches[index])
+    add_clique(patch, 1);
+  for (const std::size_t face : sheet_faces[index])
+    add_clique(interfaces.patches().size() + 2 * face, 2);
+  BlockMatrix matrix(width, nodes.count(index), cliques);
+  std::size_t clique = 0;
+  const auto add = [&](const std::vector<double> &blocks)
+  {
+    matrix.add(&cliques.nodes[cliques.start[clique]],
+               cliques.start[clique + 1] - cliques.start[clique], blocks.data());
+    ++clique;
+  };
+
+  // The penalties act as a compliance of their weight over k. With k h / E in the weight, the
+  // converged answer is free of k.
+  const double softer = std::min(interfaces.bulk.moduli()[sheet.pieces[0]],
+                                 interfaces.bulk.moduli()[sheet.pieces[1]]);
+  const auto weight_for = [&](const double h)
+  { return scheme == InterfaceScheme::vector ? 1 : sheet.k * h / softer; };
+
+  for (const std::size_t number : sheet_patches[index])
+  {
+    const auto &patch = interfaces.patches()[number];
+    const std::uint32_t part = host(number);
+    const CellBox &cell = space.cut_mesh.parts()[part].box;
+    const double weight = weight_for(space.lattice.shortest_edge(cell));
+    std::vector<double> scalar =
+        width == 1 ? trace.mass_matrix(number) : std::vector<double>(n_shapes * n_shapes);
+    std::vector<double> tangential(width == 1 ? 0 : scalar.size() * width * width);
+    double area = 0;
+    for (std::size_t place = patch.begin; place < patch.end; ++place)
+    {
+      // A function that vanishes on the sheet may have no jump either, so its derivatives along
+      // the normal are penalised.
+      const ContactPoint<dim> &point = interfaces.points()[place];
+      const Tensor<1, dim> step = space.lattice.width_along(cell, point.normal) * point.normal;
+      const Point<dim> unit = space.lattice.unit(cell, point.position);
+      double slopes[2][max_nodes<dim>] = {};
+      for (unsigned int first = 0; first < dim; ++first)
+        for (unsigned int second = first; second <= dim; ++second)
+        {
+          const bool once = second == dim;
+          if (!once && space.basis.degree == 1)
+            continue;
+          double derivatives[max_nodes<dim>];
+          space.derivatives(part, unit,
+                            once ? space.basis.along(first) : space.basis.along(first, second),
+                            derivatives);
+          const double factor = step[first] * (once              ? 1
+                                               : first == second ? step[second] / 2
+                                                                 : step[second]);
+          for (std::size_t shape = 0; shape < n_shapes; ++shape)
+            slopes[once ? 0 : 1][shape] += factor * derivatives[shape];
+        }
+      for (std::size_t i = 0; i < n_shapes; ++i)
+        for (std::size_t j = 0; j < n_shapes; ++j)
+          scalar[i * n_shapes + j] += 1e-3 * weight * point.weight *
+                                      (slopes[0][i] * slopes[0][j] + slopes[1][i] * slopes[1][j]);
+      area += point.weight;
+
+      if constexpr (width > 1)
+      {
+        const Tensor<2, dim> plane =
+            point.weight * (identity_times<dim>(1) -
+                            (1 - 1e-3 * weight) * outer_product(point.normal, point.normal));
+        double *entry = tangential.data();
+        for (std::size_t i = 0; i < n_shapes; ++i)
+          for (std::size_t j = 0; j < n_shapes; ++j)
+            for (unsigned int component = 0; component < dim * dim; ++component)
+              *entry++ += trace.shapes_at(place)[i] * trace.shapes_at(place)[j] *
+                          plane[component / dim][component % dim];
+      }
+    }
+    // A sheet of a few points leaves slopes along it open too. This term spares only constants.
+    for (std::size_t i = 0; i < n_shapes; ++i)
+      for (std::size_t j = 0; j < n_shapes; ++j)
+        scalar[i * n_shapes + j] +=
+            1e-8 * weight * area * ((i == j ? 1 : 0) - 1. / static_cast<double>(n_shapes));
+    std::vector<double> blocks = blocks_of(scalar, identity_times<width>(1));
+    std::transform(tangential.begin(), tangential.end(), blocks.begin(), blocks.begin(),
+                   std::plus<>());
+    add(blocks);
+  }
+
+  // On a sheet of slivers alone, the jumps would drown the mass in rounding errors.
+  const double thinning = std::min(1., 100 * sheet.filling);
+  FaceJumps<dim> jumps(space);
+  for (const std::size_t number : sheet_faces[index])
+  {
+    const auto &joint = faces[number].joint;
+    const double h = space.lattice.shortest_edge(space.cut_mesh.parts()[joint.part].box);
+    add(blocks_of(jumps.matrix(joint),
+                  identity_times<width>(penalty * thinning * weight_for(h) * h)));
+  }
+  return matrix;
+}
+
+template class Filter<2>;
+template class Filter<3>;
+} // namespace latincut

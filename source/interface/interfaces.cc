@@ -1,0 +1,202 @@
+#include <latincut/body/boundary_condition.h>
+#include <latincut/interface/interfaces.h>
+
+namespace latincut
+{
+template <int dim>
+Interfaces<dim>::Interfaces(const Bulk<dim> &bulk, const std::vector<Contact<dim>> &contacts,
+                            const std::vector<InterfaceRule> &rules,
+                            const std::optional<double> search_direction, Log &log)
+    : bulk(bulk), rules(rules)
+{
+  sort_into_sheets(contacts);
+  measure_sheets();
+  choose_search_directions(search_direction, log);
+  tabulate_springs();
+}
+
+template <int dim>
+void Interfaces<dim>::sort_into_sheets(const std::vector<Contact<dim>> &contacts)
+{
+  const CutMesh<dim> &cut_mesh = bulk.space.cut_mesh;
+  std::vector<std::vector<std::vector<bool>>> named(rules.size());
+  for (std::size_t rule = 1; rule < rules.size(); ++rule)
+    named[rule] = named_bodies(rules[rule].section, "Bodies", cut_mesh);
+  const auto rule_at =
+      [&](const std::uint32_t first, const std::uint32_t second, const Point<dim> &position)
+  {
+    std::uint32_t rule = rules.size() - 1;
+    for (; rule > 0; --rule)
+      if (((named[rule][0][first] && named[rule][1][second]) ||
+           (named[rule][0][second] && named[rule][1][first])) &&
+          rules[rule].where(position) != 0)
+        break;
+    return rule;
+  };
+
+  // The two pieces, the rule and the side.
+  using Name = std::array<std::uint32_t, 6>;
+  std::vector<Name> names;
+  mpi::together(
+      [&]
+      {
+        for (const Contact<dim> &contact : contacts)
+        {
+          std::map<std::uint32_t, std::vector<ContactPoint<dim>>> by_rule;
+          for (const ContactPoint<dim> &point : contact.points)
+            by_rule[rule_at(cut_mesh.body_of(contact.parts[0]), cut_mesh.body_of(contact.parts[1]),
+                            point.position)]
+                .push_back(point);
+          // Across thin voids, one stretch of contact passes to and fro between two level sets.
+          const Side side = cut_mesh.settings.contact_distance > 0
+                                ? Side{}
+                                : cut_mesh.surfaces()[contact.surface].side;
+          for (const auto &[rule, points] : by_rule)
+          {
+            names.push_back({cut_mesh.parts()[contact.parts[0]].piece,
+                             cut_mesh.parts()[contact.parts[1]].piece, rule, side.region, side.part,
+                             side.side});
+            all_patches.push_back({0, contact.surface, contact.parts, all_points.size(),
+                                   all_points.size() + points.size()});
+            all_points.insert(all_points.end(), points.begin(), points.end());
+          }
+        }
+      });
+
+  const std::vector<Name> all_names = mpi::all_gather_unique(names);
+  for (std::size_t patch = 0; patch < names.size(); ++patch)
+    all_patches[patch].sheet =
+        std::lower_bound(all_names.begin(), all_names.end(), names[patch]) - all_names.begin();
+  const auto bodies_of = [&](const Name &name) {
+    return std::array{cut_mesh.pieces()[name[0]].body, cut_mesh.pieces()[name[1]].body};
+  };
+  std::transform(all_names.begin(), all_names.end(), std::back_inserter(all_pairs), bodies_of);
+  std::sort(all_pairs.begin(), all_pairs.end());
+  all_pairs.erase(std::unique(all_pairs.begin(), all_pairs.end()), all_pairs.end());
+  for (const Name &name : all_names)
+    all_sheets.push_back(
+        {{name[0], name[1]},
+         name[2],
+         static_cast<std::uint32_t>(
+             std::lower_bound(all_pairs.begin(), all_pairs.end(), bodies_of(name)) -
+             all_pairs.begin()),
+         0,
+         0,
+         0});
+
+  for (std::uint32_t rule = 1; rule < rules.size(); ++rule)
+    if (std::none_of(all_sheets.begin(), all_sheets.end(),
+                     [rule](const Sheet &sheet) { return sheet.rule == rule; }))
+      rules[rule].section.fail("", "interface '" + rules[rule].section.name() +
+                                       "' acts nowhere: its bodies do not touch, Where holds at "
+                                       "none of their common points, or a later subsection covers "
+                                       "it. If a thin void parts them, set a Contact distance");
+}
+
+template <int dim>
+void Interfaces<dim>::measure_sheets()
+{
+  const CutMesh<dim> &cut_mesh = bulk.space.cut_mesh;
+  std::vector<double> areas(all_sheets.size());
+  std::vector<double> sections(all_sheets.size());
+  for (const Patch &patch : all_patches)
+  {
+    const CellBox &cell = cut_mesh.parts()[cut_mesh.surfaces()[patch.surface].inner_part].box;
+    sections[patch.sheet] +=
+        cut_mesh.mesh.lattice.volume(cell) / cut_mesh.mesh.lattice.longest_edge(cell);
+    for (std::size_t point = patch.begin; point < patch.end; ++point)
+      areas[patch.sheet] += all_points[point].weight;
+  }
+  mpi::sum(areas);
+  mpi::sum(sections);
+  for (std::size_t sheet = 0; sheet < all_sheets.size(); ++sheet)
+  {
+    all_sheets[sheet].area = areas[sheet];
+    all_sheets[sheet].filling = areas[sheet] / sections[sheet];
+  }
+}
+
+template <int dim>
+void Interfaces<dim>::choose_search_directions(const std::optional<double> search_direction,
+                                               Log &log)
+{
+  const CutMesh<dim> &cut_mesh = bulk.space.cut_mesh;
+  std::vector<double> areas(cut_mesh.pieces().size());
+  for (const Sheet &sheet : all_sheets)
+    for (const std::uint32_t piece : sheet.pieces)
+      areas[piece] += sheet.area;
+
+  for (Sheet &sheet : all_sheets)
+  {
+    // The best k for a wave of length l is about E / l. The waves run from the size of a cell to
+    // the depth of the thinner piece behind its interfaces.
+    double compliance = 0;
+    double depth = INFINITY;
+    double cell = INFINITY;
+    for (const std::uint32_t index : sheet.pieces)
+    {
+      const Piece &piece = cut_mesh.pieces()[index];
+      compliance += 0.5 / bulk.moduli()[index];
+      depth = std::min(depth, piece.volume / areas[index]);
+      cell = std::min(cell, cut_mesh.mesh.lattice.shortest_edge({{}, piece.smallest_cell}) /
+                                cut_mesh.settings.degree);
+    }
+    const double ke = getenv("KE") ? atof(getenv("KE")) : 0.25;
+    const double kc = getenv("KC") ? atof(getenv("KC")) : 0.6;
+    depth = std::max(depth, cell / 2);
+    const double least = rules[sheet.rule].law->least_search_direction();
+    sheet.k = search_direction.value_or(
+        std::max(kc / (compliance * depth) * std::pow(depth / cell, ke), 3 * least));
+    if (sheet.k <= least)
+      log.warn(text("the Search direction ", sheet.k,
+                    " is not above Strength^2 / Fracture energy = ", least,
+                    ", so the cohesive law has no unique local solution and the bond may snap; "
+                    "raise it or set it to auto"));
+  }
+}
+
+template <int dim>
+void Interfaces<dim>::tabulate_springs()
+{
+  const Space<dim> &space = bulk.space;
+  all_springs.sides.fill(Trace(space.n_shapes()));
+  for (const Patch &patch : all_patches)
+  {
+    all_springs.stiffness.push_back(all_sheets[patch.sheet].k);
+    // Across a void, normal forces act along one line from the two surfaces. Shear forces must act
+    // at one point, or their moments would not balance; that is the middle of the void.
+    const bool normal_only = rule(patch).law->tractions() == Law::Tractions::normal_only;
+    for (unsigned int side = 0; side < 2; ++side)
+    {
+      Trace &trace = all_springs.sides[side];
+      trace.add_group(space.nodes(patch.parts[side]));
+      for (std::size_t index = patch.begin; index < patch.end; ++index)
+      {
+        const ContactPoint<dim> &point = all_points[index];
+        const Point<dim> position =
+            point.position + (normal_only ? side : 0.5) * point.distance * point.normal;
+        space.values(patch.parts[side],
+                     space.lattice.unit(space.cut_mesh.parts()[patch.parts[side]].box, position),
+                     trace.add_point(point.weight));
+      }
+    }
+  }
+}
+
+template <int dim>
+std::string Interfaces<dim>::pair_name(const std::size_t pair) const
+{
+  const std::vector<Body> &bodies = bulk.space.cut_mesh.bodies();
+  return bodies[all_pairs[pair][0]].name + ":" + bodies[all_pairs[pair][1]].name;
+}
+
+template <int dim>
+bool Interfaces<dim>::has_history() const
+{
+  return std::any_of(all_sheets.begin(), all_sheets.end(),
+                     [this](const Sheet &sheet) { return rules[sheet.rule].law->has_history(); });
+}
+
+template class Interfaces<2>;
+template class Interfaces<3>;
+} // namespace latincut

@@ -1,0 +1,117 @@
+#include <latincut/base/threads.h>
+#include <latincut/interface/local_stage.h>
+
+namespace latincut
+{
+template <int dim>
+LocalStage<dim>::LocalStage(const Interfaces<dim> &interfaces, const InterfaceScheme scheme,
+                            const double projection_penalty)
+    : history(interfaces.has_history() ? interfaces.points().size() : 0), interfaces(interfaces),
+      filter(interfaces, scheme, projection_penalty), gaps(interfaces.points().size()),
+      trials(gaps.size() * dim), tractions(trials.size())
+{
+  norm_scales.reserve(size());
+  for (unsigned int side = 0; side < 2; ++side)
+    for (const Patch &patch : interfaces.patches())
+      for (std::size_t point = patch.begin; point < patch.end; ++point)
+        norm_scales.insert(
+            norm_scales.end(), dim,
+            std::sqrt(interfaces.points()[point].weight / interfaces.sheets()[patch.sheet].k));
+}
+
+template <int dim>
+void LocalStage<dim>::set_time(const double time)
+{
+  mpi::together(
+      [&]
+      {
+        for (const Patch &patch : interfaces.patches())
+          for (std::size_t point = patch.begin; point < patch.end; ++point)
+            gaps[point] = interfaces.points()[point].gap +
+                          interfaces.rule(patch).gap(interfaces.points()[point].position, time);
+      });
+}
+
+template <int dim>
+Response LocalStage<dim>::respond(const Patch &patch, const std::size_t point,
+                                  const Tensor<1, dim> &extra) const
+{
+  const Tensor<1, dim> &normal = interfaces.points()[point].normal;
+  const Tensor<1, dim> vector = tensor_at<dim>(trials, point) + extra;
+  Trial trial{vector * normal, {}, interfaces.sheets()[patch.sheet].k / 2, gaps[point]};
+  for (unsigned int axis = 0; axis < dim; ++axis)
+    trial.tangential[axis] = vector[axis] - trial.normal * normal[axis];
+  static const History none;
+  return interfaces.rule(patch).law->respond(trial, history.empty() ? none : history[point]);
+}
+
+template <int dim>
+Tensor<1, dim> LocalStage<dim>::traction_of(const Response &response, const std::size_t point) const
+{
+  Tensor<1, dim> result = response.normal * interfaces.points()[point].normal;
+  for (unsigned int axis = 0; axis < dim; ++axis)
+    result[axis] += response.tangential[axis];
+  return result;
+}
+
+template <int dim>
+void LocalStage<dim>::evaluate(Vector &change, const Vector &z, const Vector &displacements)
+{
+  const std::size_t half = trials.size();
+  const auto &patches = interfaces.patches();
+  change.resize(size());
+  parallel_for(patches.size(), 128,
+               [&](const std::size_t index)
+               {
+                 const Patch &patch = patches[index];
+                 const double k = interfaces.sheets()[patch.sheet].k;
+                 for (std::size_t entry = patch.begin * dim; entry < patch.end * dim; ++entry)
+                 {
+                   // F = z - k W on each side, and the trial traction is (y_1 - y_2) / 2 with y = F
+                   // - k W.
+                   change[entry] = z[entry] - k * displacements[entry];
+                   change[half + entry] = z[half + entry] - k * displacements[half + entry];
+                   trials[entry] = (change[entry] - change[half + entry] +
+                                    k * (displacements[half + entry] - displacements[entry])) /
+                                   2;
+                   tractions[entry] = 0;
+                 }
+                 for (std::size_t point = patch.begin; point < patch.end; ++point)
+                   add_at(tractions, point, traction_of(respond(patch, point), point));
+               });
+  filter.apply(tractions);
+  parallel_for(half, 16384,
+               [&](const std::size_t entry)
+               {
+                 change[entry] = 2 * (tractions[entry] - change[entry]);
+                 change[half + entry] = 2 * (-tractions[entry] - change[half + entry]);
+               });
+}
+
+template <int dim>
+double LocalStage<dim>::norm(const Vector &vector) const
+{
+  return std::sqrt(mpi::sum(parallel_sum(vector.size(), 16384,
+                                         [&](const std::size_t begin, const std::size_t end)
+                                         {
+                                           double sum = 0;
+                                           for (std::size_t entry = begin; entry < end; ++entry)
+                                             sum += (norm_scales[entry] * vector[entry]) *
+                                                    (norm_scales[entry] * vector[entry]);
+                                           return sum;
+                                         })));
+}
+
+template <int dim>
+std::vector<History> LocalStage<dim>::next_history() const
+{
+  std::vector<History> result(history.size());
+  for (const Patch &patch : interfaces.patches())
+    for (std::size_t point = patch.begin; point < std::min(patch.end, result.size()); ++point)
+      result[point] = respond(patch, point).history;
+  return result;
+}
+
+template class LocalStage<2>;
+template class LocalStage<3>;
+} // namespace latincut

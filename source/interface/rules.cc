@@ -1,0 +1,54 @@
+#include <latincut/interface/rules.h>
+
+namespace latincut
+{
+namespace
+{
+const Declaration all_interface_keys("Interfaces",
+                                     {{"Contact distance", "0", "number",
+                                       "Bodies with less void than this between them can touch, "
+                                       "and the void's width is their gap."}},
+                                     "The keys here hold wherever no subsection does.");
+
+const Declaration some_interface_keys(
+    "Interfaces/*",
+    {{"Bodies", "", "two names",
+      "The pair of bodies. Give the name of a split body twice for the contacts among its shares."},
+     {"Where", "", "condition",
+      "Only where this condition on x, y and z holds. The default is everywhere."}},
+    "A law for one pair of bodies, or for a part of their interface. A later subsection wins, and "
+    "none inherits the keys above.");
+
+const LawKeys law_keys({{"Law", "frictionless", "frictionless, bonded, coulomb, cohesive",
+                         "The law of the interface."},
+                        {"Initial gap", "0", "field",
+                         "Frictionless and Coulomb contact: a clearance, or an interference if "
+                         "negative, beside what the geometry has. It may depend on `t`."}});
+
+InterfaceRule read_rule(const Section &section)
+{
+  const std::string name = section.choice("Law", Laws::names());
+  InterfaceRule rule{section, Laws::entries().at(name)(section), Field(), Field(1)};
+  if (rule.law->uses_gap())
+    rule.gap = section.field("Initial gap", Variables::position_and_time);
+  section.reject_unread("with Law = " + name);
+  return rule;
+}
+} // namespace
+
+std::vector<InterfaceRule> read_interface_rules(const Section &interfaces)
+{
+  interfaces.non_negative_number("Contact distance");
+  std::vector<InterfaceRule> rules = {read_rule(interfaces)};
+  for (const Section &section : interfaces.named_subsections())
+  {
+    if (section.names("Bodies").size() != 2)
+      section.fail("Bodies", "needs the names of exactly two bodies");
+    const Field where =
+        section.has("Where") ? section.field("Where", Variables::position) : Field(1);
+    rules.push_back(read_rule(section));
+    rules.back().where = where;
+  }
+  return rules;
+}
+} // namespace latincut

@@ -1,0 +1,211 @@
+#include <latincut/base/threads.h>
+#include <latincut/body/face_jumps.h>
+#include <latincut/latin/coarse_problem.h>
+
+namespace latincut
+{
+template <int dim>
+CoarseProblem<dim>::CoarseProblem(const LinearStage<dim> &linear, const LocalStage<dim> &local)
+    : linear(linear), local(local), space(linear.coarse_space.value()), tractions(local.size() / 2),
+      resistance(local.interfaces.patches().size()), factorised_resistance(resistance.size())
+{
+}
+
+template <int dim>
+void CoarseProblem<dim>::update_matrix()
+{
+  const auto &patches = local.interfaces.patches();
+  const auto &points = local.interfaces.points();
+  // Free directions keep weak springs, which bound the step of a body that is about to touch.
+  static const double weak = getenv("WK") ? atof(getenv("WK")) : 1e-2;
+  std::fill(tractions.begin(), tractions.end(), 0.);
+  parallel_for(
+      patches.size(), 128,
+      [&](const std::size_t index)
+      {
+        resistance[index] = 0;
+        for (std::size_t point = patches[index].begin; point < patches[index].end; ++point)
+        {
+          const Response response = local.respond(patches[index], point);
+          add_at(tractions, point, local.traction_of(response, point));
+          const double normal = response.status == Status::open ? weak : 1;
+          const double tangential =
+              response.status == Status::open || response.status == Status::slip ? weak : 1;
+          resistance[index] +=
+              points[point].weight *
+              (identity_times<dim>(tangential) +
+               (normal - tangential) * outer_product(points[point].normal, points[point].normal));
+        }
+      });
+
+  const std::size_t n_pieces = linear.space.cut_mesh.pieces().size();
+  std::vector<double> excess(n_pieces);
+  for (std::size_t index = 0; index < patches.size(); ++index)
+    for (const std::uint32_t piece : local.interfaces.sheets()[patches[index].sheet].pieces)
+      excess[piece] += (resistance[index] - factorised_resistance[index]).norm() -
+                       0.1 * resistance[index].norm();
+  mpi::sum(excess);
+  if (!solver || *std::max_element(excess.begin(), excess.end()) > 0)
+    factorise();
+}
+
+template <int dim>
+void CoarseProblem<dim>::factorise()
+{
+  constexpr std::size_t n_corners = CoarseSpace<dim>::n_corners;
+  const auto &patches = local.interfaces.patches();
+  const auto &points = local.interfaces.points();
+  factorised_resistance = resistance;
+
+  // Each patch is a spring at its centroid. Those between the same two coarse cells add up.
+  struct Coupling
+  {
+    std::array<std::uint32_t, 2 * n_corners> nodes;
+    std::array<std::array<Tensor<2, dim>, 2 * n_corners>, 2 * n_corners> blocks;
+  };
+  std::map<std::pair<std::uint32_t, std::uint32_t>, Coupling> couplings;
+  for (std::size_t index = 0; index < patches.size(); ++index)
+  {
+    const auto &sheet = local.interfaces.sheets()[patches[index].sheet];
+    Point<dim> centre;
+    double area = 0;
+    for (std::size_t point = patches[index].begin; point < patches[index].end; ++point)
+    {
+      centre += points[point].weight * points[point].position;
+      area += points[point].weight;
+    }
+    const std::array shapes = {space.shapes(sheet.pieces[0], centre / area),
+                               space.shapes(sheet.pieces[1], centre / area)};
+    Coupling &coupling = couplings[{shapes[0][0].first, shapes[1][0].first}];
+    // A trace of the springs to the ground holds assemblies that have no support.
+    const Tensor<2, dim> across = -sheet.k / 2 * resistance[index];
+    const Tensor<2, dim> within = identity_times<dim>(1e-5 * sheet.k * area) - across;
+    for (std::size_t i = 0; i < 2 * n_corners; ++i)
+    {
+      const auto &[node, value] = shapes[i / n_corners][i % n_corners];
+      coupling.nodes[i] = node;
+      for (std::size_t j = 0; j <= i; ++j)
+        coupling.blocks[i][j] += value * shapes[j / n_corners][j % n_corners].second *
+                                 (i / n_corners == j / n_corners ? within : across);
+    }
+  }
+
+  std::vector<BlockMatrix::Entry> entries;
+  space.append_stiffness(entries);
+  for (const auto &[cells, coupling] : couplings)
+    for (std::size_t i = 0; i < 2 * n_corners; ++i)
+      for (std::size_t j = 0; j < 2 * n_corners; ++j)
+      {
+        entries.push_back({coupling.nodes[i], coupling.nodes[j], {}});
+        for (unsigned int component = 0; component < dim * dim; ++component)
+          entries.back().block[component] =
+              coupling.blocks[std::max(i, j)][std::min(i, j)][component / dim][component % dim];
+      }
+  NodeSet nodes{{}, {0, space.n_nodes()}};
+  for (std::uint32_t node = 0; node < space.n_nodes(); ++node)
+    nodes.nodes.push_back({node, 0, {node, 0, 0}});
+  solver.emplace(
+      nodes, std::vector<bool>{true}, dim,
+      [&](std::size_t) { return BlockMatrix(dim, space.n_nodes(), entries); }, 1e-9,
+      MPI_COMM_WORLD);
+}
+
+template <int dim>
+Tensor<1, dim> CoarseProblem<dim>::traction_change(const Patch &patch, const std::size_t point,
+                                                   const Vector &moves, const double step) const
+{
+  const Tensor<1, dim> jump = tensor_at<dim>(moves, local.interfaces.points().size() + point) -
+                              tensor_at<dim>(moves, point);
+  const double k = local.interfaces.sheets()[patch.sheet].k;
+  return local.traction_of(local.respond(patch, point, step * k / 2 * jump), point) -
+         tensor_at<dim>(tractions, point);
+}
+
+template <int dim>
+double CoarseProblem<dim>::step_length(const Vector &moves, const double driving_work,
+                                       const double elastic_work) const
+{
+  const auto &patches = local.interfaces.patches();
+  const auto &points = local.interfaces.points();
+  // The share of the driving work that is resisted; it grows with the step.
+  const auto resisted = [&](const double step)
+  {
+    const double contact_work = parallel_sum(
+        patches.size(), 128,
+        [&](const std::size_t begin, const std::size_t end)
+        {
+          double sum = 0;
+          for (std::size_t index = begin; index < end; ++index)
+            for (std::size_t point = patches[index].begin; point < patches[index].end; ++point)
+              sum +=
+                  points[point].weight *
+                  (traction_change(patches[index], point, moves, step) *
+                   (tensor_at<dim>(moves, points.size() + point) - tensor_at<dim>(moves, point)));
+          return sum;
+        });
+    return (step * elastic_work + mpi::sum(contact_work)) / driving_work;
+  };
+
+  double low = 0;
+  double high = 1;
+  double share = resisted(high);
+  // A body that falls freely is sent on until it lands, if it ever does.
+  if (share < 0.1 && linear.rigid_motions.any_hangs_on_contact())
+  {
+    for (; share < 0.5 && high < 1e6; share = resisted(high *= 4))
+      low = high;
+    if (share < 0.5)
+      return 1;
+  }
+  if (share < 1.3)
+    return high;
+  for (unsigned int halving = 0; halving < 30; ++halving)
+  {
+    const double middle = (low + high) / 2;
+    share = resisted(middle);
+    if (share > 0.7 && share < 1.3)
+      return middle;
+    (share > 1 ? high : low) = middle;
+  }
+  return low;
+}
+
+template <int dim>
+void CoarseProblem<dim>::correct(Vector &z, Vector &displacement, const Vector &change)
+{
+  update_matrix();
+  Vector nodal(linear.space.size());
+  linear.add_interface_load(nodal, change);
+  Vector unbalanced = space.restrict(nodal);
+  scale_and_add(unbalanced, 0.5, 0, unbalanced);
+  Vector coarse(unbalanced.size());
+  solver->solve(coarse.data(), unbalanced.data());
+  const double driving_work = mpi::sum(local_dot(unbalanced, coarse));
+  if (!(driving_work > 0))
+    return;
+
+  nodal = space.prolongate(coarse);
+  Vector moves;
+  linear.trace(moves, nodal);
+  const double step = step_length(moves, driving_work, mpi::sum(space.stiffness_product(coarse)));
+  scale_and_add(displacement, 1, step, nodal);
+  const auto &patches = local.interfaces.patches();
+  const std::size_t n_points = local.interfaces.points().size();
+  parallel_for(patches.size(), 128,
+               [&](const std::size_t index)
+               {
+                 const double k = local.interfaces.sheets()[patches[index].sheet].k;
+                 for (std::size_t point = patches[index].begin; point < patches[index].end; ++point)
+                 {
+                   const Tensor<1, dim> traction =
+                       traction_change(patches[index], point, moves, step);
+                   add_at(z, point, step * k * tensor_at<dim>(moves, point) + traction);
+                   add_at(z, n_points + point,
+                          step * k * tensor_at<dim>(moves, n_points + point) - traction);
+                 }
+               });
+}
+
+template class CoarseProblem<2>;
+template class CoarseProblem<3>;
+} // namespace latincut

@@ -1,0 +1,221 @@
+#include <latincut/base/interrupt.h>
+#include <latincut/latin/anderson.h>
+#include <latincut/latin/coarse_problem.h>
+#include <latincut/latin/iteration.h>
+
+namespace latincut
+{
+namespace
+{
+template <int dim>
+class Iteration
+{
+public:
+  Iteration(LinearStage<dim> &linear, LocalStage<dim> &local, LatinState &state,
+            const IterationSettings &settings, Log &log)
+      : linear(linear), local(local), state(state), settings(settings), log(log)
+  {
+    if (settings.accelerate)
+      anderson.emplace(local.scales(), linear.space.size());
+    if (linear.coarse_space)
+      coarse.emplace(linear, local);
+  }
+
+  Outcome run(const IterationObserver &observe)
+  {
+    // Starting from zero makes a step depend on z alone, which is all that a checkpoint holds.
+    state.displacement.assign(linear.space.size(), 0);
+    Accuracy accuracy{0, 1e-3};
+    for (outcome.iterations = 1;; ++outcome.iterations)
+    {
+      solve_both_stages(accuracy);
+      observe(outcome.iterations, outcome.residual);
+      if (has_ended())
+        return outcome;
+      stop_if_interrupted();
+
+      if (anderson)
+        accelerate();
+      if (coarse && outcome.iterations >= pause_until)
+        log.timed("coarse problem", [&] { coarse->correct(state.z, state.displacement, change); });
+      scale_and_add(state.z, 1, settings.relaxation, change);
+      // An error e in the energy norm changes the residual by at most 2 e.
+      accuracy = {(getenv("TH") ? atof(getenv("TH")) : 0.05) * change_norm, 1e-12};
+    }
+  }
+
+private:
+  void local_stage()
+  {
+    log.timed("local stage",
+              [&]
+              {
+                linear.trace(work, state.displacement);
+                local.evaluate(change, state.z, work);
+                change_norm = local.norm(change);
+              });
+  }
+
+  /// Solves again more exactly where the linear solvers' error could hide in a converged residual.
+  void solve_both_stages(Accuracy accuracy)
+  {
+    for (unsigned int attempt = 0; attempt < 3; ++attempt)
+    {
+      linear_error = log.timed("linear stage",
+                               [&] { return linear.solve(state.displacement, state.z, accuracy); });
+      local_stage();
+      work = state.z;
+      scale_and_add(work, 1, 1, change);
+      z_norm = std::max(local.norm(work), state.largest_norm);
+      outcome.residual = change_norm == 0 ? 0 : change_norm / std::max(z_norm, 1e-16 * change_norm);
+      // With nothing on the interfaces, the loads' work is the only scale.
+      allowed_linear_error =
+          z_norm > 0 ? 0.1 * settings.tolerance * z_norm
+                     : 1e-3 * settings.tolerance * std::sqrt(linear.work(state.displacement));
+      if (outcome.residual > settings.tolerance || linear_error <= allowed_linear_error)
+        return;
+      accuracy = {allowed_linear_error / 2, 1e-12};
+    }
+  }
+
+  /// Where no equilibrium exists z drifts for ever and the relative residual falls all the same, so
+  /// the pieces that only contact holds must be in balance too.
+  bool has_ended()
+  {
+    if (!std::isfinite(outcome.residual))
+      return fail(
+          "the iteration has diverged; try a smaller Relaxation or another Search direction");
+    const bool last = outcome.iterations >= settings.most_iterations;
+    if (outcome.residual > settings.tolerance && !last)
+      return false;
+
+    const auto [piece, imbalance] = measure_imbalance();
+    const bool balanced = imbalance <= std::clamp(10 * settings.tolerance, 1e-9, 1e-2);
+    if (outcome.residual <= settings.tolerance && balanced)
+    {
+      if (linear_error > allowed_linear_error)
+        return fail("the iterative linear solver does not converge; set Linear solver = direct");
+      state.largest_norm = z_norm;
+      return outcome.converged = true;
+    }
+    if (imbalance < 0.9 * least_imbalance)
+    {
+      least_imbalance = imbalance;
+      last_gain_in_balance = outcome.iterations;
+    }
+    const std::string share = text(100 * imbalance, "% of the forces on ",
+                                   balanced ? "" : linear.rigid_motions.describe(piece));
+    if (!balanced && outcome.iterations >= last_gain_in_balance + 100)
+      return fail("there is no equilibrium: " + share +
+                  " stay unbalanced, and it drifts away. Contact cannot hold it against its load, "
+                  "so add a support or check the load's sign");
+    if (last)
+      return fail(text("the residual is ", outcome.residual, " after ", outcome.iterations,
+                       " iterations, against a Tolerance of ", settings.tolerance,
+                       balanced ? "; raise Maximum iterations"
+                                : ", and " + share +
+                                      " are unbalanced; check that contact can hold it, or raise "
+                                      "Maximum iterations"));
+    return false;
+  }
+
+  bool fail(const std::string &failure)
+  {
+    outcome.failure = failure;
+    return true;
+  }
+
+  std::pair<std::size_t, double> measure_imbalance()
+  {
+    if (!linear.rigid_motions.any_hangs_on_contact())
+      return {0, 0};
+    const std::size_t n_points = local.interfaces.points().size();
+    work.assign(local.size(), 0);
+    for (std::size_t point = 0; point < n_points; ++point)
+    {
+      add_at(work, point, local.traction(point));
+      add_at(work, n_points + point, -local.traction(point));
+    }
+    Vector nodal(linear.space.size());
+    linear.add_interface_load(nodal, work);
+    return linear.rigid_motions.imbalance(nodal);
+  }
+
+  /// Anderson's combination is kept only if its true residual is no worse. When nothing has been
+  /// gained for long, plain steps follow, which cannot increase the residual of a monotone law.
+  void accelerate()
+  {
+    if (change_norm < 0.95 * least_change)
+    {
+      least_change = change_norm;
+      last_gain = outcome.iterations;
+    }
+    log.timed("acceleration", [&] { anderson->add(state.z, state.displacement, change); });
+    if (outcome.iterations >= last_gain + 30)
+    {
+      pause_until = outcome.iterations + 10;
+      last_gain = pause_until;
+      least_change = INFINITY;
+    }
+    if (outcome.iterations < pause_until)
+    {
+      anderson->restart();
+      return;
+    }
+    const double before = change_norm;
+    const double size_before = z_norm;
+    if (!log.timed("acceleration", [&] { return anderson->combine(state.z, state.displacement); }))
+      return;
+    local_stage();
+    // In a drift the residuals are all alike, and their combination may lie arbitrarily far away.
+    const bool gains = change_norm <= (local.norm(state.z) > 2 * size_before ? 0.9 : 1) * before;
+    rejections = gains ? 0 : rejections + 1;
+    if (getenv("TR"))
+      std::cout << "  it " << outcome.iterations << " r " << before << " mixed " << change_norm
+                << " z " << z_norm << "\n";
+    if (gains)
+      return;
+    anderson->last(state.z, state.displacement);
+    local_stage();
+    if (rejections >= (getenv("RJ") ? atof(getenv("RJ")) : 2))
+      anderson->restart();
+  }
+
+  LinearStage<dim> &linear;
+  LocalStage<dim> &local;
+  LatinState &state;
+  const IterationSettings &settings;
+  Log &log;
+  std::optional<Anderson> anderson;
+  std::optional<CoarseProblem<dim>> coarse;
+
+  Outcome outcome;
+  /// z' - z.
+  Vector change;
+  Vector work;
+  double change_norm = 0;
+  double z_norm = 0;
+  double linear_error = 0;
+  double allowed_linear_error = 0;
+
+  double least_change = INFINITY;
+  unsigned int last_gain = 0;
+  unsigned int pause_until = 0;
+  unsigned int rejections = 0;
+  double least_imbalance = INFINITY;
+  unsigned int last_gain_in_balance = 0;
+};
+} // namespace
+
+template <int dim>
+Outcome iterate(LinearStage<dim> &linear, LocalStage<dim> &local, LatinState &state,
+                const IterationSettings &settings, const IterationObserver &observe, Log &log)
+{
+  return Iteration<dim>(linear, local, state, settings, log).run(observe);
+}
+
+template Outcome iterate(LinearStage<2> &, LocalStage<2> &, LatinState &, const IterationSettings &,
+                         const IterationObserver &, Log &);
+template Outcome iterate(LinearStage<3> &, LocalStage<3> &, LatinState &, const IterationSettings &,
+                         const IterationObserver &, Log &);
+} // namespace latincut

@@ -1,0 +1,267 @@
+#include <latincut/base/threads.h>
+#include <latincut/linear_algebra/block_matrix.h>
+
+#include <algorithm>
+#include <cassert>
+#include <numeric>
+#include <string_view>
+#include <unordered_map>
+#include <utility>
+
+namespace latincut
+{
+namespace
+{
+constexpr std::size_t rows_per_task = 1024;
+
+/// For each row, the sorted union of the cliques that `memberships` lists for it.
+NodeLists united_cliques(const NodeLists &memberships, const NodeLists &cliques)
+{
+  const std::size_t n_rows = memberships.size();
+  const std::size_t grain = std::max(rows_per_task, n_rows / 16);
+  std::vector<NodeLists> ranges((n_rows + grain - 1) / grain);
+  parallel_ranges(
+      n_rows, grain,
+      [&](const std::size_t begin, const std::size_t end)
+      {
+        NodeLists &rows = ranges[begin / grain];
+        std::vector<std::uint32_t> last_row(n_rows, UINT32_MAX);
+        for (std::size_t row = begin; row < end; ++row)
+        {
+          last_row[row] = row;
+          rows.nodes.push_back(row);
+          for (std::size_t member = memberships.start[row]; member < memberships.start[row + 1];
+               ++member)
+          {
+            const std::uint32_t clique = memberships.nodes[member];
+            for (std::size_t entry = cliques.start[clique]; entry < cliques.start[clique + 1];
+                 ++entry)
+              if (const std::uint32_t column = cliques.nodes[entry]; last_row[column] != row)
+              {
+                last_row[column] = row;
+                rows.nodes.push_back(column);
+              }
+          }
+          std::sort(rows.nodes.data() + rows.start.back(), rows.nodes.data() + rows.nodes.size());
+          rows.close();
+        }
+      });
+  NodeLists result;
+  for (const NodeLists &rows : ranges)
+    for (std::size_t row = 0; row < rows.size(); ++row)
+      result.start.push_back(result.start.back() + rows.start[row + 1] - rows.start[row]);
+  result.nodes.reserve(result.start.back());
+  for (const NodeLists &rows : ranges)
+    result.nodes.insert(result.nodes.end(), rows.nodes.begin(), rows.nodes.end());
+  return result;
+}
+
+NodeLists pattern_of(const std::size_t n_nodes, const std::vector<BlockMatrix::Entry> &entries)
+{
+  NodeLists rows;
+  NodeLists columns;
+  for (const BlockMatrix::Entry &entry : entries)
+  {
+    rows.nodes.push_back(entry.row);
+    rows.close();
+    columns.nodes.push_back(entry.column);
+    columns.close();
+  }
+  return united_cliques(rows.transposed(n_nodes), columns);
+}
+
+/// Calls `store(index, value)` for each entry of matrix * source.
+template <typename Store>
+void for_each_product(const BlockMatrix &matrix, const double *source, const Store &store)
+{
+  with_block_size(matrix.block_size(),
+                  [&](auto size)
+                  {
+                    constexpr std::size_t width = size;
+                    parallel_for(matrix.n_nodes(), rows_per_task,
+                                 [&](const std::size_t row)
+                                 {
+                                   const std::uint32_t *column = matrix.columns(row);
+                                   const std::uint32_t *end = column + matrix.row_length(row);
+                                   const double *block = matrix.row_values(row);
+                                   // One sum for each entry of a block, so that the additions do
+                                   // not wait for each other.
+                                   double sums[width][width] = {};
+                                   for (; column != end; ++column, block += width * width)
+                                   {
+                                     const double *value = source + width * *column;
+#pragma GCC unroll 3
+                                     for (std::size_t i = 0; i < width; ++i)
+#pragma GCC unroll 3
+                                       for (std::size_t j = 0; j < width; ++j)
+                                         sums[i][j] += block[i * width + j] * value[j];
+                                   }
+#pragma GCC unroll 3
+                                   for (std::size_t i = 0; i < width; ++i)
+                                   {
+                                     double sum = 0;
+#pragma GCC unroll 3
+                                     for (std::size_t j = 0; j < width; ++j)
+                                       sum += sums[i][j];
+                                     store(row * width + i, sum);
+                                   }
+                                 });
+                  });
+}
+} // namespace
+
+NodeLists NodeLists::transposed(const std::size_t n_nodes,
+                                std::vector<std::size_t> *positions) const
+{
+  NodeLists result;
+  result.start.assign(n_nodes + 1, 0);
+  for (const std::uint32_t node : nodes)
+    ++result.start[node + 1];
+  std::partial_sum(result.start.begin(), result.start.end(), result.start.begin());
+  result.nodes.resize(nodes.size());
+  if (positions != nullptr)
+    positions->resize(nodes.size());
+  std::vector<std::size_t> next = result.start;
+  for (std::size_t list = 0; list < size(); ++list)
+    for (std::size_t entry = start[list]; entry < start[list + 1]; ++entry)
+    {
+      const std::size_t place = next[nodes[entry]]++;
+      result.nodes[place] = list;
+      if (positions != nullptr)
+        (*positions)[place] = entry;
+    }
+  return result;
+}
+
+BlockMatrix::BlockMatrix(const unsigned int block_size, NodeLists pattern)
+    : width(block_size), pattern(std::move(pattern)), value_start(n_nodes()),
+      values(n_blocks() * width * width)
+{
+  for (std::size_t row = 0; row < n_nodes(); ++row)
+    value_start[row] = this->pattern.start[row] * width * width;
+}
+
+BlockMatrix::BlockMatrix(const unsigned int block_size, const std::size_t n_nodes,
+                         const NodeLists &cliques)
+    : BlockMatrix(block_size, united_cliques(cliques.transposed(n_nodes), cliques))
+{
+}
+
+BlockMatrix::BlockMatrix(const unsigned int block_size, const std::size_t n_nodes,
+                         const std::vector<Entry> &entries)
+    : BlockMatrix(block_size, pattern_of(n_nodes, entries))
+{
+  for (const Entry &entry : entries)
+  {
+    double *target = block(entry.row, entry.column);
+    for (unsigned int index = 0; index < width * width; ++index)
+      target[index] += entry.block[index];
+  }
+}
+
+const double *BlockMatrix::block(const std::uint32_t row, const std::uint32_t column) const
+{
+  const std::uint32_t *first = columns(row);
+  const std::uint32_t *found = std::lower_bound(first, first + row_length(row), column);
+  assert(found != first + row_length(row) && *found == column);
+  return row_values(row) + (found - first) * width * width;
+}
+
+double *BlockMatrix::block(const std::uint32_t row, const std::uint32_t column)
+{
+  return const_cast<double *>(std::as_const(*this).block(row, column));
+}
+
+void BlockMatrix::add(const std::uint32_t *nodes, const unsigned int count, const double *blocks)
+{
+  // With the nodes in ascending order, one walk along a row finds all their columns.
+  constexpr unsigned int most = 64;
+  assert(count <= most);
+  unsigned int order[most];
+  std::iota(order, order + count, 0);
+  std::sort(order, order + count,
+            [nodes](const unsigned int i, const unsigned int j) { return nodes[i] < nodes[j]; });
+  with_block_size(width,
+                  [&](auto size)
+                  {
+                    constexpr std::size_t length = size * size;
+                    for (std::size_t i = 0; i < count; ++i)
+                    {
+                      const std::uint32_t *column = columns(nodes[i]);
+                      double *target = row_values(nodes[i]);
+                      for (unsigned int position = 0; position < count; ++position)
+                      {
+                        const unsigned int j = order[position];
+                        for (; *column != nodes[j]; ++column)
+                          target += length;
+                        const double *source = blocks + (i * count + j) * length;
+#pragma GCC unroll 9
+                        for (std::size_t index = 0; index < length; ++index)
+                          target[index] += source[index];
+                      }
+                    }
+                  });
+}
+
+void BlockMatrix::append_entries(const std::uint32_t *names, std::vector<Entry> &entries) const
+{
+  const std::size_t length = std::size_t{width} * width;
+  for (std::size_t row = 0; row < n_nodes(); ++row)
+    for (std::size_t position = 0; position < row_length(row); ++position)
+    {
+      Entry entry{names[row], names[columns(row)[position]], {}};
+      std::copy_n(row_values(row) + position * length, length, entry.block);
+      entries.push_back(entry);
+    }
+}
+
+void BlockMatrix::share_equal_rows()
+{
+  const auto bytes = [this](const std::size_t row)
+  {
+    return std::string_view(reinterpret_cast<const char *>(row_values(row)),
+                            row_length(row) * width * width * sizeof(double));
+  };
+  std::vector<std::size_t> hashes(n_nodes());
+  parallel_for(n_nodes(), rows_per_task,
+               [&](const std::size_t row)
+               { hashes[row] = std::hash<std::string_view>()(bytes(row)); });
+
+  // The rows that stay move to the front, so the storage never exists twice in full.
+  std::unordered_map<std::size_t, std::size_t> first_with_hash;
+  std::size_t end = 0;
+  for (std::size_t row = 0; row < n_nodes(); ++row)
+  {
+    const std::size_t twin = first_with_hash.try_emplace(hashes[row], row).first->second;
+    if (twin != row && bytes(twin) == bytes(row))
+    {
+      value_start[row] = value_start[twin];
+      continue;
+    }
+    const std::size_t length = row_length(row) * width * width;
+    if (end != value_start[row])
+      std::copy_n(row_values(row), length, values.data() + end);
+    value_start[row] = end;
+    end += length;
+  }
+  if (2 * end < values.size())
+  {
+    values.resize(end);
+    values.shrink_to_fit();
+  }
+}
+
+void BlockMatrix::multiply(double *result, const double *source) const
+{
+  for_each_product(*this, source,
+                   [result](const std::size_t index, const double value)
+                   { result[index] = value; });
+}
+
+void BlockMatrix::residual(double *result, const double *right_side, const double *source) const
+{
+  for_each_product(*this, source,
+                   [result, right_side](const std::size_t index, const double value)
+                   { result[index] = right_side[index] - value; });
+}
+} // namespace latincut

@@ -1,0 +1,181 @@
+#include <latincut/base/directory.h>
+#include <latincut/linear_algebra/krylov.h>
+
+#include <deal.II/lac/tridiagonal_matrix.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace latincut
+{
+ConjugateGradients::ConjugateGradients(const std::size_t size, LinearMap apply,
+                                       LinearMap precondition, MPI_Comm communicator)
+    : apply(std::move(apply)), precondition(std::move(precondition)), communicator(communicator),
+      iterate(size), residual(size), preconditioned(size), direction(size), product(size)
+{
+}
+
+double ConjugateGradients::solve(double *solution, const double *right_side,
+                                 const Accuracy &accuracy)
+{
+  constexpr unsigned int most_iterations = 2000;
+  std::copy_n(solution, iterate.size(), iterate.begin());
+  apply(product, iterate);
+  std::copy_n(right_side, residual.size(), residual.begin());
+  scale_and_add(residual, 1, -1, product);
+  const double rounding =
+      1e-14 * std::sqrt(std::abs(mpi::sum(local_dot(product, iterate), communicator)));
+
+  double target = 0;
+  double error = 0;
+  double last_square = 0;
+  for (unsigned int iteration = 0; iteration < most_iterations; ++iteration, ++n_iterations)
+  {
+    precondition(preconditioned, residual);
+    const double square = mpi::sum(local_dot(residual, preconditioned), communicator);
+    if (!(square > 0))
+    {
+      error = std::sqrt(std::abs(square));
+      break;
+    }
+    scale_and_add(direction, iteration == 0 ? 0 : square / last_square, 1, preconditioned);
+    apply(product, direction);
+    const double curvature = mpi::sum(local_dot(product, direction), communicator);
+    if (!(curvature > 0))
+      throw NotPositiveDefinite();
+    const double step = square / curvature;
+    scale_and_add(iterate, 1, step, direction);
+    scale_and_add(residual, 1, -step, product);
+
+    // The error before this step, times the last step's contraction: this saves the application
+    // of the preconditioner that would only confirm it.
+    longest_step = std::max(longest_step, step);
+    error = std::sqrt(longest_step * square);
+    if (iteration == 0)
+      target = std::max({accuracy.absolute, accuracy.relative * error, rounding});
+    else
+      error *= std::clamp(std::sqrt(square / last_square), 0.2, 1.);
+    last_square = square;
+    if (error <= target)
+    {
+      ++n_iterations;
+      break;
+    }
+  }
+  std::copy(iterate.begin(), iterate.end(), solution);
+  return error <= rounding ? 0 : error;
+}
+
+Vector random_vector(const std::vector<Node> &nodes, const SharedNodes &shared,
+                     const unsigned int width)
+{
+  Vector result(nodes.size() * width);
+  for (std::size_t node = 0; node < nodes.size(); ++node)
+    if (shared.owns(node))
+    {
+      std::uint64_t bits = 1;
+      for (const std::uint32_t coordinate : nodes[node].position)
+        bits = scrambled(bits + coordinate);
+      for (unsigned int component = 0; component < width; ++component)
+        result[node * width + component] =
+            std::ldexp(static_cast<double>(scrambled(bits + component)), -64) - 0.5;
+    }
+  return result;
+}
+
+namespace
+{
+/// The symmetric tridiagonal matrix that Lanczos' method builds for one system.
+struct LanczosMatrix
+{
+  std::vector<double> diagonal;
+  /// Entry i couples i - 1 and i.
+  std::vector<double> beside;
+  bool exhausted = false;
+
+  double largest_eigenvalue() const
+  {
+    const std::size_t size = diagonal.size();
+    if (size < 2)
+      return size == 0 ? 0 : diagonal[0];
+    dealii::TridiagonalMatrix<double> matrix(size, true);
+    for (std::size_t row = 0; row < size; ++row)
+    {
+      matrix(row, row) = diagonal[row];
+      if (row > 0)
+        matrix(row - 1, row) = beside[row];
+    }
+    matrix.compute_eigenvalues();
+    return matrix.eigenvalue(size - 1);
+  }
+};
+} // namespace
+
+std::vector<double> largest_eigenvalues(const LinearMap &apply, const LinearMap &precondition,
+                                        Vector start, const std::vector<std::size_t> &bounds,
+                                        const unsigned int most_steps, const double tolerance,
+                                        MPI_Comm communicator)
+{
+  const std::size_t n_systems = bounds.size() - 1;
+  const auto dots = [&](const Vector &first, const Vector &second)
+  {
+    std::vector<double> result(n_systems);
+    for (std::size_t system = 0; system < n_systems; ++system)
+      result[system] = local_dot(first.data() + bounds[system], second.data() + bounds[system],
+                                 bounds[system + 1] - bounds[system]);
+    mpi::sum(result, communicator);
+    return result;
+  };
+
+  std::vector<LanczosMatrix> matrices(n_systems);
+  std::vector<double> estimates(n_systems);
+  Vector &current = start;
+  Vector previous(start.size());
+  Vector basis(start.size());
+  Vector next(start.size());
+  for (unsigned int step = 1; step <= most_steps; ++step)
+  {
+    precondition(basis, current);
+    std::vector<double> norms = dots(current, basis);
+    for (std::size_t system = 0; system < n_systems; ++system)
+    {
+      LanczosMatrix &matrix = matrices[system];
+      norms[system] = std::sqrt(std::max(0., norms[system]));
+      matrix.exhausted =
+          matrix.exhausted ||
+          norms[system] <= (step == 1 ? 0 : 1e-10 * std::abs(matrix.diagonal.back()));
+      const double factor = matrix.exhausted ? 0 : 1 / norms[system];
+      for (std::size_t index = bounds[system]; index < bounds[system + 1]; ++index)
+      {
+        current[index] *= factor;
+        basis[index] *= factor;
+      }
+    }
+    apply(next, basis);
+    const std::vector<double> quotients = dots(next, basis);
+    for (std::size_t system = 0; system < n_systems; ++system)
+      if (!matrices[system].exhausted)
+      {
+        matrices[system].diagonal.push_back(quotients[system]);
+        matrices[system].beside.push_back(norms[system]);
+        for (std::size_t index = bounds[system]; index < bounds[system + 1]; ++index)
+          next[index] -= quotients[system] * current[index] + norms[system] * previous[index];
+      }
+    previous.swap(current);
+    current.swap(next);
+
+    if (step % 10 != 0 && step != most_steps)
+      continue;
+    bool settled = true;
+    for (std::size_t system = 0; system < n_systems; ++system)
+    {
+      const double estimate = matrices[system].largest_eigenvalue();
+      settled = settled && estimate - estimates[system] <= tolerance * estimate;
+      estimates[system] = estimate;
+    }
+    if (settled)
+      break;
+  }
+  return estimates;
+}
+} // namespace latincut

@@ -1,0 +1,140 @@
+#include <latincut/linear_algebra/solver_set.h>
+
+#include <cmath>
+
+namespace latincut
+{
+namespace
+{
+std::vector<bool> gathered_systems(const std::vector<SolverKind> &kinds)
+{
+  std::vector<bool> result;
+  result.reserve(kinds.size());
+  for (const SolverKind kind : kinds)
+    result.push_back(kind == SolverKind::cholesky);
+  return result;
+}
+
+/// Calls `work(attempt)`, where `attempt(system, step)` runs a step. If a matrix proves indefinite
+/// on some ranks, all throw.
+template <typename Work>
+void agree_on_definiteness(const Work &work)
+{
+  double failed = -1;
+  work(
+      [&failed](const std::size_t system, const auto &step)
+      {
+        try
+        {
+          step();
+        }
+        catch (const NotPositiveDefinite &)
+        {
+          failed = static_cast<double>(system);
+        }
+      });
+  failed = mpi::max(failed);
+  if (failed >= 0)
+    throw NotPositiveDefinite(static_cast<std::size_t>(failed));
+}
+} // namespace
+
+void SolverSet::FreeCommunicator::operator()(MPI_Comm *communicator) const
+{
+  if (*communicator != MPI_COMM_NULL)
+    MPI_Comm_free(communicator);
+  delete communicator;
+}
+
+SolverSet::SolverSet(const NodeSet &nodes, const std::vector<SolverKind> &kinds,
+                     const unsigned int width, const AssembleSystem &assemble,
+                     const LatticeShape &lattice)
+    : gathered(nodes, gathered_systems(kinds), width, assemble, 0, MPI_COMM_WORLD)
+{
+  for (std::size_t system = 0; system < kinds.size(); ++system)
+  {
+    if (kinds[system] == SolverKind::cholesky || kinds[system] == SolverKind::none)
+      continue;
+    n_iterative += kinds[system] == SolverKind::mumps ? 0 : 1;
+    Collective collective{
+        system, nodes.start[system] * width, {new MPI_Comm(MPI_COMM_NULL), {}}, nullptr};
+    MPI_Comm_split(MPI_COMM_WORLD, nodes.count(system) > 0 ? 0 : MPI_UNDEFINED, 0,
+                   collective.communicator.get());
+    if (nodes.count(system) > 0)
+      collectives.push_back(std::move(collective));
+  }
+
+  std::vector<BlockMatrix> matrices;
+  mpi::together(
+      [&]
+      {
+        for (const Collective &collective : collectives)
+          matrices.push_back(assemble(collective.system));
+      });
+  agree_on_definiteness(
+      [&](const auto &attempt)
+      {
+        for (std::size_t index = 0; index < collectives.size(); ++index)
+          attempt(collectives[index].system,
+                  [&]
+                  {
+                    Collective &collective = collectives[index];
+                    BlockMatrix matrix = std::move(matrices[index]);
+                    const std::size_t system = collective.system;
+                    if (kinds[system] == SolverKind::mumps)
+                      collective.solver =
+                          make_mumps_solver(matrix, nodes.of(system), *collective.communicator);
+                    else if (kinds[system] == SolverKind::amg)
+                      collective.solver = make_amg_solver(std::move(matrix), nodes.of(system),
+                                                          lattice, *collective.communicator);
+                    else
+                      collective.solver = make_multigrid_solver(std::move(matrix), nodes.of(system),
+                                                                lattice, *collective.communicator);
+                  });
+      });
+}
+
+double SolverSet::solve(Vector &solution, const Vector &right_side, const Accuracy &accuracy)
+{
+  gathered.solve(solution.data(), right_side.data());
+  const Accuracy share{accuracy.absolute / std::sqrt(std::max(1U, n_iterative)), accuracy.relative};
+  double square = 0;
+  agree_on_definiteness(
+      [&](const auto &attempt)
+      {
+        for (const Collective &collective : collectives)
+          attempt(collective.system,
+                  [&]
+                  {
+                    const double error = collective.solver->solve(
+                        &solution[collective.start], &right_side[collective.start], share);
+                    square += mpi::rank(*collective.communicator) == 0 ? error * error : 0;
+                  });
+      });
+  return std::sqrt(mpi::sum(square));
+}
+
+unsigned int SolverSet::iterations() const
+{
+  unsigned int most = 0;
+  for (const Collective &collective : collectives)
+    most = std::max(most, collective.solver->iterations());
+  return static_cast<unsigned int>(mpi::max(most));
+}
+
+SolverKind direct_solver_for(const double n_unknowns)
+{
+  constexpr double most_on_one_rank = 1e5;
+  return mpi::size() == 1 || n_unknowns <= most_on_one_rank ? SolverKind::cholesky
+                                                            : SolverKind::mumps;
+}
+
+std::vector<double> count_nodes(const NodeSet &nodes, const SharedNodes &shared)
+{
+  std::vector<double> counts(nodes.n_systems());
+  for (std::size_t node = 0; node < nodes.nodes.size(); ++node)
+    counts[nodes.nodes[node].system] += shared.owns(node) ? 1 : 0;
+  mpi::sum(counts);
+  return counts;
+}
+} // namespace latincut

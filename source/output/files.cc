@@ -1,0 +1,137 @@
+#include <latincut/base/error.h>
+#include <latincut/base/mpi.h>
+#include <latincut/output/files.h>
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <regex>
+#include <system_error>
+
+namespace latincut
+{
+namespace
+{
+namespace fs = std::filesystem;
+
+std::vector<fs::path> entries_of(const fs::path &folder)
+{
+  return {fs::directory_iterator(folder), fs::directory_iterator()};
+}
+
+void remove_own_files(const fs::path &folder, const unsigned int kept_steps,
+                      const std::string &prefix = "")
+{
+  static const std::regex own(
+      R"((summary\.json|check\.json|parameters\.prm|log\.txt|report\.html|(checkpoint\.bin)|)"
+      R"((?:iterations|interfaces|steps|study|study_iterations)\.csv|)"
+      R"((?:solution|interfaces|geometry|contacts)(?:\.pvd|-(\d{4,9})(?:\.\d{4,}\.vtu|\.p?vtu)))(\.partial)?)");
+  for (const fs::path &file : entries_of(folder))
+  {
+    const std::string name = file.filename().string();
+    std::smatch match;
+    if (!std::regex_match(name, match, own) || name.rfind(prefix, 0) != 0 || fs::is_directory(file))
+      continue;
+    const bool kept =
+        kept_steps > 0 && !match[4].matched &&
+        (match[2].matched || (match[3].matched && std::stoul(match[3]) <= kept_steps));
+    if (!kept)
+      fs::remove(file);
+  }
+}
+} // namespace
+
+void write_file(const fs::path &file, const std::vector<std::string_view> &content,
+                const bool durable)
+{
+  const std::string partial = file.string() + ".partial";
+  int error = 0;
+  const auto note = [&error](const bool succeeded)
+  { error = error == 0 && !succeeded ? errno : error; };
+  const int descriptor = open(partial.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+  note(descriptor >= 0);
+  for (std::string_view rest : content)
+    while (error == 0 && !rest.empty())
+    {
+      const ssize_t written = write(descriptor, rest.data(), rest.size());
+      note(written >= 0 || errno == EINTR);
+      rest.remove_prefix(std::max<ssize_t>(written, 0));
+    }
+  if (descriptor >= 0)
+  {
+    note(!durable || fdatasync(descriptor) == 0);
+    note(close(descriptor) == 0);
+  }
+  note(error != 0 || rename(partial.c_str(), file.c_str()) == 0);
+  if (error == 0)
+    return;
+  unlink(partial.c_str());
+  throw SystemError("cannot write " + file.string() + ": " +
+                    std::generic_category().message(error));
+}
+
+void write_file_on_root(const fs::path &file, const std::string &content)
+{
+  mpi::on_root([&] { write_file(file, {content}); });
+}
+
+void prepare_folder(const fs::path &folder)
+{
+  mpi::on_root(
+      [&]
+      {
+        std::error_code error;
+        fs::create_directories(folder, error);
+        std::string probe = (folder / ".latincut-XXXXXX").string();
+        if (const int descriptor = error ? -1 : mkstemp(probe.data()); descriptor >= 0)
+        {
+          close(descriptor);
+          unlink(probe.c_str());
+          return;
+        }
+        error = error ? error : std::error_code(errno, std::generic_category());
+        const std::string message = "cannot write in the output folder " + folder.string() + ": " +
+                                    error.message() + "; choose another with --output";
+        if (error == std::errc::no_space_on_device)
+          throw SystemError(message);
+        throw InputError(message);
+      });
+}
+
+void remove_old_results(const fs::path &folder, const unsigned int kept_steps)
+{
+  mpi::on_root([&] { remove_own_files(folder, kept_steps); });
+}
+
+void remove_old_study(const fs::path &folder)
+{
+  mpi::on_root(
+      [&]
+      {
+        for (const fs::path &run : entries_of(folder))
+          if (std::regex_match(run.filename().string(), std::regex(R"(study-run-\d+)")) &&
+              fs::is_directory(fs::symlink_status(run)))
+          {
+            remove_own_files(run, 0);
+            if (fs::is_empty(run))
+              fs::remove(run);
+          }
+      });
+}
+
+void remove_old_check(const fs::path &folder)
+{
+  mpi::on_root(
+      [&]
+      {
+        for (const char *prefix : {"check.", "geometry", "contacts"})
+          remove_own_files(folder, 0, prefix);
+      });
+}
+
+fs::path study_run_folder(const fs::path &folder, const std::size_t run)
+{
+  return folder / ("study-run-" + std::to_string(run));
+}
+} // namespace latincut
