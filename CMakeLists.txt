@@ -22,3 +22,21 @@ include(cmake/library.cmake)
 add_executable(latincut_program source/main.cc)
 set_target_properties(latincut_program PROPERTIES OUTPUT_NAME latincut)
 target_link_libraries(latincut_program PRIVATE latincut)
+
+include(cmake/install.cmake)
+include(cmake/package.cmake)
+
+add_custom_target(parameter_reference
+  COMMAND latincut_program --print-parameters markdown > parameters.md
+  COMMAND ${CMAKE_COMMAND} -E copy parameters.md ${PROJECT_SOURCE_DIR}/doc/parameters.md
+  COMMENT "Writing doc/parameters.md" VERBATIM)
+
+find_program(NUMDIFF_EXECUTABLE numdiff)
+cmake_dependent_option(LATINCUT_TESTS "Set up the tests, which are built when they are run" ON
+  "NUMDIFF_EXECUTABLE" OFF)
+if(LATINCUT_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+elseif(NOT NUMDIFF_EXECUTABLE)
+  message(STATUS "Leaving out the tests, which need numdiff.")
+endif()

@@ -15,7 +15,8 @@ foreach(folder IN LISTS LATINCUT_FOLDERS)
   endif()
 endforeach()
 set_target_properties(latincut PROPERTIES
-  UNITY_BUILD ${LATINCUT_UNITY} UNITY_BUILD_MODE GROUP VISIBILITY_INLINES_HIDDEN ON)
+  UNITY_BUILD ${LATINCUT_UNITY} UNITY_BUILD_MODE GROUP VISIBILITY_INLINES_HIDDEN ON
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
 # deal.II's own flags include -g and unroll every loop, which doubles the build time for no gain
 # in speed, so only its definitions, include folders and libraries are taken over.
@@ -28,6 +29,8 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O3")
 set(CMAKE_CXX_FLAGS_DEBUG "-O1 -g1 -D_GLIBCXX_ASSERTIONS")
 string(REGEX MATCHALL "-m[^ ]+|-f?[a-z-]*openmp[^ ]*" deal_ii_target_flags " ${DEAL_II_CXX_FLAGS}")
 list(FILTER deal_ii_target_flags INCLUDE REGEX "^-(march|mavx|mfma|mtune|fopenmp)")
+# The default linker is several times slower over deal.II's hundreds of libraries.
+string(REGEX MATCH "-fuse-ld=[^ ]+" deal_ii_linker "${DEAL_II_LINKER_FLAGS}")
 
 target_include_directories(latincut PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
@@ -46,6 +49,7 @@ target_compile_options(latincut
 target_link_libraries(latincut
   PUBLIC ${DEAL_II_LIBRARIES_${deal_ii_build}} nlohmann_json::nlohmann_json
   PRIVATE Boost::program_options ZLIB::ZLIB ${MUPARSER_LIBRARY} ${CMAKE_DL_LIBS})
+target_link_options(latincut PUBLIC ${deal_ii_linker})
 
 if(LATINCUT_WITH_CHOLMOD)
   target_compile_definitions(latincut PRIVATE LATINCUT_WITH_CHOLMOD)
@@ -57,3 +61,9 @@ if(LATINCUT_WITH_VTK)
   target_compile_definitions(latincut PRIVATE LATINCUT_WITH_VTK)
   target_link_libraries(latincut PRIVATE ${VTK_LIBRARIES})
 endif()
+
+# main(), for a program that adds laws, materials or level-set sources of its own.
+add_library(latincut_main STATIC ${PROJECT_SOURCE_DIR}/source/main.cc)
+add_library(latincut::main ALIAS latincut_main)
+set_target_properties(latincut_main PROPERTIES EXPORT_NAME main POSITION_INDEPENDENT_CODE ON)
+target_link_libraries(latincut_main PUBLIC latincut)

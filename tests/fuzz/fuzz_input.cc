@@ -5,6 +5,8 @@
 // Each case must be read cleanly or refused with an InputError. If it is read, its used values must
 // be read back unchanged. A case that fails or crashes is left in the file fuzz_input.failure.
 
+#include "mutator.h"
+
 #include <latincut/base/error.h>
 #include <latincut/input/declared_section.h>
 #include <latincut/input/parameter_file.h>
@@ -16,13 +18,12 @@
 
 #include <fstream>
 #include <iostream>
-#include <random>
 #include <sstream>
 
 namespace
 {
 using namespace latincut;
-using Texts = std::vector<std::string>;
+using namespace latincut::tests;
 
 const char *const prm_sample = R"(set Dimension = 3
 subsection Constants
@@ -66,91 +67,24 @@ void declare_names(const std::string &text)
   }
 }
 
-class Mutator
-{
-public:
-  explicit Mutator(const unsigned long seed) : random(seed) {}
-
-  std::size_t below(const std::size_t bound) { return random() % bound; }
-
-  const std::string &one_of(const Texts &texts) { return texts[below(texts.size())]; }
-
-  std::string mutated(std::string text, const Texts &samples)
-  {
-    for (std::size_t changes = 1 + below(3); changes > 0; --changes)
-    {
-      const std::size_t position = below(text.size() + 1);
-      const std::string &other = one_of(samples);
-      const std::size_t other_position = below(other.size() + 1);
-      const std::size_t length = 1 + below(below(2) == 0 ? 3 : 60);
-      const std::size_t kind = below(16);
-      if (kind < 6)
-        text.insert(position, one_of(below(2) == 0 ? syntax : formula_parts));
-      else if (kind < 9)
-        text.erase(position, length);
-      else if (kind < 11)
-        text.insert(position, other, other_position, length);
-      else if (kind < 13)
-        text.replace(position, 1, 1, static_cast<char>(below(256)));
-      else if (kind == 13)
-        text.resize(position);
-      else if (kind == 14)
-        text.insert(position, repeated(one_of(formula_parts)));
-      else
-        text = widened(text);
-    }
-    return text;
-  }
-
-  /// Tokens in any order, which reach further into the formula parser than damaged formulas do.
-  std::string formula()
-  {
-    std::string text;
-    for (std::size_t count = 1 + below(6); count > 0; --count)
-      text += one_of(formula_parts);
-    return text;
-  }
-
-private:
-  std::string repeated(const std::string &part)
-  {
-    std::string text;
-    for (std::size_t count = below(400); count > 0; --count)
-      text += part;
-    return text;
-  }
-
-  /// As UTF-16 or UTF-32, in either byte order.
-  std::string widened(const std::string &text)
-  {
-    const std::size_t width = below(2) == 0 ? 2 : 4;
-    const std::size_t offset = below(2) * (width - 1);
-    std::string bytes(width * text.size(), '\0');
-    for (std::size_t index = 0; index < text.size(); ++index)
-      bytes[width * index + offset] = text[index];
-    return bytes;
-  }
-
-  std::mt19937_64 random;
-  const Texts syntax = {"\nend\n",    "\nsubsection ",
-                        "\nset ",     "=",
-                        "#",          "\\",
-                        "\\\n",       "\r",
-                        "\t",         "{",
-                        "}",          "[",
-                        "]",          "\"",
-                        "\"value\":", "_20",
-                        "_c3",        "\\u0000",
-                        "/",          "*",
-                        "'s",         "\uFEFF",
-                        "\u00A0",     "\u2212",
-                        "é",          "\xFF\xFE",
-                        "\xE2\x88"};
-  const Texts formula_parts = {"x",    "t",   "1",    "0",     "1e308", ".5",   "1e", "pi", "(",
-                               ")",    "(x)", "+",    "-",     "*x",    "/0",   "^2", "^",  "<",
-                               "==",   "&&",  "|",    "?",     ":",     "x?1:", ",",  ",1", ";",
-                               "min(", "if(", "sum(", "sqrt(", "free",  " "};
-};
+const Texts syntax = {"\nend\n",    "\nsubsection ",
+                      "\nset ",     "=",
+                      "#",          "\\",
+                      "\\\n",       "\r",
+                      "\t",         "{",
+                      "}",          "[",
+                      "]",          "\"",
+                      "\"value\":", "_20",
+                      "_c3",        "\\u0000",
+                      "/",          "*",
+                      "'s",         "\uFEFF",
+                      "\u00A0",     "\u2212",
+                      "é",          "\xFF\xFE",
+                      "\xE2\x88"};
+const Texts formula_parts = {"x",    "t",   "1",    "0",     "1e308", ".5",   "1e", "pi", "(",
+                             ")",    "(x)", "+",    "-",     "*x",    "/0",   "^2", "^",  "<",
+                             "==",   "&&",  "|",    "?",     ":",     "x?1:", ",",  ",1", ";",
+                             "min(", "if(", "sum(", "sqrt(", "free",  " "};
 
 template <typename Action>
 void allow_refusal(const Action &action)
@@ -232,7 +166,7 @@ void fuzz(const unsigned long seed, const unsigned long cases, const Texts &file
     declare_names(samples.back());
   }
 
-  Mutator mutator(seed);
+  Mutator mutator(seed, syntax, formula_parts);
   unsigned long accepted = 0;
   for (unsigned long index = 0; index < cases; ++index)
   {
@@ -240,7 +174,7 @@ void fuzz(const unsigned long seed, const unsigned long cases, const Texts &file
     if (kind == 0)
       present_case() = {prm_sample, {mutator.mutated("Fuzz/a b/Value=x^2, E", samples)}};
     else if (kind < 4)
-      present_case() = {"", {"Fuzz/Value=" + mutator.formula()}};
+      present_case() = {"", {"Fuzz/Value=" + mutator.values_in_a_row()}};
     else if (kind < 6)
       present_case() = {mutator.mutated(samples[kind - 4], samples), {}};
     else
