@@ -1,3 +1,4 @@
+#include <latincut/base/threads.h>
 #include <latincut/body/boundary_terms.h>
 
 namespace latincut
@@ -156,12 +157,13 @@ template <int dim>
 void BoundaryTerms<dim>::add_to_matrix(const std::size_t piece, BlockMatrix &matrix) const
 {
   const std::size_t n_shapes = space.n_shapes();
-  for (const std::uint32_t number : piece_patches[piece])
+  const std::vector<std::uint32_t> &numbers = piece_patches[piece];
+  const auto patch_matrix = [&](const std::size_t index)
   {
     // penalty u v - (sigma(u) n) v - u (sigma(v) n), in each prescribed component.
     std::vector<double> blocks(n_shapes * n_shapes * dim * dim);
     for_each_held_point(
-        all_patches[number],
+        all_patches[numbers[index]],
         [&](const SurfacePoint<dim> &point, const unsigned int held, const double penalty,
             const double *shapes, const Tensor<2, dim> *tractions)
         {
@@ -177,11 +179,18 @@ void BoundaryTerms<dim>::add_to_matrix(const std::size_t piece, BlockMatrix &mat
               }
             }
         });
-    std::vector<std::uint32_t> nodes;
-    append_piece_nodes(space, space.cut_mesh.surfaces()[all_patches[number].surface].inner_part,
-                       nodes);
-    matrix.add(nodes.data(), nodes.size(), blocks.data());
-  }
+    return blocks;
+  };
+  make_in_parallel(numbers.size(), patch_matrix,
+                   [&](const std::size_t index, const std::vector<double> &blocks)
+                   {
+                     std::vector<std::uint32_t> nodes;
+                     append_piece_nodes(
+                         space,
+                         space.cut_mesh.surfaces()[all_patches[numbers[index]].surface].inner_part,
+                         nodes);
+                     matrix.add(nodes.data(), nodes.size(), blocks.data());
+                   });
 }
 
 template <int dim>

@@ -12,7 +12,16 @@ Bulk<dim>::Bulk(const Space<dim> &space, const std::vector<BodyModel<dim>> &mode
 {
   const CutMesh<dim> &cut_mesh = space.cut_mesh;
   for (std::uint32_t part = 0; part < cut_mesh.parts().size(); ++part)
-    piece_parts[cut_mesh.parts()[part].piece].push_back(part);
+  {
+    const Part &own = cut_mesh.parts()[part];
+    piece_parts[own.piece].push_back(part);
+    plain.push_back(part < cut_mesh.n_owned_parts() && !own.is_cut() && space.pattern(part) == 0 &&
+                    model(part).uniform() != nullptr &&
+                    own.box.corner != cut_mesh.pieces()[own.piece].anchor.corner);
+  }
+  for (const auto &surface : cut_mesh.surfaces())
+    plain[surface.inner_part] =
+        plain[surface.outer_part != no_index ? surface.outer_part : surface.inner_part] = false;
 
   std::vector<double> volumes(piece_moduli.size());
   mpi::together(
@@ -102,6 +111,31 @@ std::vector<double> Bulk<dim>::cell_matrix(const std::size_t part) const
 }
 
 template <int dim>
+std::vector<std::uint64_t> Bulk<dim>::stencils(const std::size_t piece,
+                                               const NodeLists &cliques) const
+{
+  // The size of the cells, then one bit for each place that the node has in one of them.
+  constexpr std::uint64_t irregular = UINT64_MAX;
+  std::vector<std::uint64_t> result(space.node_set().count(piece), 0);
+  const std::vector<std::uint32_t> &listed = piece_parts[piece];
+  for (std::size_t clique = 0; clique < cliques.size(); ++clique)
+  {
+    const std::uint64_t size = clique < listed.size() && plain[listed[clique]]
+                                   ? space.cut_mesh.parts()[listed[clique]].box.size
+                                   : 0;
+    for (std::size_t place = 0; place < cliques.start[clique + 1] - cliques.start[clique]; ++place)
+    {
+      std::uint64_t &stencil = result[cliques.nodes[cliques.start[clique] + place]];
+      stencil = size != 0 && (stencil == 0 || stencil >> 32 == size)
+                    ? stencil | size << 32 | 1U << place
+                    : irregular;
+    }
+  }
+  std::replace(result.begin(), result.end(), irregular, std::uint64_t{0});
+  return result;
+}
+
+template <int dim>
 BlockMatrix Bulk<dim>::assemble(const std::size_t piece) const
 {
   const CutMesh<dim> &cut_mesh = space.cut_mesh;
@@ -128,7 +162,7 @@ BlockMatrix Bulk<dim>::assemble(const std::size_t piece) const
                               append_piece_nodes(space, joint.other, cliques.nodes);
                               cliques.close();
                             });
-  BlockMatrix matrix(dim, space.node_set().count(piece), cliques);
+  BlockMatrix matrix(dim, space.node_set().count(piece), cliques, stencils(piece, cliques));
   const auto add = [&](const std::size_t clique, const std::vector<double> &blocks)
   {
     matrix.add(&cliques.nodes[cliques.start[clique]],
@@ -149,16 +183,11 @@ BlockMatrix Bulk<dim>::assemble(const std::size_t piece) const
         blocks = cell_matrix(part);
       add(index, blocks);
     }
-  std::vector<std::vector<double>> batch(256);
-  for (std::size_t start = 0; start < individual.size(); start += batch.size())
-  {
-    const std::size_t count = std::min(batch.size(), individual.size() - start);
-    parallel_for(count, 16,
-                 [&](const std::size_t index)
-                 { batch[index] = cell_matrix(listed[individual[start + index]]); });
-    for (std::size_t index = 0; index < count; ++index)
-      add(individual[start + index], batch[index]);
-  }
+  make_in_parallel(
+      individual.size(),
+      [&](const std::size_t index) { return cell_matrix(listed[individual[index]]); },
+      [&](const std::size_t index, const std::vector<double> &blocks)
+      { add(individual[index], blocks); });
 
   // The jump of the traction across a face is the acoustic tensor times that of du/dn.
   FaceJumps<dim> jumps(space);
@@ -207,6 +236,46 @@ void Bulk<dim>::add_body_forces(Vector &load, const double time) const
         add_at(load, space.nodes(part)[shape], shapes[shape] * weighted);
     }
   }
+}
+
+template <int dim>
+std::vector<typename Bulk<dim>::Integrals> Bulk<dim>::integrate(const Vector &displacement) const
+{
+  const CutMesh<dim> &cut_mesh = space.cut_mesh;
+  constexpr std::size_t grain = 2048;
+  std::vector<std::map<std::uint32_t, Integrals>> ranges((cut_mesh.n_owned_parts() + grain - 1) /
+                                                         grain);
+  parallel_ranges(
+      cut_mesh.n_owned_parts(), grain,
+      [&](const std::size_t begin, const std::size_t end)
+      {
+        Rule<dim> rule;
+        std::optional<Elasticity<dim>> storage;
+        for (std::size_t part = begin; part < end; ++part)
+        {
+          Integrals &sum = ranges[begin / grain][cut_mesh.body_of(part)];
+          const auto polynomial = space.polynomial(part, displacement);
+          material_rule(part, rule);
+          for (const QuadraturePoint<dim> &point : rule)
+          {
+            const Jet<dim> jet = polynomial.at(point.unit);
+            const Tensor<2, dim> stress =
+                model(part)
+                    .at(space.lattice.point(cut_mesh.parts()[part].box, point.unit), storage)
+                    .stress(jet.gradient);
+            sum.strain_energy += point.weight * scalar_product(stress, jet.gradient) / 2;
+            sum.displacement += point.weight * jet.value;
+            sum.stress += point.weight * stress;
+          }
+        }
+      });
+  std::vector<Integrals> sums(cut_mesh.bodies().size());
+  for (const auto &range : ranges)
+    for (const auto &[body, sum] : range)
+      sums[body] = {sums[body].strain_energy + sum.strain_energy,
+                    sums[body].displacement + sum.displacement, sums[body].stress + sum.stress};
+  mpi::sum_doubles(sums);
+  return sums;
 }
 
 template class Bulk<2>;

@@ -23,7 +23,7 @@ CoarseSpace<dim>::CoarseSpace(const Bulk<dim> &bulk, const Springs &springs)
   // The springs outweigh the piece's own stiffness in waves longer than about
   // sqrt(E volume / (k area)), and those are the waves that the iteration alone is slow to find.
   const std::size_t most_nodes = 2 * n_corners * pieces.size() + (dim == 2 ? 10000 : 1500);
-  for (double spacing = getenv("CS") ? atof(getenv("CS")) : 2;; spacing *= 1.2)
+  for (double spacing = 1.5;; spacing *= 1.2)
   {
     for (std::size_t index = 0; index < pieces.size(); ++index)
     {

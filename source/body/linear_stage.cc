@@ -1,4 +1,5 @@
 #include <latincut/base/error.h>
+#include <latincut/base/threads.h>
 #include <latincut/body/face_jumps.h>
 #include <latincut/body/linear_stage.h>
 #include <latincut/linear_algebra/condition_number.h>
@@ -8,10 +9,8 @@ namespace latincut
 template <int dim>
 std::vector<SolverKind> choose_solvers(const Space<dim> &space, const LinearSolverChoice choice)
 {
-  // Below these sizes a factorisation is the faster. Multigrid smooths the cut cells of degree 2
-  // poorly, so there it waits until a factorisation would need too much memory.
-  const bool linear = space.basis.degree == 1;
-  const double most_direct = dim == 2 ? (linear ? 3e4 : 2e6) : (linear ? 4e3 : 2e5);
+  // Below these sizes a factorisation is the faster.
+  const double most_direct = dim == 2 ? 3e4 : 4e3;
   constexpr double fewest_iterative = 300;
   std::vector<SolverKind> kinds;
   for (const double unknowns : space.unknowns())
@@ -49,9 +48,11 @@ LinearStage<dim>::LinearStage(const Bulk<dim> &bulk, const BoundaryTerms<dim> &b
   const bool must_factorise = bulk.ghost_penalty == 0 && choice == LinearSolverChoice::automatic;
   try
   {
-    solvers.emplace(space.node_set(),
-                    choose_solvers(space, must_factorise ? LinearSolverChoice::direct : choice),
-                    dim, assemble, LatticeShape{dim, space.lattice.step});
+    solvers.emplace(
+        space.node_set(),
+        choose_solvers(space, must_factorise ? LinearSolverChoice::direct : choice), dim, assemble,
+        LatticeShape{dim, space.lattice.step,
+                     space.cut_mesh.mesh.smallest_size() == space.cut_mesh.mesh.largest_size()});
   }
   catch (const NotPositiveDefinite &failure)
   {
@@ -84,17 +85,23 @@ BlockMatrix LinearStage<dim>::matrix_without_springs(const std::size_t piece) co
 template <int dim>
 void LinearStage<dim>::add_springs(const std::size_t piece, BlockMatrix &matrix) const
 {
-  for (const auto &[side, group] : piece_springs[piece])
+  const auto &groups = piece_springs[piece];
+  const auto group_matrix = [&](const std::size_t index)
   {
-    const Trace &trace = springs.sides[side];
-    std::vector<std::uint32_t> nodes(trace.nodes_of(group),
-                                     trace.nodes_of(group) + space.n_shapes());
-    for (std::uint32_t &node : nodes)
-      node -= space.node_set().start[piece];
-    matrix.add(
-        nodes.data(), nodes.size(),
-        blocks_of(trace.mass_matrix(group), identity_times<dim>(springs.stiffness[group])).data());
-  }
+    const auto [side, group] = groups[index];
+    return blocks_of(springs.sides[side].mass_matrix(group),
+                     identity_times<dim>(springs.stiffness[group]));
+  };
+  make_in_parallel(groups.size(), group_matrix,
+                   [&](const std::size_t index, const std::vector<double> &blocks)
+                   {
+                     const std::uint32_t *first =
+                         springs.sides[groups[index].first].nodes_of(groups[index].second);
+                     std::vector<std::uint32_t> nodes(first, first + space.n_shapes());
+                     for (std::uint32_t &node : nodes)
+                       node -= space.node_set().start[piece];
+                     matrix.add(nodes.data(), nodes.size(), blocks.data());
+                   });
 }
 
 template <int dim>
@@ -108,6 +115,7 @@ BlockMatrix LinearStage<dim>::matrix(const std::size_t piece) const
 template <int dim>
 void LinearStage<dim>::set_time(const double time)
 {
+  load_time = time;
   load.assign(space.size(), 0);
   mpi::together(
       [&]
@@ -132,6 +140,15 @@ double LinearStage<dim>::solve(Vector &displacement, const Vector &z, const Accu
   {
     report_indefinite(failure.system);
   }
+}
+
+template <int dim>
+double LinearStage<dim>::external_force(const Vector &displacement) const
+{
+  double sum = 0;
+  for (const auto &resultant : boundary.resultants(displacement, load_time))
+    sum += resultant.force.norm();
+  return sum;
 }
 
 template <int dim>

@@ -1,6 +1,10 @@
 #include <latincut/base/error.h>
 #include <latincut/body/rigid_motions.h>
 
+#include <boost/pending/disjoint_sets.hpp>
+
+#include <numeric>
+
 namespace latincut
 {
 namespace
@@ -43,6 +47,22 @@ double norm_within(const std::vector<Tensor<1, size>> &basis, const Tensor<1, si
     square += (direction * vector) * (direction * vector);
   return std::sqrt(square);
 }
+/// For each piece, the number of its assembly.
+std::vector<std::size_t> find_assemblies(const NodeSet &nodes, const Springs &springs)
+{
+  std::vector<std::pair<std::size_t, std::size_t>> links;
+  for (std::size_t group = 0; group < springs.stiffness.size(); ++group)
+    links.emplace_back(nodes.nodes[springs.sides[0].nodes_of(group)[0]].system,
+                       nodes.nodes[springs.sides[1].nodes_of(group)[0]].system);
+  boost::disjoint_sets_with_storage<> sets(nodes.n_systems());
+  for (const auto &[first, second] : mpi::all_gather_unique(links))
+    sets.union_set(first, second);
+  std::map<std::size_t, std::size_t> numbers;
+  std::vector<std::size_t> result;
+  for (std::size_t piece = 0; piece < nodes.n_systems(); ++piece)
+    result.push_back(numbers.try_emplace(sets.find_set(piece), numbers.size()).first->second);
+  return result;
+}
 } // namespace
 
 template <int dim>
@@ -50,66 +70,68 @@ RigidMotions<dim>::RigidMotions(const BoundaryTerms<dim> &boundary, const Bulk<d
                                 const Springs &springs)
     : bulk(bulk), space(bulk.space)
 {
-  const CutMesh<dim> &cut_mesh = space.cut_mesh;
-  for (const Piece &piece : cut_mesh.pieces())
-  {
-    const Point<dim> lower = space.lattice.point(piece.lower);
-    const Point<dim> upper = space.lattice.point(piece.upper);
-    motions.push_back({(lower + upper) / 2, lower.distance(upper) / 2, {}, {}});
-  }
-
-  // The integrals of the products of the modes where they are held.
-  std::vector<Tensor<2, n_modes>> held(motions.size());
-  const auto hold = [&](const std::size_t piece, const Point<dim> &point,
-                        const unsigned int components, const double weight)
-  {
-    for (unsigned int component = 0; component < dim; ++component)
-      if (const Motion modes = modes_at(piece, point, component);
-          (components >> component & 1) != 0)
-        held[piece] += outer_product(weight * modes, modes);
-  };
-  for (const auto &patch : boundary.patches())
-  {
-    const auto &surface = cut_mesh.surfaces()[patch.surface];
-    for (std::size_t point = 0; point < surface.points.size(); ++point)
-      hold(cut_mesh.parts()[surface.inner_part].piece, surface.points[point].position,
-           patch.held[point], surface.points[point].weight);
-  }
-  std::vector<Tensor<2, n_modes>> supported = held;
-  mpi::sum_doubles(supported);
-
-  // Springs act in all directions, so those at two or three points hold a piece; the points of a
-  // few groups on each rank are enough to tell.
-  const std::vector<Node> &nodes = space.node_set().nodes;
-  std::vector<unsigned int> groups_seen(motions.size());
-  for (const Trace &side : springs.sides)
-    for (std::size_t group = 0; group < side.n_groups(); ++group)
-      if (const std::uint32_t piece = nodes[side.nodes_of(group)[0]].system;
-          groups_seen[piece]++ < 1000)
-        for (std::size_t point = side.first_point_of(group); point < side.first_point_of(group + 1);
-             ++point)
-        {
-          Point<dim> position;
-          for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
-            position += side.shapes_at(point)[shape] *
-                        space.lattice.point(nodes[side.nodes_of(group)[shape]].position);
-          hold(piece, position, UINT_MAX, side.weight(point));
-        }
-  mpi::sum_doubles(held);
-  for (std::size_t piece = 0; piece < motions.size(); ++piece)
-  {
-    motions[piece].unsupported = null_space(supported[piece]);
-    if (!motions[piece].unsupported.empty())
-      motions[piece].loose = null_space(held[piece]);
-  }
+  std::vector<std::size_t> alone(space.cut_mesh.pieces().size());
+  std::iota(alone.begin(), alone.end(), 0);
+  pieces = make_groups(alone, boundary);
+  assemblies = make_groups(find_assemblies(space.node_set(), springs), boundary);
 }
 
 template <int dim>
-typename RigidMotions<dim>::Motion RigidMotions<dim>::modes_at(const std::size_t piece,
-                                                               const Point<dim> &point,
-                                                               const unsigned int component) const
+typename RigidMotions<dim>::Grouping
+RigidMotions<dim>::make_groups(std::vector<std::size_t> of_piece,
+                               const BoundaryTerms<dim> &boundary) const
 {
-  const Tensor<1, dim> arm = (point - motions[piece].centre) / motions[piece].radius;
+  const CutMesh<dim> &cut_mesh = space.cut_mesh;
+  std::vector<Group> groups;
+  std::vector<BoundingBox<dim>> boxes;
+  for (std::size_t index = 0; index < of_piece.size(); ++index)
+  {
+    const Piece &piece = cut_mesh.pieces()[index];
+    const BoundingBox<dim> box(
+        {space.lattice.point(piece.lower), space.lattice.point(piece.upper)});
+    groups.resize(std::max(groups.size(), of_piece[index] + 1), {{}, 0, 0, index, {}});
+    boxes.resize(groups.size(), box);
+    Group &group = groups[of_piece[index]];
+    boxes[of_piece[index]].merge_with(box);
+    group.centre = boxes[of_piece[index]].center();
+    group.radius = group.centre.distance(boxes[of_piece[index]].vertex(0));
+    ++group.n_pieces;
+    if (piece.volume > 1.001 * cut_mesh.pieces()[group.largest_piece].volume)
+      group.largest_piece = index;
+  }
+
+  // The integrals of the products of the modes where they are held.
+  std::vector<Tensor<2, n_modes>> held(groups.size());
+  for (const auto &patch : boundary.patches())
+  {
+    const auto &surface = cut_mesh.surfaces()[patch.surface];
+    const std::size_t group = of_piece[cut_mesh.parts()[surface.inner_part].piece];
+    for (std::size_t point = 0; point < surface.points.size(); ++point)
+      for (unsigned int component = 0; component < dim; ++component)
+        if ((patch.held[point] >> component & 1) != 0)
+        {
+          const Motion modes = groups[group].modes_at(surface.points[point].position, component);
+          held[group] += outer_product(surface.points[point].weight * modes, modes);
+        }
+  }
+  mpi::sum_doubles(held);
+  for (std::size_t group = 0; group < groups.size(); ++group)
+    groups[group].free = null_space(held[group]);
+  return {std::move(groups), std::move(of_piece)};
+}
+
+template <int dim>
+bool RigidMotions<dim>::is_loose(const std::size_t piece) const
+{
+  const Group &assembly = assemblies.groups[assemblies.of_piece[piece]];
+  return assembly.n_pieces == 1 && !assembly.free.empty();
+}
+
+template <int dim>
+typename RigidMotions<dim>::Motion
+RigidMotions<dim>::Group::modes_at(const Point<dim> &point, const unsigned int component) const
+{
+  const Tensor<1, dim> arm = (point - centre) / radius;
   Motion modes;
   modes[component] = 1;
   // Rotation r turns axis r towards the next one.
@@ -124,7 +146,8 @@ typename RigidMotions<dim>::Motion RigidMotions<dim>::modes_at(const std::size_t
 template <int dim>
 void RigidMotions<dim>::pin(const std::size_t piece, BlockMatrix &matrix) const
 {
-  if (!is_loose(piece))
+  const Group &assembly = assemblies.groups[assemblies.of_piece[piece]];
+  if (assembly.free.empty() || piece != assembly.largest_piece)
     return;
   const CutMesh<dim> &cut_mesh = space.cut_mesh;
   const CellBox &anchor = cut_mesh.pieces()[piece].anchor;
@@ -142,17 +165,17 @@ void RigidMotions<dim>::pin(const std::size_t piece, BlockMatrix &matrix) const
                            std::pow(space.lattice.longest_edge(anchor), 2);
   std::vector<double> blocks(size * size);
   std::vector<Vector> shapes;
-  for (const Motion &motion : motions[piece].loose)
+  for (const Motion &motion : assembly.free)
   {
     Vector shape(size);
     for (std::size_t index = 0; index < size; ++index)
       shape[index] =
-          motion * modes_at(piece,
-                            space.lattice.point(
-                                space.node_set()
-                                    .nodes[space.node_set().start[piece] + nodes[index / dim]]
-                                    .position),
-                            index % dim);
+          motion *
+          assembly.modes_at(
+              space.lattice.point(space.node_set()
+                                      .nodes[space.node_set().start[piece] + nodes[index / dim]]
+                                      .position),
+              index % dim);
     for (const Vector &earlier : shapes)
       scale_and_add(shape, 1, -local_dot(shape, earlier), earlier);
     scale_and_add(shape, 1 / std::sqrt(local_dot(shape, shape)), 0, shape);
@@ -168,48 +191,58 @@ void RigidMotions<dim>::pin(const std::size_t piece, BlockMatrix &matrix) const
 template <int dim>
 std::string RigidMotions<dim>::describe(const std::size_t piece) const
 {
-  const std::vector<Piece> &pieces = space.cut_mesh.pieces();
-  const std::string body = "body '" + space.cut_mesh.bodies()[pieces[piece].body].name + "'";
+  const std::vector<Piece> &all = space.cut_mesh.pieces();
+  const std::string body = "body '" + space.cut_mesh.bodies()[all[piece].body].name + "'";
   const bool alone =
-      std::count_if(pieces.begin(), pieces.end(),
-                    [&](const Piece &other) { return other.body == pieces[piece].body; }) == 1;
+      std::count_if(all.begin(), all.end(),
+                    [&](const Piece &other) { return other.body == all[piece].body; }) == 1;
   return alone ? body
                : "the piece of " + body + " at " +
-                     coordinates(space.lattice.centre(pieces[piece].anchor));
+                     coordinates(space.lattice.centre(all[piece].anchor));
 }
 
 template <int dim>
-void RigidMotions<dim>::warn_of_loose_pieces(Log &log) const
+std::string RigidMotions<dim>::describe_assembly(const Group &assembly) const
 {
-  std::map<std::uint32_t, std::vector<std::size_t>> by_claim;
-  for (std::size_t piece = 0; piece < motions.size(); ++piece)
-    if (is_loose(piece))
-      by_claim[space.cut_mesh.bodies()[space.cut_mesh.pieces()[piece].body].claim].push_back(piece);
-  for (const auto &[claim, pieces] : by_claim)
-    log.warn(text("nothing holds ", describe(pieces[0]), " in ", motions[pieces[0]].loose.size(),
-                  " of its ", n_modes, " rigid motions",
-                  pieces.size() > 1
-                      ? text(", and ", pieces.size() - 1, " more pieces of '",
-                             space.cut_mesh.regions.claim_names()[claim], "' are loose too")
-                      : "",
-                  "; no load drives these motions, so they are pinned"));
+  return describe(assembly.largest_piece) + (assembly.n_pieces > 1 ? " with what it touches" : "");
 }
 
 template <int dim>
-std::vector<typename RigidMotions<dim>::Work> RigidMotions<dim>::work_of(const Vector &forces) const
+void RigidMotions<dim>::warn_of_pins(Log &log) const
 {
-  std::vector<Work> work(motions.size(), {{}, 0});
+  std::map<std::uint32_t, std::vector<const Group *>> by_claim;
+  for (const Group &assembly : assemblies.groups)
+    if (!assembly.free.empty())
+      by_claim[space.cut_mesh.bodies()[space.cut_mesh.pieces()[assembly.largest_piece].body].claim]
+          .push_back(&assembly);
+  for (const auto &[claim, loose] : by_claim)
+    log.warn_once(
+        text("pins ", claim),
+        text("nothing holds ", describe_assembly(*loose[0]), " in ", loose[0]->free.size(),
+             " of its ", n_modes, " rigid motions",
+             loose.size() > 1 ? text(", and ", loose.size() - 1, " more pieces of '",
+                                     space.cut_mesh.regions.claim_names()[claim], "' are loose too")
+                              : "",
+             "; these motions are pinned, which is exact as long as no load drives them"));
+}
+
+template <int dim>
+std::vector<typename RigidMotions<dim>::Work>
+RigidMotions<dim>::work_of(const Vector &forces, const Grouping &grouping) const
+{
+  std::vector<Work> work(grouping.groups.size(), {{}, 0});
   const std::vector<Node> &nodes = space.node_set().nodes;
   for (std::size_t node = 0; node < nodes.size(); ++node)
   {
     const Tensor<1, dim> force = tensor_at<dim>(forces, node);
-    const std::uint32_t piece = nodes[node].system;
-    if (motions[piece].unsupported.empty() || force.norm_square() == 0)
+    const std::size_t index = grouping.of_piece[nodes[node].system];
+    if (grouping.groups[index].free.empty() || force.norm_square() == 0)
       continue;
-    work[piece].size += force.norm();
+    work[index].size += force.norm();
     for (unsigned int component = 0; component < dim; ++component)
-      work[piece].in_modes +=
-          force[component] * modes_at(piece, space.lattice.point(nodes[node].position), component);
+      work[index].in_modes +=
+          force[component] *
+          grouping.groups[index].modes_at(space.lattice.point(nodes[node].position), component);
   }
   mpi::sum_doubles(work);
   return work;
@@ -218,30 +251,44 @@ std::vector<typename RigidMotions<dim>::Work> RigidMotions<dim>::work_of(const V
 template <int dim>
 void RigidMotions<dim>::set_loads(const Vector &load)
 {
-  load_work = work_of(load);
-  hanging = false;
-  for (std::size_t piece = 0; piece < motions.size(); ++piece)
-  {
-    // Loads that balance do so only as well as the mesh gives the surfaces.
-    if (norm_within(motions[piece].loose, load_work[piece].in_modes) > 1e-3 * load_work[piece].size)
+  piece_loads = work_of(load, pieces);
+  const std::vector<Work> work = work_of(load, assemblies);
+  // Loads that balance do so only as well as the mesh gives the surfaces.
+  for (std::size_t index = 0; index < work.size(); ++index)
+    if (norm_within(assemblies.groups[index].free, work[index].in_modes) > 1e-3 * work[index].size)
       throw NoSolution(
-          "there is no equilibrium: " + describe(piece) +
+          "there is no equilibrium: " + describe_assembly(assemblies.groups[index]) +
           " carries a load, but no support or contact holds it against that load. Add a boundary "
           "condition, or a Contact distance if a thin void parts it from its neighbours");
-    hanging = hanging || (load_work[piece].size > 0 && !is_loose(piece));
-  }
+}
+
+template <int dim>
+bool RigidMotions<dim>::hangs_on_contact(const std::size_t piece) const
+{
+  // The others of an assembly are checked in place of a pinned piece.
+  const Group &assembly = assemblies.groups[assemblies.of_piece[piece]];
+  return piece_loads[piece].size > 0 && (assembly.free.empty() || piece != assembly.largest_piece);
+}
+
+template <int dim>
+bool RigidMotions<dim>::any_hangs_on_contact() const
+{
+  for (std::size_t piece = 0; piece < piece_loads.size(); ++piece)
+    if (hangs_on_contact(piece))
+      return true;
+  return false;
 }
 
 template <int dim>
 std::pair<std::size_t, double> RigidMotions<dim>::imbalance(const Vector &interface_load) const
 {
-  const std::vector<Work> work = work_of(interface_load);
+  const std::vector<Work> work = work_of(interface_load, pieces);
   std::pair<std::size_t, double> worst(0, 0);
-  for (std::size_t piece = 0; piece < motions.size(); ++piece)
-    if (load_work[piece].size > 0 && !is_loose(piece))
-      if (const double share = norm_within(motions[piece].unsupported,
-                                           load_work[piece].in_modes + work[piece].in_modes) /
-                               (load_work[piece].size + work[piece].size);
+  for (std::size_t piece = 0; piece < work.size(); ++piece)
+    if (hangs_on_contact(piece))
+      if (const double share = norm_within(pieces.groups[piece].free,
+                                           piece_loads[piece].in_modes + work[piece].in_modes) /
+                               (piece_loads[piece].size + work[piece].size);
           share > worst.second)
         worst = {piece, share};
   return worst;

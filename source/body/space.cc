@@ -43,7 +43,7 @@ public:
         [this](std::uint32_t /*cell*/, const CellNodes<dim> &nodes)
         {
           for (unsigned int node = 0; node < dofs.size(); ++node)
-            positions[nodes[node].key] = nodes[node].position;
+            by_dof[nodes[node].key] = nodes[node];
         });
   }
 
@@ -66,7 +66,11 @@ public:
       {
         nodes[node] = {dofs[lexicographic[node]], 0, box.corner};
         for (unsigned int axis = 0; axis < dim; ++axis)
+        {
           nodes[node].position[axis] += digits[node][axis] * (box.size / degree);
+          nodes[node].between_corners =
+              nodes[node].between_corners || digits[node][axis] % degree != 0;
+        }
       }
       visit(index, nodes);
     }
@@ -87,7 +91,7 @@ public:
           const auto is_it = [key = dof](const Node &other) { return other.key == key; };
           if (std::abs(weight) > 1e-10 && std::none_of(nodes.begin(), end, is_it) &&
               std::none_of(masters.begin(), masters.end(), is_it))
-            masters.push_back({dof, 0, positions.at(dof)});
+            masters.push_back(by_dof.at(dof));
         }
       }
     AssertThrow(masters.size() == hanging.size(), dealii::ExcInternalError());
@@ -103,7 +107,7 @@ private:
   unsigned int degree;
   dealii::DoFHandler<dim> dof_handler;
   dealii::AffineConstraints<double> constraints;
-  std::unordered_map<std::uint64_t, LatticePoint> positions;
+  std::unordered_map<std::uint64_t, Node> by_dof;
   std::vector<unsigned int> lexicographic;
   std::vector<dealii::types::global_dof_index> dofs;
 };
@@ -120,8 +124,8 @@ Space<dim>::Space(const CutMesh<dim> &cut_mesh)
   const auto add_part = [&](const std::size_t part, const CellNodes<dim> &nodes)
   {
     for (unsigned int node = 0; node < basis.size; ++node)
-      part_nodes[part * basis.size + node] =
-          collector.add({nodes[node].key, parts[part].piece, nodes[node].position});
+      part_nodes[part * basis.size + node] = collector.add(
+          {nodes[node].key, parts[part].piece, nodes[node].position, nodes[node].between_corners});
     if (mesh.smallest_size() < mesh.largest_size())
       patterns[part] = pattern_of(parts[part].box, nodes.data());
   };

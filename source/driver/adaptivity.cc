@@ -4,11 +4,9 @@ namespace latincut
 {
 std::vector<bool> mark_for_refinement(const ErrorEstimate &estimate, const double target)
 {
-  // Halving a cell removes about two thirds of its squared error at a singularity, and more
-  // elsewhere.
+  // Halving a cell removes about three quarters of its squared error.
   const double total = estimate.total() * estimate.total();
-  const double share = std::clamp((1 - 0.85 * target * target / total) / 0.65, 0.3,
-                                  getenv("MK") ? atof(getenv("MK")) : 0.8);
+  const double share = std::clamp((1 - 0.92 * target * target / total) / 0.75, 0.2, 0.8);
   const std::vector<double> &squares = estimate.cell_squares;
   double low = 1e-12 * total;
   double high = total;

@@ -35,12 +35,7 @@ void check_problem(const ParameterFile &file, const std::filesystem::path &folde
       });
   const RigidMotions<dim> motions(discretization.boundary, discretization.bulk,
                                   discretization.interfaces.springs());
-  for (std::size_t piece = 0; piece < discretization.cut_mesh.pieces().size(); ++piece)
-    if (motions.is_loose(piece))
-      log.warn_once(
-          "loose",
-          "nothing holds " + motions.describe(piece) +
-              " in all its rigid motions; the solve pins these, or stops if a load drives them");
+  motions.warn_of_pins(log);
   if (bytes > available_bytes())
     log.warn(text("the solve needs about ", std::lround(bytes / 1e9), " GB, and there are ",
                   std::lround(available_bytes() / 1e9)));

@@ -42,8 +42,7 @@ Simulation<dim>::Simulation(const Problem<dim> &problem, Log &log, const Checkpo
     inherited = checkpoint->snapshot;
     time = history_time = checkpoint->progress["steps"].back()["time"];
     for (const Json &step : checkpoint->progress["steps"])
-      largest_energy_norm = std::max(largest_energy_norm,
-                                     std::sqrt(2 * std::abs(step["strain_energy"].get<double>())));
+      state.largest_energy = std::max(state.largest_energy, step["strain_energy"].get<double>());
   }
   current.emplace(problem, *mesh, log);
   log.timed("cutting", [&] { warn_of_thin_features(current->cut_mesh, log); });
@@ -79,7 +78,7 @@ Outcome Simulation<dim>::solve_at(const double new_time, const double tolerance)
               stages->linear->set_time(time);
               stages->local.set_time(time);
             });
-  stages->linear->rigid_motions.warn_of_loose_pieces(log);
+  stages->linear->rigid_motions.warn_of_pins(log);
   IterationSettings settings = problem.method.iteration;
   settings.tolerance = tolerance;
   const auto observe = [this](const unsigned int iteration, const double residual)
@@ -128,10 +127,10 @@ void Simulation<dim>::update_estimate()
 {
   measured = log.timed("results", [&] { return measure(solution(), log); });
   estimate = log.timed("error estimate", [&] { return estimate_error(solution()); });
-  energy_norm = std::sqrt(2 * std::abs(measured["strain_energy"].get<double>()));
+  energy_norm =
+      std::sqrt(2 * std::max(measured["strain_energy"].get<double>(), state.largest_energy));
   // In a rigid motion the energy is only what the iteration has left, and no scale for an error.
-  energy_norm = std::max({energy_norm, largest_energy_norm,
-                          10 * problem.method.iteration.tolerance * state.largest_norm});
+  energy_norm = std::max(energy_norm, 1e-6 * state.largest_norm);
   relative_error = energy_norm > 0 ? estimate.total() / energy_norm : 0;
 }
 
@@ -257,8 +256,7 @@ void Simulation<dim>::accept_step()
 {
   stages->local.history = stages->local.next_history();
   history_time = time;
-  largest_energy_norm = std::max(largest_energy_norm,
-                                 std::sqrt(2 * std::abs(measured["strain_energy"].get<double>())));
+  state.largest_energy = std::max(state.largest_energy, measured["strain_energy"].get<double>());
 }
 
 template <int dim>

@@ -121,32 +121,36 @@ void Interfaces<dim>::choose_search_directions(const std::optional<double> searc
                                                Log &log)
 {
   const CutMesh<dim> &cut_mesh = bulk.space.cut_mesh;
-  std::vector<double> areas(cut_mesh.pieces().size());
-  for (const Sheet &sheet : all_sheets)
-    for (const std::uint32_t piece : sheet.pieces)
-      areas[piece] += sheet.area;
+  // Each piece's area of interface, and the integral over it of the spacing of the nodes.
+  std::vector<std::array<double, 2>> sums(cut_mesh.pieces().size(), {0, 0});
+  for (const Patch &patch : all_patches)
+    for (const std::uint32_t index : patch.parts)
+      for (std::size_t point = patch.begin; point < patch.end; ++point)
+      {
+        const Part &part = cut_mesh.parts()[index];
+        sums[part.piece][0] += all_points[point].weight;
+        sums[part.piece][1] += all_points[point].weight *
+                               cut_mesh.mesh.lattice.longest_edge(part.box) /
+                               cut_mesh.settings.degree;
+      }
+  mpi::sum_doubles(sums);
 
   for (Sheet &sheet : all_sheets)
   {
     // The best k for a wave of length l is about E / l. The waves run from the size of a cell to
-    // the depth of the thinner piece behind its interfaces.
+    // the depth of the thinner piece behind its interfaces, and k suits their geometric mean.
     double compliance = 0;
     double depth = INFINITY;
     double cell = INFINITY;
     for (const std::uint32_t index : sheet.pieces)
     {
-      const Piece &piece = cut_mesh.pieces()[index];
       compliance += 0.5 / bulk.moduli()[index];
-      depth = std::min(depth, piece.volume / areas[index]);
-      cell = std::min(cell, cut_mesh.mesh.lattice.shortest_edge({{}, piece.smallest_cell}) /
-                                cut_mesh.settings.degree);
+      depth = std::min(depth, cut_mesh.pieces()[index].volume / sums[index][0]);
+      cell = std::min(cell, sums[index][1] / sums[index][0]);
     }
-    const double ke = getenv("KE") ? atof(getenv("KE")) : 0.25;
-    const double kc = getenv("KC") ? atof(getenv("KC")) : 0.6;
-    depth = std::max(depth, cell / 2);
+    const double length = std::sqrt(cell * std::max(depth, cell / 2));
     const double least = rules[sheet.rule].law->least_search_direction();
-    sheet.k = search_direction.value_or(
-        std::max(kc / (compliance * depth) * std::pow(depth / cell, ke), 3 * least));
+    sheet.k = search_direction.value_or(std::max(0.6 / (compliance * length), 3 * least));
     if (sheet.k <= least)
       log.warn(text("the Search direction ", sheet.k,
                     " is not above Strength^2 / Fracture energy = ", least,

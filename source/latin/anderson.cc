@@ -15,15 +15,15 @@ namespace
 constexpr std::size_t anderson_grain = 4096;
 
 /// Sets `difference` to current - last and `last` to current.
-template <typename Current>
-void advance(std::vector<float> &difference, Vector &last, const Current &current)
+template <typename Number, typename Current>
+void advance(std::vector<Number> &difference, Vector &last, const Current &current)
 {
   difference.resize(last.size());
   parallel_for(last.size(), anderson_grain,
                [&](const std::size_t index)
                {
                  const double value = current(index);
-                 difference[index] = static_cast<float>(value - last[index]);
+                 difference[index] = static_cast<Number>(value - last[index]);
                  last[index] = value;
                });
 }
@@ -34,13 +34,13 @@ Anderson::Anderson(const Vector &scales, const std::size_t displacement_size)
       last_residual(scales.size())
 {
   constexpr double most_bytes = 1e9;
-  const double bytes =
-      sizeof(float) * mpi::sum(static_cast<double>(2 * scales.size() + displacement_size));
-  depth = static_cast<std::size_t>(
-      std::clamp(most_bytes / bytes, 8., getenv("AD") ? atof(getenv("AD")) : 20.));
+  const double bytes = mpi::sum(static_cast<double>(
+      (sizeof(double) + sizeof(float)) * scales.size() + sizeof(double) * displacement_size));
+  depth = static_cast<std::size_t>(std::clamp(most_bytes / bytes, 8., 20.));
 }
 
-void Anderson::add(const Vector &z, const Vector &displacement, const Vector &residual)
+void Anderson::add(const Vector &z, const Vector &displacement, const Vector &residual,
+                   const Vector &coarse_forces)
 {
   Difference newest;
   if (differences.size() == depth)
@@ -53,6 +53,10 @@ void Anderson::add(const Vector &z, const Vector &displacement, const Vector &re
           [&](const std::size_t index) { return displacement[index]; });
   advance(newest.residual, last_residual,
           [&](const std::size_t index) { return scales[index] * residual[index]; });
+  last_coarse_forces.resize(coarse_forces.size());
+  advance(newest.coarse_forces, last_coarse_forces,
+          [&](const std::size_t index) { return coarse_forces[index]; });
+  newest.coarse_displacement.clear();
   if (!std::exchange(started, true))
     return;
   differences.push_front(std::move(newest));
@@ -83,37 +87,65 @@ void Anderson::add(const Vector &z, const Vector &displacement, const Vector &re
   projections.assign(total.data() + count, total.data() + 2 * count);
 }
 
-bool Anderson::combine(Vector &z, Vector &displacement) const
+void Anderson::forget_compliance()
+{
+  for (Difference &difference : differences)
+    difference.coarse_displacement.clear();
+}
+
+bool Anderson::combine(Vector &z, Vector &displacement, const Compliance &compliance)
 {
   const std::size_t count = differences.size();
   if (count == 0)
     return false;
-  // The normal equations, scaled to a unit diagonal and slightly regularised.
+  // The upper triangle of the normal equations, with their right side as a last column.
+  const std::size_t stride = count + 1;
+  std::vector<double> equations(count * stride);
+  for (std::size_t row = 0; row < count && !last_coarse_forces.empty(); ++row)
+  {
+    Difference &difference = differences[row];
+    if (difference.coarse_displacement.empty())
+      difference.coarse_displacement = compliance(difference.coarse_forces);
+    for (std::size_t column = row; column <= count; ++column)
+      equations[row * stride + column] =
+          local_dot(difference.coarse_displacement,
+                    column < count ? differences[column].coarse_forces : last_coarse_forces);
+  }
+  mpi::sum(equations);
   std::vector<double> factors;
-  for (const Difference &difference : differences)
-    factors.push_back(difference.products[0] > 0 ? 1 / std::sqrt(difference.products[0]) : 0);
+  for (std::size_t row = 0; row < count; ++row)
+  {
+    for (std::size_t column = row; column <= count; ++column)
+      equations[row * stride + column] +=
+          column < count ? differences[row].products[column - row] : projections[row];
+    factors.push_back(
+        equations[row * stride + row] > 0 ? 1 / std::sqrt(equations[row * stride + row]) : 0);
+  }
+
+  // They are scaled to a unit diagonal and slightly regularised.
   dealii::FullMatrix<double> inverse(count);
   for (std::size_t row = 0; row < count; ++row)
   {
     inverse(row, row) = 1 + 1e-10;
     for (std::size_t column = row + 1; column < count; ++column)
       inverse(row, column) = inverse(column, row) =
-          factors[row] * factors[column] * differences[row].products[column - row];
+          factors[row] * factors[column] * equations[row * stride + column];
   }
   inverse.gauss_jordan();
   std::vector<double> weights(count);
   for (std::size_t row = 0; row < count; ++row)
     for (std::size_t column = 0; column < count; ++column)
-      weights[row] += factors[row] * inverse(row, column) * factors[column] * projections[column];
+      weights[row] += factors[row] * inverse(row, column) * factors[column] *
+                      equations[column * stride + count];
 
-  const auto subtract = [&](Vector &target, std::vector<float> Difference::*member)
+  const auto subtract = [&](Vector &target, Vector Difference::*member)
   {
     parallel_ranges(target.size(), anderson_grain,
                     [&](const std::size_t begin, const std::size_t end)
                     {
                       for (std::size_t age = 0; age < count; ++age)
                       {
-                        const float *source = (differences[age].*member).data();
+                        const double *source = (differences[age].*member).data();
                         const double weight = weights[age];
                         for (std::size_t index = begin; index < end; ++index)
                           target[index] -= weight * source[index];

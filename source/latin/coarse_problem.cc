@@ -12,12 +12,10 @@ CoarseProblem<dim>::CoarseProblem(const LinearStage<dim> &linear, const LocalSta
 }
 
 template <int dim>
-void CoarseProblem<dim>::update_matrix()
+bool CoarseProblem<dim>::update()
 {
   const auto &patches = local.interfaces.patches();
   const auto &points = local.interfaces.points();
-  // Free directions keep weak springs, which bound the step of a body that is about to touch.
-  static const double weak = getenv("WK") ? atof(getenv("WK")) : 1e-2;
   std::fill(tractions.begin(), tractions.end(), 0.);
   parallel_for(
       patches.size(), 128,
@@ -45,8 +43,10 @@ void CoarseProblem<dim>::update_matrix()
       excess[piece] += (resistance[index] - factorised_resistance[index]).norm() -
                        0.1 * resistance[index].norm();
   mpi::sum(excess);
-  if (!solver || *std::max_element(excess.begin(), excess.end()) > 0)
-    factorise();
+  if (weak == factorised_weak && *std::max_element(excess.begin(), excess.end()) <= 0)
+    return false;
+  factorise();
+  return true;
 }
 
 template <int dim>
@@ -56,6 +56,7 @@ void CoarseProblem<dim>::factorise()
   const auto &patches = local.interfaces.patches();
   const auto &points = local.interfaces.points();
   factorised_resistance = resistance;
+  factorised_weak = weak;
 
   // Each patch is a spring at its centroid. Those between the same two coarse cells add up.
   struct Coupling
@@ -77,16 +78,14 @@ void CoarseProblem<dim>::factorise()
     const std::array shapes = {space.shapes(sheet.pieces[0], centre / area),
                                space.shapes(sheet.pieces[1], centre / area)};
     Coupling &coupling = couplings[{shapes[0][0].first, shapes[1][0].first}];
-    // A trace of the springs to the ground holds assemblies that have no support.
-    const Tensor<2, dim> across = -sheet.k / 2 * resistance[index];
-    const Tensor<2, dim> within = identity_times<dim>(1e-5 * sheet.k * area) - across;
+    const Tensor<2, dim> spring = sheet.k / 2 * resistance[index];
     for (std::size_t i = 0; i < 2 * n_corners; ++i)
     {
       const auto &[node, value] = shapes[i / n_corners][i % n_corners];
       coupling.nodes[i] = node;
       for (std::size_t j = 0; j <= i; ++j)
         coupling.blocks[i][j] += value * shapes[j / n_corners][j % n_corners].second *
-                                 (i / n_corners == j / n_corners ? within : across);
+                                 (i / n_corners == j / n_corners ? 1 : -1) * spring;
     }
   }
 
@@ -106,7 +105,7 @@ void CoarseProblem<dim>::factorise()
     nodes.nodes.push_back({node, 0, {node, 0, 0}});
   solver.emplace(
       nodes, std::vector<bool>{true}, dim,
-      [&](std::size_t) { return BlockMatrix(dim, space.n_nodes(), entries); }, 1e-9,
+      [&](std::size_t) { return BlockMatrix(dim, space.n_nodes(), entries); }, 1e-13,
       MPI_COMM_WORLD);
 }
 
@@ -149,8 +148,8 @@ double CoarseProblem<dim>::step_length(const Vector &moves, const double driving
   double low = 0;
   double high = 1;
   double share = resisted(high);
-  // A body that falls freely is sent on until it lands, if it ever does.
-  if (share < 0.1 && linear.rigid_motions.any_hangs_on_contact())
+  // A body that only the weak springs hold back is sent on until it meets resistance, if it does.
+  if (share < 0.3)
   {
     for (; share < 0.5 && high < 1e6; share = resisted(high *= 4))
       low = high;
@@ -171,23 +170,38 @@ double CoarseProblem<dim>::step_length(const Vector &moves, const double driving
 }
 
 template <int dim>
-void CoarseProblem<dim>::correct(Vector &z, Vector &displacement, const Vector &change)
+Vector CoarseProblem<dim>::unbalanced_forces(const Vector &change) const
 {
-  update_matrix();
   Vector nodal(linear.space.size());
   linear.add_interface_load(nodal, change);
-  Vector unbalanced = space.restrict(nodal);
-  scale_and_add(unbalanced, 0.5, 0, unbalanced);
-  Vector coarse(unbalanced.size());
-  solver->solve(coarse.data(), unbalanced.data());
-  const double driving_work = mpi::sum(local_dot(unbalanced, coarse));
+  Vector forces = space.restrict(nodal);
+  scale_and_add(forces, 0.5, 0, forces);
+  return forces;
+}
+
+template <int dim>
+Vector CoarseProblem<dim>::solve(const Vector &forces)
+{
+  Vector displacement(forces.size());
+  solver.value().solve(displacement.data(), forces.data());
+  return displacement;
+}
+
+template <int dim>
+void CoarseProblem<dim>::correct(Vector &z, Vector &displacement, const Vector &forces)
+{
+  const Vector coarse = solve(forces);
+  const double driving_work = mpi::sum(local_dot(forces, coarse));
   if (!(driving_work > 0))
     return;
 
-  nodal = space.prolongate(coarse);
+  const Vector nodal = space.prolongate(coarse);
   Vector moves;
   linear.trace(moves, nodal);
   const double step = step_length(moves, driving_work, mpi::sum(space.stiffness_product(coarse)));
+  // Slender bodies are far softer than the weak springs, which must then give way.
+  if (step > 2 || step < 0.3)
+    weak = std::clamp(weak / step, 1e-10, 1e-2);
   scale_and_add(displacement, 1, step, nodal);
   const auto &patches = local.interfaces.patches();
   const std::size_t n_points = local.interfaces.points().size();

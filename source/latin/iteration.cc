@@ -37,10 +37,10 @@ public:
       if (anderson)
         accelerate();
       if (coarse && outcome.iterations >= pause_until)
-        log.timed("coarse problem", [&] { coarse->correct(state.z, state.displacement, change); });
+        log.timed("coarse problem", [&] { correct(); });
       scale_and_add(state.z, 1, settings.relaxation, change);
       // An error e in the energy norm changes the residual by at most 2 e.
-      accuracy = {(getenv("TH") ? atof(getenv("TH")) : 0.05) * change_norm, 1e-12};
+      accuracy = {0.05 * change_norm, 1e-12};
     }
   }
 
@@ -54,12 +54,37 @@ private:
                 local.evaluate(change, state.z, work);
                 change_norm = local.norm(change);
               });
+    if (coarse)
+      coarse_forces =
+          log.timed("coarse problem", [&] { return coarse->unbalanced_forces(change); });
+  }
+
+  void correct()
+  {
+    if (coarse->update() && anderson)
+      anderson->forget_compliance();
+    coarse->correct(state.z, state.displacement, coarse_forces);
+  }
+
+  /// What Anderson's combination makes least: about the square of twice the error in the energy
+  /// norm. The coarse problem must have been updated once.
+  double merit()
+  {
+    return change_norm * change_norm +
+           (coarse ? mpi::sum(local_dot(compliance(coarse_forces), coarse_forces)) : 0);
+  }
+
+  Vector compliance(const Vector &forces)
+  {
+    Vector result = coarse->solve(forces);
+    scale_and_add(result, 4, 0, result);
+    return result;
   }
 
   /// Solves again more exactly where the linear solvers' error could hide in a converged residual.
   void solve_both_stages(Accuracy accuracy)
   {
-    for (unsigned int attempt = 0; attempt < 3; ++attempt)
+    for (unsigned int attempt = 0; attempt < 4; ++attempt)
     {
       linear_error = log.timed("linear stage",
                                [&] { return linear.solve(state.displacement, state.z, accuracy); });
@@ -68,18 +93,24 @@ private:
       scale_and_add(work, 1, 1, change);
       z_norm = std::max(local.norm(work), state.largest_norm);
       outcome.residual = change_norm == 0 ? 0 : change_norm / std::max(z_norm, 1e-16 * change_norm);
-      // With nothing on the interfaces, the loads' work is the only scale.
-      allowed_linear_error =
-          z_norm > 0 ? 0.1 * settings.tolerance * z_norm
-                     : 1e-3 * settings.tolerance * std::sqrt(linear.work(state.displacement));
-      if (outcome.residual > settings.tolerance || linear_error <= allowed_linear_error)
+      if (outcome.residual > settings.tolerance)
+        return;
+      energy = 0;
+      for (const auto &body : log.timed(
+               "results", [&] { return local.interfaces.bulk.integrate(state.displacement); }))
+        energy += body.strain_energy;
+      energy_norm = std::max(std::sqrt(2 * std::max(energy, state.largest_energy)), 1e-6 * z_norm);
+      allowed_linear_error = settings.tolerance * (z_norm > 0 ? std::min(0.1 * z_norm, energy_norm)
+                                                              : 1e-3 * energy_norm);
+      if (linear_error <= allowed_linear_error)
         return;
       accuracy = {allowed_linear_error / 2, 1e-12};
     }
   }
 
-  /// Where no equilibrium exists z drifts for ever and the relative residual falls all the same, so
-  /// the pieces that only contact holds must be in balance too.
+  /// A small residual is not enough. Where no equilibrium exists z drifts for ever and the relative
+  /// residual falls all the same, so the pieces that only contact holds must be in balance. And in
+  /// a slender body k W dwarfs the forces, so the energy and the reactions are checked too.
   bool has_ended()
   {
     if (!std::isfinite(outcome.residual))
@@ -93,6 +124,16 @@ private:
     const bool balanced = imbalance <= std::clamp(10 * settings.tolerance, 1e-9, 1e-2);
     if (outcome.residual <= settings.tolerance && balanced)
     {
+      // A rigid motion has no forces to compare with, so there rounding sets the end.
+      const bool at_rounding =
+          outcome.residual <= (outcome.iterations > last_gain + 10 ? 1e-9 : 1e-13);
+      if (const double error = at_rounding ? 0 : std::max(energy_error(), reaction_error());
+          error > 10 * settings.tolerance)
+        return last &&
+               fail(text(
+                   "the residual is small, but the energy or the reactions are still uncertain by ",
+                   100 * error, "% after ", outcome.iterations,
+                   " iterations, as happens with slender bodies; raise Maximum iterations"));
       if (linear_error > allowed_linear_error)
         return fail("the iterative linear solver does not converge; set Linear solver = direct");
       state.largest_norm = z_norm;
@@ -117,6 +158,38 @@ private:
                                       " are unbalanced; check that contact can hold it, or raise "
                                       "Maximum iterations"));
     return false;
+  }
+
+  /// The work of the unbalanced forces is the error in twice the energy, to first order.
+  double energy_error()
+  {
+    linear.trace(work, state.displacement);
+    const auto &points = local.interfaces.points();
+    double sum = 0;
+    for (std::size_t entry = 0; entry < 2 * points.size(); ++entry)
+      sum += points[entry % points.size()].weight *
+             (tensor_at<dim>(change, entry) * tensor_at<dim>(work, entry)) / 2;
+    return std::abs(mpi::sum(sum)) / (energy_norm * energy_norm);
+  }
+
+  /// The sum of the unbalanced forces is what the reactions lack to balance the loads.
+  double reaction_error() const
+  {
+    if (energy <= settings.tolerance * state.largest_energy)
+      return 0;
+    const auto &points = local.interfaces.points();
+    Vector lack(dim);
+    double carried = 0;
+    for (std::size_t point = 0; point < points.size(); ++point)
+    {
+      add_at(lack, 0,
+             points[point].weight / 2 *
+                 (tensor_at<dim>(change, point) + tensor_at<dim>(change, points.size() + point)));
+      carried += points[point].weight * local.traction(point).norm();
+    }
+    mpi::sum(lack);
+    return tensor_at<dim>(lack, 0).norm() /
+           std::max(linear.external_force(state.displacement), 1e-2 * mpi::sum(carried));
   }
 
   bool fail(const std::string &failure)
@@ -145,39 +218,46 @@ private:
   /// gained for long, plain steps follow, which cannot increase the residual of a monotone law.
   void accelerate()
   {
-    if (change_norm < 0.95 * least_change)
+    log.timed("acceleration",
+              [&] { anderson->add(state.z, state.displacement, change, coarse_forces); });
+    if (outcome.iterations == 1)
+      return;
+    const double before = merit();
+    if (before < 0.9 * least_merit)
     {
-      least_change = change_norm;
+      least_merit = before;
       last_gain = outcome.iterations;
     }
-    log.timed("acceleration", [&] { anderson->add(state.z, state.displacement, change); });
     if (outcome.iterations >= last_gain + 30)
     {
       pause_until = outcome.iterations + 10;
       last_gain = pause_until;
-      least_change = INFINITY;
+      least_merit = INFINITY;
     }
     if (outcome.iterations < pause_until)
     {
       anderson->restart();
       return;
     }
-    const double before = change_norm;
+
     const double size_before = z_norm;
-    if (!log.timed("acceleration", [&] { return anderson->combine(state.z, state.displacement); }))
+    if (!log.timed("acceleration",
+                   [&]
+                   {
+                     return anderson->combine(state.z, state.displacement,
+                                              [this](const Vector &forces)
+                                              { return compliance(forces); });
+                   }))
       return;
     local_stage();
     // In a drift the residuals are all alike, and their combination may lie arbitrarily far away.
-    const bool gains = change_norm <= (local.norm(state.z) > 2 * size_before ? 0.9 : 1) * before;
+    const bool gains = merit() <= (local.norm(state.z) > 2 * size_before ? 0.8 : 1) * before;
     rejections = gains ? 0 : rejections + 1;
-    if (getenv("TR"))
-      std::cout << "  it " << outcome.iterations << " r " << before << " mixed " << change_norm
-                << " z " << z_norm << "\n";
     if (gains)
       return;
     anderson->last(state.z, state.displacement);
     local_stage();
-    if (rejections >= (getenv("RJ") ? atof(getenv("RJ")) : 2))
+    if (rejections >= 2)
       anderson->restart();
   }
 
@@ -192,13 +272,16 @@ private:
   Outcome outcome;
   /// z' - z.
   Vector change;
+  Vector coarse_forces;
   Vector work;
   double change_norm = 0;
   double z_norm = 0;
+  double energy = 0;
+  double energy_norm = 0;
   double linear_error = 0;
   double allowed_linear_error = 0;
 
-  double least_change = INFINITY;
+  double least_merit = INFINITY;
   unsigned int last_gain = 0;
   unsigned int pause_until = 0;
   unsigned int rejections = 0;

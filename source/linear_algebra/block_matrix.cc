@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cassert>
 #include <numeric>
-#include <string_view>
+
 #include <unordered_map>
 #include <utility>
 
@@ -47,12 +47,11 @@ NodeLists united_cliques(const NodeLists &memberships, const NodeLists &cliques)
         }
       });
   NodeLists result;
-  for (const NodeLists &rows : ranges)
-    for (std::size_t row = 0; row < rows.size(); ++row)
-      result.start.push_back(result.start.back() + rows.start[row + 1] - rows.start[row]);
-  result.nodes.reserve(result.start.back());
-  for (const NodeLists &rows : ranges)
-    result.nodes.insert(result.nodes.end(), rows.nodes.begin(), rows.nodes.end());
+  result.nodes.reserve(std::accumulate(ranges.begin(), ranges.end(), std::size_t{0},
+                                       [](const std::size_t sum, const NodeLists &rows)
+                                       { return sum + rows.nodes.size(); }));
+  for (NodeLists &rows : ranges)
+    result.append(std::exchange(rows, {}));
   return result;
 }
 
@@ -78,7 +77,8 @@ void for_each_product(const BlockMatrix &matrix, const double *source, const Sto
                   [&](auto size)
                   {
                     constexpr std::size_t width = size;
-                    parallel_for(matrix.n_nodes(), rows_per_task,
+                    parallel_for(matrix.n_nodes(),
+                                 1 + 16384 * matrix.n_nodes() / (matrix.n_blocks() + 1),
                                  [&](const std::size_t row)
                                  {
                                    const std::uint32_t *column = matrix.columns(row);
@@ -110,6 +110,13 @@ void for_each_product(const BlockMatrix &matrix, const double *source, const Sto
 }
 } // namespace
 
+void NodeLists::append(const NodeLists &more)
+{
+  for (std::size_t list = 0; list < more.size(); ++list)
+    start.push_back(nodes.size() + more.start[list + 1]);
+  nodes.insert(nodes.end(), more.nodes.begin(), more.nodes.end());
+}
+
 NodeLists NodeLists::transposed(const std::size_t n_nodes,
                                 std::vector<std::size_t> *positions) const
 {
@@ -133,17 +140,31 @@ NodeLists NodeLists::transposed(const std::size_t n_nodes,
   return result;
 }
 
-BlockMatrix::BlockMatrix(const unsigned int block_size, NodeLists pattern)
+BlockMatrix::BlockMatrix(const unsigned int block_size, NodeLists pattern,
+                         const std::vector<std::uint64_t> &stencils)
     : width(block_size), pattern(std::move(pattern)), value_start(n_nodes()),
-      values(n_blocks() * width * width)
+      row_stencils(stencils), copies(n_nodes())
 {
+  std::unordered_map<std::uint64_t, std::size_t> first_rows;
+  std::size_t end = 0;
   for (std::size_t row = 0; row < n_nodes(); ++row)
-    value_start[row] = this->pattern.start[row] * width * width;
+  {
+    const std::size_t first =
+        stencil(row) == 0 ? row : first_rows.try_emplace(stencil(row), row).first->second;
+    assert(row_length(first) == row_length(row));
+    copies[row] = first != row;
+    value_start[row] = copies[row] ? value_start[first] : end;
+    end += copies[row] ? 0 : row_length(row) * width * width;
+  }
+  values.resize(end);
+  parallel_ranges(end, 1 << 18,
+                  [this](const std::size_t begin, const std::size_t last)
+                  { std::fill(values.data() + begin, values.data() + last, 0.); });
 }
 
 BlockMatrix::BlockMatrix(const unsigned int block_size, const std::size_t n_nodes,
-                         const NodeLists &cliques)
-    : BlockMatrix(block_size, united_cliques(cliques.transposed(n_nodes), cliques))
+                         const NodeLists &cliques, const std::vector<std::uint64_t> &stencils)
+    : BlockMatrix(block_size, united_cliques(cliques.transposed(n_nodes), cliques), stencils)
 {
 }
 
@@ -174,6 +195,8 @@ double *BlockMatrix::block(const std::uint32_t row, const std::uint32_t column)
 
 void BlockMatrix::add(const std::uint32_t *nodes, const unsigned int count, const double *blocks)
 {
+  if (std::all_of(nodes, nodes + count, [this](const std::uint32_t node) { return copies[node]; }))
+    return;
   // With the nodes in ascending order, one walk along a row finds all their columns.
   constexpr unsigned int most = 64;
   assert(count <= most);
@@ -187,6 +210,8 @@ void BlockMatrix::add(const std::uint32_t *nodes, const unsigned int count, cons
                     constexpr std::size_t length = size * size;
                     for (std::size_t i = 0; i < count; ++i)
                     {
+                      if (copies[nodes[i]])
+                        continue;
                       const std::uint32_t *column = columns(nodes[i]);
                       double *target = row_values(nodes[i]);
                       for (unsigned int position = 0; position < count; ++position)
@@ -213,42 +238,6 @@ void BlockMatrix::append_entries(const std::uint32_t *names, std::vector<Entry> 
       std::copy_n(row_values(row) + position * length, length, entry.block);
       entries.push_back(entry);
     }
-}
-
-void BlockMatrix::share_equal_rows()
-{
-  const auto bytes = [this](const std::size_t row)
-  {
-    return std::string_view(reinterpret_cast<const char *>(row_values(row)),
-                            row_length(row) * width * width * sizeof(double));
-  };
-  std::vector<std::size_t> hashes(n_nodes());
-  parallel_for(n_nodes(), rows_per_task,
-               [&](const std::size_t row)
-               { hashes[row] = std::hash<std::string_view>()(bytes(row)); });
-
-  // The rows that stay move to the front, so the storage never exists twice in full.
-  std::unordered_map<std::size_t, std::size_t> first_with_hash;
-  std::size_t end = 0;
-  for (std::size_t row = 0; row < n_nodes(); ++row)
-  {
-    const std::size_t twin = first_with_hash.try_emplace(hashes[row], row).first->second;
-    if (twin != row && bytes(twin) == bytes(row))
-    {
-      value_start[row] = value_start[twin];
-      continue;
-    }
-    const std::size_t length = row_length(row) * width * width;
-    if (end != value_start[row])
-      std::copy_n(row_values(row), length, values.data() + end);
-    value_start[row] = end;
-    end += length;
-  }
-  if (2 * end < values.size())
-  {
-    values.resize(end);
-    values.shrink_to_fit();
-  }
 }
 
 void BlockMatrix::multiply(double *result, const double *source) const

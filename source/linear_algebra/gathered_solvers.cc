@@ -33,6 +33,8 @@ void shift_diagonal(BlockMatrix &matrix, const double relative, const double uni
   double largest = 0;
   for (std::size_t index = 0; index < matrix.size(); ++index)
   {
+    if (matrix.is_copy(index / width))
+      continue;
     diagonal.push_back(matrix.block(index / width, index / width) + index % width * (width + 1));
     largest = std::max(largest, *diagonal.back());
   }

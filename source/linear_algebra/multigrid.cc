@@ -26,27 +26,38 @@ LatticePoint finest_spacing(const std::vector<Node> &nodes, MPI_Comm communicato
   return bits;
 }
 
-/// Doubles the spacing where it is shortest, so that stretched cells become square.
-void double_spacing(LatticePoint &spacing, const LatticeShape &lattice)
+/// Doubles the spacing where it is shortest, so that stretched cells become square. Returns how
+/// many of the old grid's nodes lie in the support of one of the new.
+std::size_t double_spacing(LatticePoint &spacing, const LatticeShape &lattice)
 {
   double shortest = INFINITY;
   for (unsigned int axis = 0; axis < lattice.dimension; ++axis)
     shortest = std::min(shortest, spacing[axis] * lattice.step[axis]);
+  std::size_t family = 1;
   for (unsigned int axis = 0; axis < lattice.dimension; ++axis)
     if (spacing[axis] * lattice.step[axis] < 1.6 * shortest)
+    {
       spacing[axis] *= 2;
+      family *= 3;
+    }
+  return family;
 }
 
 /// Multilinear interpolation from the grid of the given spacing. Replaces `nodes` by the points of
-/// that grid that it uses.
-Prolongation coarsen(std::vector<Node> &nodes, const LatticePoint &spacing,
-                     const unsigned int dimension)
+/// that grid that it uses. With `to_degree_one`, the nodes between corners go however large their
+/// cells are.
+Prolongation coarsen(std::vector<Node> &nodes, const LatticePoint &grid_spacing,
+                     const unsigned int dimension, const bool to_degree_one)
 {
   NodeCollector collector;
   NodeLists parents;
   std::vector<double> weights;
   for (const Node &node : nodes)
   {
+    LatticePoint spacing = grid_spacing;
+    if (const std::uint32_t bits = node.position[0] | node.position[1] | node.position[2];
+        to_degree_one && node.between_corners)
+      spacing.fill(2 * (bits & (~bits + 1)));
     for (unsigned int corner = 0; corner < 1U << dimension; ++corner)
     {
       LatticePoint position = node.position;
@@ -78,7 +89,7 @@ public:
       : matrix(std::move(level_matrix)), residual(matrix.size()), shared(std::move(shared_nodes)),
         update(matrix.size()), work(matrix.size())
   {
-    matrix.share_equal_rows();
+
     invert_diagonal();
     const auto apply = [this](Vector &result, const Vector &source)
     { matrix.multiply(result.data(), source.data()); };
@@ -96,7 +107,7 @@ public:
   /// Improves `solution`, whose residual is `residual` on entry, and also on exit if asked.
   void smooth(Vector &solution, const bool keep_residual)
   {
-    const unsigned int degree = getenv("DEG") ? atoi(getenv("DEG")) : 2;
+    constexpr unsigned int degree = 2;
     for (unsigned int step = 0; step < degree; ++step)
     {
       const double order = 2. * step;
@@ -186,16 +197,18 @@ public:
       : width(matrix.block_size())
   {
     const std::size_t few_nodes = lattice.dimension == 2 ? 2000 : 500;
+    const bool uniform = lattice.uniform;
     LatticePoint spacing = finest_spacing(nodes, communicator);
     for (SharedNodes shared(nodes, communicator); levels.empty() || shared.total() > few_nodes;
          shared = SharedNodes(nodes, communicator))
     {
       MultigridLevel &level = levels.emplace_back(std::move(matrix), nodes, std::move(shared));
-      double_spacing(spacing, lattice);
-      level.from_coarser = coarsen(nodes, spacing, lattice.dimension);
+      const std::size_t family = double_spacing(spacing, lattice);
+      level.from_coarser =
+          coarsen(nodes, spacing, lattice.dimension, family == (lattice.dimension == 2 ? 9 : 27));
       level.coarse_right_side.resize(nodes.size() * width);
       level.coarse_solution.resize(nodes.size() * width);
-      matrix = level.from_coarser.galerkin(level.matrix);
+      matrix = level.from_coarser.galerkin(level.matrix, uniform ? family : 0);
     }
     coarsest.emplace(
         NodeSet{nodes, {0, nodes.size()}}, std::vector<bool>{true}, width,

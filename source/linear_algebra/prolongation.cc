@@ -1,8 +1,11 @@
+#include <latincut/base/directory.h>
 #include <latincut/base/lattice_point.h>
 #include <latincut/base/threads.h>
 #include <latincut/linear_algebra/prolongation.h>
 
 #include <algorithm>
+#include <deque>
+#include <unordered_set>
 
 namespace latincut
 {
@@ -41,6 +44,7 @@ class RowSum
 public:
   explicit RowSum(const std::size_t n_columns) : slots(n_columns, no_index) {}
 
+  /// With no block, only makes room for the column.
   void add(const std::uint32_t column, const double factor, const double *block)
   {
     if (slots[column] == no_index)
@@ -49,17 +53,23 @@ public:
       columns.push_back(column);
       blocks.emplace_back();
     }
+    if (block == nullptr)
+      return;
     std::array<double, length> &sum = blocks[slots[column]];
 #pragma GCC unroll 9
     for (std::size_t index = 0; index < length; ++index)
       sum[index] += factor * block[index];
   }
 
-  /// Calls `use(column, block)` by ascending column, and empties the row.
+  void sort()
+  {
+    std::sort(columns.begin(), columns.end());
+  }
+
+  /// Calls `use(column, block)` for each column, and empties the row.
   template <typename Use>
   void drain(const Use &use)
   {
-    std::sort(columns.begin(), columns.end());
     for (const std::uint32_t column : columns)
     {
       use(column, blocks[slots[column]].data());
@@ -97,13 +107,32 @@ void Prolongation::restrict(double *coarse, const double *fine, const unsigned i
   add_weighted_sums(coarse, fine, children, child_weights, width);
 }
 
-BlockMatrix Prolongation::galerkin(const BlockMatrix &matrix) const
+BlockMatrix Prolongation::galerkin(const BlockMatrix &matrix, const std::size_t full_family) const
 {
   const std::size_t n_coarse = children.size();
+  std::vector<std::uint64_t> stencils(n_coarse, 0);
+  std::vector<char> is_copy(n_coarse, 0);
+  std::unordered_set<std::uint64_t> seen;
+  for (std::size_t row = 0; full_family > 0 && row < n_coarse; ++row)
+  {
+    std::uint64_t stencil = children.start[row + 1] - children.start[row] == full_family ? 1 : 0;
+    for (std::size_t entry = children.start[row]; entry < children.start[row + 1] && stencil != 0;
+         ++entry)
+      stencil = matrix.stencil(children.nodes[entry]) == 0
+                    ? 0
+                    : scrambled(stencil) + matrix.stencil(children.nodes[entry]);
+    stencils[row] = stencil;
+    is_copy[row] = stencil != 0 && !seen.insert(stencil).second ? 1 : 0;
+  }
+
   const std::size_t grain =
       std::max<std::size_t>(1 + n_coarse / 16, 4096 * n_coarse / (children.nodes.size() + 1));
-  std::vector<std::vector<std::uint32_t>> columns(n_coarse);
-  std::vector<std::vector<double>> values(n_coarse);
+  struct Range
+  {
+    NodeLists pattern;
+    std::deque<double> values;
+  };
+  std::vector<Range> ranges((n_coarse + grain - 1) / grain);
   with_block_size(
       matrix.block_size(),
       [&](auto size)
@@ -113,46 +142,63 @@ BlockMatrix Prolongation::galerkin(const BlockMatrix &matrix) const
             n_coarse, grain,
             [&](const std::size_t begin, const std::size_t end)
             {
+              Range &range = ranges[begin / grain];
               RowSum<length> fine_row(matrix.n_nodes());
               RowSum<length> coarse_row(n_coarse);
-              const double zero[length] = {};
               for (std::size_t row = begin; row < end; ++row)
               {
+                // A copy needs its columns only.
+                const bool with_values = is_copy[row] == 0;
                 for (std::size_t entry = children.start[row]; entry < children.start[row + 1];
                      ++entry)
                 {
                   const std::uint32_t child = children.nodes[entry];
                   for (std::size_t position = 0; position < matrix.row_length(child); ++position)
                     fine_row.add(matrix.columns(child)[position], child_weights[entry],
-                                 matrix.row_values(child) + position * length);
+                                 with_values ? matrix.row_values(child) + position * length
+                                             : nullptr);
                 }
-                coarse_row.add(row, 0, zero);
+                coarse_row.add(row, 0, nullptr);
                 fine_row.drain(
                     [&](const std::uint32_t column, const double *block)
                     {
                       for (std::size_t entry = parents.start[column];
                            entry < parents.start[column + 1]; ++entry)
-                        coarse_row.add(parents.nodes[entry], parent_weights[entry], block);
+                        coarse_row.add(parents.nodes[entry], parent_weights[entry],
+                                       with_values ? block : nullptr);
                     });
+                coarse_row.sort();
                 coarse_row.drain(
                     [&](const std::uint32_t column, const double *block)
                     {
-                      columns[row].push_back(column);
-                      values[row].insert(values[row].end(), block, block + length);
+                      range.pattern.nodes.push_back(column);
+                      range.values.insert(range.values.end(), block,
+                                          block + (with_values ? length : 0));
                     });
-                values[row].shrink_to_fit();
+                range.pattern.close();
               }
             });
       });
+
   NodeLists pattern;
-  for (const std::vector<std::uint32_t> &row : columns)
-  {
-    pattern.nodes.insert(pattern.nodes.end(), row.begin(), row.end());
-    pattern.close();
-  }
-  BlockMatrix result(matrix.block_size(), std::move(pattern));
-  for (std::size_t row = 0; row < n_coarse; ++row)
-    std::copy(values[row].begin(), values[row].end(), result.row_values(row));
+  for (const Range &range : ranges)
+    pattern.append(range.pattern);
+  BlockMatrix result(matrix.block_size(), std::move(pattern), stencils);
+  parallel_ranges(n_coarse, grain,
+                  [&](const std::size_t begin, const std::size_t end)
+                  {
+                    const std::deque<double> values = std::move(ranges[begin / grain].values);
+                    auto next = values.begin();
+                    for (std::size_t row = begin; row < end; ++row)
+                    {
+                      const auto count = static_cast<std::ptrdiff_t>(
+                          result.is_copy(row)
+                              ? 0
+                              : result.row_length(row) * matrix.block_size() * matrix.block_size());
+                      std::copy(next, next + count, result.row_values(row));
+                      next += count;
+                    }
+                  });
   return result;
 }
 } // namespace latincut

@@ -158,7 +158,7 @@ public:
                      MPI_Comm communicator)
       : matrix(std::move(part)), system(matrix, nodes, communicator)
   {
-    matrix.share_equal_rows();
+
     const unsigned int dimension = lattice.dimension;
     const unsigned int n_modes = dimension * (dimension + 1) / 2;
     const std::size_t n_rows = system.map.NumMyElements();

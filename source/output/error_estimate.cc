@@ -17,9 +17,7 @@ class Estimator
 public:
   explicit Estimator(const Solution<dim> &solution)
       : solution(solution), bulk(solution.bulk), space(bulk.space), cut_mesh(space.cut_mesh),
-        parts(cut_mesh.parts()),
-        jump_weight(space.basis.degree == 1 ? 1. / 12
-                                            : (getenv("JW") ? atof(getenv("JW")) : 1. / 30)),
+        parts(cut_mesh.parts()), jump_weight(space.basis.degree == 1 ? 1. / 12 : 1. / 30),
         squares(parts.size())
   {
   }

@@ -7,14 +7,6 @@ namespace latincut
 {
 namespace
 {
-template <int dim>
-struct BodyIntegrals
-{
-  double energy = 0;
-  Tensor<1, dim> displacement;
-  Tensor<2, dim> stress;
-};
-
 struct BodyPeaks
 {
   double von_mises = 0;
@@ -39,47 +31,6 @@ struct InterfacePeaks
   double penetration = 0;
   double slip = 0;
 };
-
-template <int dim>
-std::vector<BodyIntegrals<dim>> integrate_bodies(const Solution<dim> &solution)
-{
-  const Space<dim> &space = solution.bulk.space;
-  const CutMesh<dim> &cut_mesh = space.cut_mesh;
-  constexpr std::size_t grain = 2048;
-  std::vector<std::map<std::uint32_t, BodyIntegrals<dim>>> ranges(
-      (cut_mesh.n_owned_parts() + grain - 1) / grain);
-  parallel_ranges(cut_mesh.n_owned_parts(), grain,
-                  [&](const std::size_t begin, const std::size_t end)
-                  {
-                    Rule<dim> rule;
-                    std::optional<Elasticity<dim>> storage;
-                    for (std::size_t part = begin; part < end; ++part)
-                    {
-                      BodyIntegrals<dim> &sum = ranges[begin / grain][cut_mesh.body_of(part)];
-                      const auto polynomial = space.polynomial(part, solution.displacement);
-                      solution.bulk.material_rule(part, rule);
-                      for (const QuadraturePoint<dim> &point : rule)
-                      {
-                        const Jet<dim> jet = polynomial.at(point.unit);
-                        const Tensor<2, dim> stress =
-                            solution.bulk.model(part)
-                                .at(space.lattice.point(cut_mesh.parts()[part].box, point.unit),
-                                    storage)
-                                .stress(jet.gradient);
-                        sum.energy += point.weight * scalar_product(stress, jet.gradient) / 2;
-                        sum.displacement += point.weight * jet.value;
-                        sum.stress += point.weight * stress;
-                      }
-                    }
-                  });
-  std::vector<BodyIntegrals<dim>> sums(cut_mesh.bodies().size());
-  for (const auto &range : ranges)
-    for (const auto &[body, sum] : range)
-      sums[body] = {sums[body].energy + sum.energy, sums[body].displacement + sum.displacement,
-                    sums[body].stress + sum.stress};
-  mpi::sum_doubles(sums);
-  return sums;
-}
 
 /// The largest values at the corners of whole cells and on the surfaces in cut ones.
 template <int dim>
@@ -135,15 +86,15 @@ std::vector<BodyPeaks> find_body_peaks(const Solution<dim> &solution)
 template <int dim>
 void measure_bodies(Json &result, const Solution<dim> &solution, Log &log)
 {
-  std::vector<BodyIntegrals<dim>> sums = integrate_bodies(solution);
+  const auto sums = solution.bulk.integrate(solution.displacement);
   const std::vector<BodyPeaks> peaks = find_body_peaks(solution);
   double energy = 0;
   std::size_t index = 0;
   for (Json &body : result["bodies"])
   {
     const double volume = body["volume"];
-    energy += sums[index].energy;
-    body["strain_energy"] = sums[index].energy;
+    energy += sums[index].strain_energy;
+    body["strain_energy"] = sums[index].strain_energy;
     body["mean_stress"] = to_json(sums[index].stress / volume);
     body["mean_displacement"] = to_json(sums[index].displacement / volume);
     body["max_von_mises"] = peaks[index++].von_mises;
@@ -153,7 +104,7 @@ void measure_bodies(Json &result, const Solution<dim> &solution, Log &log)
                                       [](const BodyPeaks &first, const BodyPeaks &second)
                                       { return first.gradient < second.gradient; });
   if (worst->gradient > 0.05)
-    log.warn_once("strain", text("strain or rotation reaches ", std::lround(100 * worst->gradient),
+    log.warn_once("strain", text("strain or rotation reaches ", std::round(100 * worst->gradient),
                                  "% in body '",
                                  solution.bulk.space.cut_mesh.bodies()[worst - peaks.begin()].name,
                                  "', which is too large for the small-displacement model; the "
@@ -210,7 +161,7 @@ void measure_interfaces(Json &result, const Solution<dim> &solution, Log &log)
       log.warn_once(
           "slip",
           text("the slip on interface '", interfaces.pair_name(pair), "' reaches ",
-               std::lround(100 * peak.slip / size),
+               std::round(100 * peak.slip / size),
                "% of the smaller body's size, which is too large for the small-displacement model: "
                "points keep the partners that they had at the start"));
     ++pair;

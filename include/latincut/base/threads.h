@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <functional>
+#include <vector>
 
 namespace latincut
 {
@@ -28,9 +30,24 @@ double parallel_sum(std::size_t size, std::size_t grain,
 template <typename Function>
 void parallel_for(const std::size_t size, const std::size_t grain, const Function &work)
 {
-  parallel_ranges(size, grain, [&work](const std::size_t begin, const std::size_t end) {
-    for (std::size_t index = begin; index < end; ++index)
-      work(index);
-  });
+  parallel_ranges(size, grain,
+                  [&work](const std::size_t begin, const std::size_t end)
+                  {
+                    for (std::size_t index = begin; index < end; ++index)
+                      work(index);
+                  });
+}
+/// Calls `use(index, make(index))` for each index in turn, with the calls of `make` side by side.
+template <typename Make, typename Use>
+void make_in_parallel(const std::size_t size, const Make &make, const Use &use)
+{
+  std::vector<decltype(make(size))> batch(std::min<std::size_t>(size, 512));
+  for (std::size_t start = 0; start < size; start += batch.size())
+  {
+    const std::size_t count = std::min(batch.size(), size - start);
+    parallel_for(count, 16, [&](const std::size_t index) { batch[index] = make(start + index); });
+    for (std::size_t index = 0; index < count; ++index)
+      use(start + index, batch[index]);
+  }
 }
 } // namespace latincut

@@ -25,11 +25,21 @@ public:
   /// The mean Young's modulus of each piece.
   const std::vector<double> &moduli() const { return piece_moduli; }
 
-  /// This rank's part of a piece's stiffness and ghost penalty, with room for all terms on its
-  /// parts and on the copies it has.
+  /// This rank's part of a piece's stiffness and ghost penalty, with room for terms on the parts
+  /// that have a surface, on the anchor, and on copies of parts.
   BlockMatrix assemble(std::size_t piece) const;
 
   void add_body_forces(Vector &load, double time) const;
+
+  /// Integrals over one body.
+  struct Integrals
+  {
+    double strain_energy = 0;
+    Tensor<1, dim> displacement;
+    Tensor<2, dim> stress;
+  };
+  /// Collective.
+  std::vector<Integrals> integrate(const Vector &displacement) const;
 
   const Space<dim> &space;
   const std::vector<BodyModel<dim>> &models;
@@ -38,6 +48,11 @@ public:
 private:
   std::vector<double> cell_matrix(std::size_t part) const;
 
+  /// Names the rows that whole cells of one size alone make up, by which of their nodes it is.
+  std::vector<std::uint64_t> stencils(std::size_t piece, const NodeLists &cliques) const;
+
+  /// Whether a part is whole, regular and uniform, and gets no terms but its stiffness.
+  std::vector<bool> plain;
   /// For each piece its parts on this rank, copies included.
   std::vector<std::vector<std::uint32_t>> piece_parts;
   std::vector<double> piece_moduli;

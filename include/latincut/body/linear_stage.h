@@ -35,11 +35,8 @@ public:
   /// solvers, in the energy norm.
   double solve(Vector &displacement, const Vector &z, const Accuracy &accuracy);
 
-  /// The size of the work of the last right side.
-  double work(const Vector &displacement) const
-  {
-    return std::abs(mpi::sum(local_dot(right_side, displacement)));
-  }
+  /// The sum of the sizes of the boundary conditions' resultants.
+  double external_force(const Vector &displacement) const;
 
   /// The displacements W on both sides of the interfaces.
   void trace(Vector &on_interfaces, const Vector &displacement) const;
@@ -69,6 +66,7 @@ private:
   /// For each piece, its springs as side and group.
   std::vector<std::vector<std::pair<unsigned int, std::uint32_t>>> piece_springs;
   std::optional<SolverSet> solvers;
+  double load_time = 0;
   Vector load;
   Vector right_side;
 };

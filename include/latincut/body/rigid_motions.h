@@ -5,7 +5,8 @@
 
 namespace latincut
 {
-/// The rigid motions of each piece that its supports leave free, and what follows from them.
+/// The rigid motions that the supports leave free, for each piece and for each assembly: a set of
+/// pieces that interfaces connect. A piece that touches nothing is an assembly of its own.
 template <int dim>
 class RigidMotions
 {
@@ -13,20 +14,21 @@ public:
   /// Collective, like the checks.
   RigidMotions(const BoundaryTerms<dim> &boundary, const Bulk<dim> &bulk, const Springs &springs);
 
-  /// Whether the piece has a motion that neither a support nor an interface resists.
-  bool is_loose(const std::size_t piece) const { return !motions[piece].loose.empty(); }
+  /// Whether the piece touches nothing and can move freely, so that only pin() makes its matrix
+  /// regular.
+  bool is_loose(std::size_t piece) const;
 
-  /// Adds springs that hold just these motions, in one cell. They carry no force if the loads
-  /// balance.
+  /// In one cell of an assembly's largest piece, adds springs that hold just the assembly's free
+  /// motions. They carry no force if the loads balance.
   void pin(std::size_t piece, BlockMatrix &matrix) const;
 
-  void warn_of_loose_pieces(Log &log) const;
+  void warn_of_pins(Log &log) const;
 
-  /// Takes note of a step's loads. Throws NoSolution if they drive a loose piece.
+  /// Takes note of a step's loads. Throws NoSolution if they drive a free motion of an assembly.
   void set_loads(const Vector &load);
 
   /// Whether there is a loaded piece that needs its interfaces for its balance.
-  bool any_hangs_on_contact() const { return hanging; }
+  bool any_hangs_on_contact() const;
 
   /// The worst such piece, and its unbalanced force over all the forces on it, when its interfaces
   /// put `interface_load` on it.
@@ -40,13 +42,24 @@ private:
   /// Amounts of the translations and rotations.
   using Motion = Tensor<1, n_modes>;
 
-  struct Motions
+  /// One or more pieces, moving as one.
+  struct Group
   {
     Point<dim> centre;
     double radius;
-    /// Orthonormal bases of those that no support resists, and that no interface resists either.
-    std::vector<Motion> unsupported;
-    std::vector<Motion> loose;
+    std::size_t n_pieces;
+    std::size_t largest_piece;
+    /// An orthonormal basis of the motions that no support resists.
+    std::vector<Motion> free;
+
+    /// One component of each mode's displacement at a point.
+    Motion modes_at(const Point<dim> &point, unsigned int component) const;
+  };
+
+  struct Grouping
+  {
+    std::vector<Group> groups;
+    std::vector<std::size_t> of_piece;
   };
 
   /// The work of an additive vector in each mode, and the sum of the sizes of its nodal forces.
@@ -56,14 +69,15 @@ private:
     double size;
   };
 
-  /// One component of each mode's displacement at a point.
-  Motion modes_at(std::size_t piece, const Point<dim> &point, unsigned int component) const;
-  std::vector<Work> work_of(const Vector &forces) const;
+  Grouping make_groups(std::vector<std::size_t> of_piece, const BoundaryTerms<dim> &boundary) const;
+  std::vector<Work> work_of(const Vector &forces, const Grouping &grouping) const;
+  bool hangs_on_contact(std::size_t piece) const;
+  std::string describe_assembly(const Group &assembly) const;
 
   const Bulk<dim> &bulk;
   const Space<dim> &space;
-  std::vector<Motions> motions;
-  std::vector<Work> load_work;
-  bool hanging = false;
+  Grouping pieces;
+  Grouping assemblies;
+  std::vector<Work> piece_loads;
 };
 } // namespace latincut

@@ -77,8 +77,7 @@ private:
   ErrorEstimate estimate;
   /// Over the energy norm of the solution.
   double relative_error = 0;
-  /// The largest energy norm of earlier steps, which stands in once the load is taken off.
-  double largest_energy_norm = 0;
+  /// That of this step, or of an earlier one once the load is taken off.
   double energy_norm = 0;
 };
 } // namespace latincut

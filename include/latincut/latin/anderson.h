@@ -4,6 +4,7 @@
 
 #include <array>
 #include <deque>
+#include <functional>
 
 namespace latincut
 {
@@ -12,17 +13,27 @@ namespace latincut
 ///
 /// The linear stage is affine, so the same combination of the displacements is the one that belongs
 /// to the combined z, with no further solve.
+///
+/// The residual of a smooth error is tiny beside that error. So a residual is measured by its
+/// square plus a second term, f . (compliance f) for the coarse forces f that it leaves unbalanced.
 class Anderson
 {
 public:
+  /// Maps coarse forces, additive, to coarse displacements, consistent.
+  using Compliance = std::function<Vector(const Vector &forces)>;
   /// `scales` times a residual gives its entries in the Euclidean norm.
   Anderson(const Vector &scales, std::size_t displacement_size);
 
-  void add(const Vector &z, const Vector &displacement, const Vector &residual);
+  /// `coarse_forces` is empty if there is no coarse problem.
+  void add(const Vector &z, const Vector &displacement, const Vector &residual,
+           const Vector &coarse_forces);
+
+  /// Must be called when the compliance has changed.
+  void forget_compliance();
 
   /// Replaces the last iterate by the best combination. Returns false, and changes nothing, if
   /// there is only one iterate.
-  bool combine(Vector &z, Vector &displacement) const;
+  bool combine(Vector &z, Vector &displacement, const Compliance &compliance);
 
   /// Sets its arguments to the last iterate.
   void last(Vector &z, Vector &displacement) const;
@@ -31,16 +42,19 @@ public:
   void restart();
 
 private:
-  /// The difference of two successive iterates. Single precision is enough, since an error in it
-  /// only makes the step a little worse.
+  /// The difference of two successive iterates. The residual only steers the combination, so single
+  /// precision is enough for it; z may be a billion times larger and needs all its digits.
   struct Difference
   {
-    std::vector<float> z;
-    std::vector<float> displacement;
+    Vector z;
+    Vector displacement;
     std::vector<float> residual;
     /// The inner products of the residual with its own and those of the older differences, newest
     /// first.
     std::vector<double> products;
+    Vector coarse_forces;
+    /// Empty until it is needed.
+    Vector coarse_displacement;
   };
 
   const Vector &scales;
@@ -49,6 +63,7 @@ private:
   Vector last_z;
   Vector last_displacement;
   Vector last_residual;
+  Vector last_coarse_forces;
   /// Newest first.
   std::deque<Difference> differences;
   /// The inner products of the last residual with those of the differences.

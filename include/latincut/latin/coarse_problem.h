@@ -19,15 +19,23 @@ public:
   /// `linear` must have a coarse space.
   CoarseProblem(const LinearStage<dim> &linear, const LocalStage<dim> &local);
 
-  /// Collective. `change` is what the last LocalStage::evaluate() gave. Adds the correction to `z`,
-  /// and the displacement that it should cause to `displacement`.
-  void correct(Vector &z, Vector &displacement, const Vector &change);
+  /// The coarse forces that are unbalanced when LocalStage::evaluate() gives `change`.
+  Vector unbalanced_forces(const Vector &change) const;
+
+  /// Collective, like the following. Follows the law's state at the last LocalStage::evaluate().
+  /// Returns whether that has changed the matrix.
+  bool update();
+
+  /// The coarse displacement that the forces cause.
+  Vector solve(const Vector &forces);
+
+  /// After update(), adds the correction for the forces to `z`, and the displacement that it should
+  /// cause to `displacement`.
+  void correct(Vector &z, Vector &displacement, const Vector &forces);
 
 private:
   using Patch = typename Interfaces<dim>::Patch;
 
-  /// Measures the law's resistance, and factorises anew if it has changed much.
-  void update_matrix();
   void factorise();
   /// The step along a coarse displacement, which gives `moves` on the interfaces, at which its work
   /// with the true law vanishes.
@@ -45,6 +53,10 @@ private:
   /// now, and in the matrix.
   std::vector<Tensor<2, dim>> resistance;
   std::vector<Tensor<2, dim>> factorised_resistance;
+  /// The share of their stiffness that springs keep in the directions in which the law does not
+  /// resist. It bounds the step of a body that is about to touch.
+  double weak = 1e-2;
+  double factorised_weak = 0;
   std::optional<GatheredSolvers> solver;
 };
 } // namespace latincut

@@ -20,8 +20,9 @@ struct LatinState
   Vector z;
   /// What the linear stage gives for z.
   Vector displacement;
-  /// The largest norm of z at the end of a step.
+  /// The largest norm of z, and strain energy, at the end of a step.
   double largest_norm = 0;
+  double largest_energy = 0;
 };
 
 struct Outcome

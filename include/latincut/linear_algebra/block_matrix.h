@@ -2,6 +2,8 @@
 
 #include <latincut/linear_algebra/vector.h>
 
+#include <boost/core/noinit_adaptor.hpp>
+
 #include <cstdint>
 #include <type_traits>
 #include <vector>
@@ -20,6 +22,9 @@ void with_block_size(const unsigned int block_size, const Work &work)
     work(std::integral_constant<unsigned int, 3>());
 }
 
+/// A vector whose entries are first written, and so mapped into memory, by all threads.
+using UninitializedVector = std::vector<double, boost::noinit_adaptor<std::allocator<double>>>;
+
 /// Lists of nodes, stored one after the other.
 struct NodeLists
 {
@@ -29,6 +34,8 @@ struct NodeLists
   std::size_t size() const { return start.size() - 1; }
   /// Ends the list that has been appended to `nodes`.
   void close() { start.push_back(nodes.size()); }
+
+  void append(const NodeLists &more);
 
   /// For each node the lists that hold it. `positions`, if given, gets for each new entry the
   /// place of its original in `nodes`.
@@ -50,9 +57,15 @@ public:
 
   BlockMatrix() = default;
   /// Zero, with the given sorted columns in each row.
-  BlockMatrix(unsigned int block_size, NodeLists pattern);
-  /// Zero, with a block for each pair of nodes that share one of the `cliques`.
-  BlockMatrix(unsigned int block_size, std::size_t n_nodes, const NodeLists &cliques);
+  ///
+  /// Rows with the same non-zero entry in `stencils` are known to get the same values, and are
+  /// stored once: what is added to any but the first of them is dropped. Away from the cuts all
+  /// rows of a body are one stencil, so there a product reads little but the vector.
+  BlockMatrix(unsigned int block_size, NodeLists pattern,
+              const std::vector<std::uint64_t> &stencils = {});
+  /// The same, with a block for each pair of nodes that share one of the `cliques`.
+  BlockMatrix(unsigned int block_size, std::size_t n_nodes, const NodeLists &cliques,
+              const std::vector<std::uint64_t> &stencils = {});
   /// The sum of the entries.
   BlockMatrix(unsigned int block_size, std::size_t n_nodes, const std::vector<Entry> &entries);
 
@@ -82,9 +95,14 @@ public:
   /// Appends all blocks, with node n renamed to `names[n]`.
   void append_entries(const std::uint32_t *names, std::vector<Entry> &entries) const;
 
-  /// Stores rows with equal values once. Away from the cuts all rows of a body are the same
-  /// stencil, so a product then reads little but the vector. The matrix must not change afterwards.
-  void share_equal_rows();
+  /// Rows with the same stencil have the same values and the same columns, counted from the row.
+  /// It is 0 for a row that is like no other.
+  std::uint64_t stencil(const std::size_t row) const
+  {
+    return row_stencils.empty() ? 0 : row_stencils[row];
+  }
+  /// Whether the row's values are those of an earlier row.
+  bool is_copy(const std::size_t row) const { return copies[row]; }
 
   /// result = this * source.
   void multiply(double *result, const double *source) const;
@@ -95,6 +113,8 @@ private:
   unsigned int width = 1;
   NodeLists pattern;
   std::vector<std::size_t> value_start;
-  std::vector<double> values;
+  std::vector<std::uint64_t> row_stencils;
+  std::vector<bool> copies;
+  UninitializedVector values;
 };
 } // namespace latincut

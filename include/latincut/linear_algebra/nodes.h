@@ -16,6 +16,8 @@ struct Node
   std::uint64_t key;
   std::uint32_t system;
   LatticePoint position;
+  /// Whether it is a node of degree 2 between the corners of its cells.
+  bool between_corners = false;
 };
 
 /// The nodes that this rank uses, system after system, and within a system by position.

@@ -16,8 +16,9 @@ public:
   void prolongate(double *fine, const double *coarse, unsigned int width) const;
   /// coarse += P^T fine.
   void restrict(double *coarse, const double *fine, unsigned int width) const;
-  /// P^T matrix P.
-  BlockMatrix galerkin(const BlockMatrix &matrix) const;
+  /// P^T matrix P. Between two uniform grids, `full_family` is the number of fine nodes around a
+  /// coarse one; coarse rows whose full families have the same stencils then share their values.
+  BlockMatrix galerkin(const BlockMatrix &matrix, std::size_t full_family = 0) const;
 
 private:
   NodeLists parents;

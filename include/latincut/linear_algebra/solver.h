@@ -47,6 +47,8 @@ struct LatticeShape
   unsigned int dimension;
   /// The length of one step along each axis.
   std::array<double, 3> step;
+  /// Whether all cells have one size.
+  bool uniform = false;
 };
 
 /// Factorises a matrix that this rank holds in full, with CHOLMOD if it is there and else with

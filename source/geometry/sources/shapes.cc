@@ -31,8 +31,8 @@ class ConvexShape : public LevelSet<dim>
 public:
   using Side = std::function<double(const Point<dim> &)>;
 
-  ConvexShape(std::vector<Side> sides, const std::optional<BoundingBox<dim>> &box)
-      : sides(std::move(sides)), box(box)
+  ConvexShape(std::vector<Side> sides, std::optional<BoundingBox<dim>> box)
+      : sides(std::move(sides)), box(std::move(box))
   {
   }
 
