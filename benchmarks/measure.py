@@ -1,0 +1,72 @@
+"""Runs latincut or the peer as a whole process, and takes the median of several runs."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Callable
+
+FOLDER = Path(__file__).resolve().parent
+ENVIRONMENT = {
+    **os.environ,
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "PYTHONDONTWRITEBYTECODE": "1",
+}
+# Shared memory alone, also as root and with more ranks than cores.
+MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "pml", "ob1",
+          "--mca", "btl", "self,vader"]
+
+
+@dataclass(frozen=True)
+class Measurement:
+    seconds: float
+    # The peak of the largest process.
+    megabytes: float
+    results: dict[str, Any]
+
+
+def timed(command: list[str], read_results: Callable[[str], dict[str, Any]]) -> Measurement:
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, stdout=output, stderr=errors, env=ENVIRONMENT)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        output.seek(0)
+        errors.seek(0)
+        if status != 0:
+            sys.exit(f"{' '.join(command)} failed:\n{errors.read()}")
+        return Measurement(seconds, usage.ru_maxrss / 1024, read_results(output.read()))
+
+
+@dataclass(frozen=True)
+class Bench:
+    program: Path
+    repeats: int
+    scratch: Path
+
+    def median(self, command: list[str],
+               read_results: Callable[[str], dict[str, Any]]) -> Measurement:
+        runs = sorted((timed(command, read_results) for _ in range(self.repeats)),
+                      key=lambda run: run.seconds)
+        return runs[len(runs) // 2]
+
+    def ours(self, problem: str, *settings: str, threads: int = 1, ranks: int = 1,
+             check: bool = False) -> Measurement:
+        output = self.scratch / "output"
+        command = [str(self.program), str(FOLDER / f"{problem}.prm"), "--output", str(output),
+                   "--threads", str(threads)] + ["--check"] * check
+        for setting in ("Output/Fields=false", *settings):
+            command += ["--set", setting]
+        if ranks > 1:
+            command = MPIRUN + ["-n", str(ranks)] + command
+        results = output / ("check.json" if check else "summary.json")
+        return self.median(command, lambda _: json.loads(results.read_text()))
+
+    def peer(self, preset: str) -> Measurement:
+        return self.median([sys.executable, str(FOLDER / "getfem_peer.py"), preset],
+                           lambda output: json.loads(output.splitlines()[-1]))

@@ -1,0 +1,87 @@
+"""Speed and memory beside the peer, on finer meshes, on more cores and with many bodies."""
+
+from typing import Iterator
+
+from inputs import write_particles, write_ring
+from measure import Bench, Measurement
+
+# What was run, and what came of it.
+Row = tuple[str, str]
+DIMENSIONS = {"ellipse": 2, "sphere": 3}
+
+
+def cells(problem: str, count: int) -> str:
+    return "Mesh/Cells=" + ", ".join([str(count)] * DIMENSIONS[problem])
+
+
+def cost(run: Measurement) -> str:
+    return f"{run.results['dofs']:,} unknowns, {run.seconds:.2f} s, {run.megabytes:.0f} MB"
+
+
+def phases(run: Measurement) -> str:
+    timings = dict(run.results["timings"])
+    timings["starting and ending"] = run.seconds - timings.pop("total")
+    return ", ".join(f"{phase} {seconds:.2f}" for phase, seconds in
+                     sorted(timings.items(), key=lambda item: -item[1]) if seconds >= 0.02)
+
+
+def peer(bench: Bench) -> Iterator[Row]:
+    for problem, count, preset in ("ellipse", 316, "ellipse-200k"), ("sphere", 31, "sphere-100k"):
+        ours, theirs = bench.ours(problem, cells(problem, count)), bench.peer(preset)
+        yield f"{problem}, GetFEM", f"{cost(theirs)}, reaction {theirs.results['reaction']:.6f}"
+        reaction = ours.results["boundaries"]["top"]["reaction"][-1]
+        yield f"{problem}, latincut", (f"{cost(ours)}, reaction {reaction:.6f}: "
+                                       f"{theirs.seconds / ours.seconds:.1f} times the speed")
+        yield f"{problem}, seconds by phase", phases(ours)
+
+
+def scaling(bench: Bench) -> Iterator[Row]:
+    for problem, *counts in ("ellipse", 316, 1002), ("sphere", 31, 70):
+        small, large = (bench.ours(problem, cells(problem, count)) for count in counts)
+        yield f"{problem}, finer", (
+            f"{cost(large)}: {large.results['dofs'] / small.results['dofs']:.1f} times the "
+            f"unknowns, {large.seconds / small.seconds:.1f} times the time, "
+            f"{large.megabytes / small.megabytes:.1f} times the memory")
+
+
+def cores(bench: Bench) -> Iterator[Row]:
+    for name, *run in (("sphere 31", "sphere", cells("sphere", 31)),
+                       ("sphere 70", "sphere", cells("sphere", 70)), ("weave", "weave")):
+        one = bench.ours(*run)
+        yield f"{name}, one core", cost(one)
+        for way, two in (("threads", bench.ours(*run, threads=2)),
+                         ("ranks", bench.ours(*run, ranks=2))):
+            yield f"{name}, two {way}", f"{cost(two)}: {one.seconds / two.seconds:.2f} times"
+
+
+def memory(bench: Bench) -> Iterator[Row]:
+    def above_empty(ranks: int) -> float:
+        empty, full = (bench.ours("sphere", cells("sphere", count), ranks=ranks)
+                       for count in (4, 70))
+        return full.results["peak_memory_mb"] - empty.results["peak_memory_mb"]
+
+    one, four = above_empty(1), above_empty(4)
+    yield "sphere 70, largest of 4 ranks", f"{four:.0f} MB against {one:.0f} MB: {four / one:.0%}"
+
+
+def geometry(bench: Bench) -> Iterator[Row]:
+    table, ring = bench.scratch / "inclusions.csv", bench.scratch / "ring.stl"
+    from_table, split = f"Level sets/inclusion/File={table}", "Bodies/inclusion/Split=true"
+    plane = ["Dimension=2", "Mesh/Lower corner=-1.2, -1.2", "Mesh/Upper corner=1.2, 1.2",
+             "Mesh/Cells=320, 320", "Boundary conditions/top/Boundary=y max",
+             "Boundary conditions/top/Displacement=0, -0.01",
+             "Boundary conditions/bottom/Boundary=y min",
+             "Boundary conditions/bottom/Displacement=0, 0", from_table]
+    write_particles(table, 2, 8)
+    joined, apart = bench.ours("inclusions", *plane), bench.ours("inclusions", *plane, split)
+    yield "64 fibres, split", (f"{cost(apart)}: {apart.seconds / joined.seconds:.2f} times the "
+                               "time of one body")
+
+    write_ring(ring, 1000, 500)
+    run = bench.ours("inclusions", f"Level sets/inclusion/File={ring}", threads=2, check=True)
+    yield "a million triangles on 100^3 cells, --check, two threads", cost(run)
+
+    write_particles(table, 3, 10)
+    run = bench.ours("inclusions", from_table, split, "Mesh/Cells=80, 80, 80", threads=2)
+    yield "1,000 spheres on 80^3 cells, two threads", (
+        f"{cost(run)}, {run.results['iterations']} iterations")
