@@ -18,6 +18,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
 include(cmake/library.cmake)
+include(cmake/report.cmake)
 
 add_executable(latincut_program source/main.cc)
 set_target_properties(latincut_program PROPERTIES OUTPUT_NAME latincut)

@@ -1,0 +1,88 @@
+// Fills the page from the run's data, from top to bottom.
+'use strict';
+
+function fillHeader({title, dimension, results, bodies, interfaces, step_count: steps}) {
+  document.title = `${title} – latincut`;
+  document.getElementById('title').textContent = title;
+  const facts = [`${dimension}D`];
+  if (bodies.count > 0)
+    facts.push(counted(bodies.count, 'body', 'bodies'), counted(interfaces.count, 'interface'),
+      counted(results.cells, 'cell'), counted(results.dofs, 'unknown'));
+  if (steps > 1)
+    facts.push(`${counted(steps, 'step')} to t = ${formatted(results.time)}`);
+  document.getElementById('subtitle').textContent = facts.join(' · ');
+  Object.assign(document.getElementById('status'), results.converged
+    ? {className: 'good', textContent: 'Converged'}
+    : {className: 'bad', textContent: 'Not converged'});
+}
+
+function addNotices({results, warnings, study}) {
+  const main = document.querySelector('main');
+  if (!results.converged)
+    main.append(element('div', {id: 'failure', className: 'notice', role: 'alert'},
+      element('h2', {}, study ? 'Not converged: the study is incomplete'
+        : 'Not converged: the results below are not a solution'),
+      element('p', {}, results.failure)));
+  if (warnings.count === 0)
+    return;
+  const left = warnings.count - warnings.rows.length;
+  const lines = left > 0 ? [...warnings.rows, `and ${left} more in log.txt`] : warnings.rows;
+  main.append(element('div', {id: 'warnings', className: 'notice'},
+    element('h2', {}, counted(warnings.count, 'warning')),
+    element('ul', {}, ...lines.map(line => element('li', {}, line)))));
+}
+
+function addKeyResults({results}) {
+  const values = {...results, ...results.errors};
+  const keys = ['max_von_mises', 'max_pressure', 'strain_energy', 'dissipated_energy',
+    'estimated_error', 'l2', 'h1', 'energy', 'condition_number', 'iterations', 'residual'];
+  document.querySelector('main').append(element('div', {id: 'results'}, ...keys
+    .filter(key => key in values && (key !== 'dissipated_energy' || values[key] > 0))
+    .map(key => element('div', {className: 'tile', title: values[key]},
+      element('span', {className: 'note'}, titleOf(key)),
+      element('b', {id: key}, written(key, values[key]))))));
+}
+
+function addListing(id, title, {count, rows}, keys) {
+  if (count === 0)
+    return;
+  const section = addSection(id, title);
+  addTable(section, rows, ['name', ...keys]);
+  if (count > rows.length)
+    section.append(note(`The page holds ${whole(rows.length)} of ${whole(count)}, those with ` +
+      'the highest values. summary.json has them all.'));
+}
+
+function addTimings({timings, results}) {
+  if (!timings)
+    return;
+  const {total, ...phases} = timings;
+  const sorted = Object.entries(phases).sort((first, second) => second[1] - first[1]);
+  addSection('timings', 'Cost').append(
+    element('p', {}, `${formatted(total, 3)} s, and ${whole(Math.round(results.peak_memory_mb))} ` +
+      'MB of memory at the peak.'),
+    note(sorted.map(([phase, seconds]) => `${phase} ${seconds.toFixed(2)} s`).join(' · ')));
+}
+
+function fillPage() {
+  const embedded = id => document.getElementById(id).textContent;
+  const data = JSON.parse(embedded('data'));
+  fillHeader(data);
+  addNotices(data);
+  addKeyResults(data);
+  addStudy(data);
+  addPicture(data, JSON.parse(embedded('layout')), embedded('packed'));
+  addLoadCurves(data);
+  addInterfaceCurves(data.curves);
+  addConvergence(data);
+  addListing('boundaries', 'Supports and loads', data.boundaries,
+    ['area', 'reaction', 'mean_displacement']);
+  addListing('probes', 'Probes', data.probes, ['body', 'displacement', 'stress']);
+  addListing('bodies', 'Bodies', data.bodies,
+    ['volume', 'dofs', 'strain_energy', 'max_von_mises', 'mean_displacement']);
+  addListing('interfaces', 'Interfaces', data.interfaces, ['area', 'force', 'contact_fraction',
+    'slip_fraction', 'max_pressure', 'max_opening', 'max_slip', 'dissipated_energy']);
+  addTimings(data);
+}
+
+fillPage();

@@ -1,0 +1,91 @@
+// Tables that sort by any column, and that can be searched when they are long.
+'use strict';
+
+// Each result's title, and how it is written if not as a plain number.
+const QUANTITIES = {
+  area: ['Area'],
+  body: ['Body'],
+  cells: ['Cells', whole],
+  condition_number: ['Condition number'],
+  contact_fraction: ['In contact', percent],
+  converged: ['Converged', value => value ? 'yes' : 'no'],
+  displacement: ['Displacement'],
+  dissipated_energy: ['Dissipated energy'],
+  dofs: ['Unknowns', whole],
+  energy: ['Energy error'],
+  estimated_error: ['Estimated error', percent],
+  force: ['Force on the first'],
+  h: ['h'],
+  h1: ['H1 error'],
+  iterations: ['Iterations', whole],
+  l2: ['L2 error'],
+  max_opening: ['Peak opening'],
+  max_pressure: ['Peak pressure'],
+  max_slip: ['Peak slip'],
+  max_von_mises: ['Peak von Mises'],
+  mean_displacement: ['Mean displacement'],
+  name: ['Name'],
+  reaction: ['Reaction'],
+  residual: ['Residual', value => formatted(value, 3)],
+  slip_fraction: ['Slipping', percent],
+  strain_energy: ['Strain energy'],
+  stress: ['Stress'],
+  value: ['Value'],
+  volume: ['Volume'],
+};
+
+function titleOf(key) {
+  return QUANTITIES[key][0];
+}
+
+function written(key, value) {
+  return (value == null ? formatted : QUANTITIES[key][1] ?? formatted)(value);
+}
+
+function compareValues(first, second) {
+  return typeof first === 'string' || typeof second === 'string'
+    ? String(first).localeCompare(String(second), 'en', {numeric: true})
+    : magnitude(first ?? 0) - magnitude(second ?? 0);
+}
+
+function tableRow(row, keys) {
+  return element('tr', {className: row.converged === false ? 'failed' : ''},
+    ...keys.map(key => element('td', {title: row.failure ?? row[key] ?? ''},
+      written(key, row[key]))));
+}
+
+// Shows those of `wanted` that some row has, under their usual titles or those in `titles`.
+function addTable(parent, rows, wanted, titles = {}) {
+  const SHORT = 12;
+  const MOST_SHOWN = 200;
+  const keys = wanted.filter(key => rows.some(row => key in row));
+  const sorted = [...rows];
+  const body = element('tbody');
+  const search = element('input', {type: 'search', placeholder: 'Find a name', oninput: fill});
+  const tally = note('');
+
+  function fill() {
+    const sought = search.value.toLowerCase();
+    const found = sorted.filter(row => (row.name ?? '').toLowerCase().includes(sought));
+    const shown = keys[0] === 'name' ? found.slice(0, MOST_SHOWN) : found;
+    body.replaceChildren(...shown.map(row => tableRow(row, keys)));
+    tally.textContent = `Showing ${whole(shown.length)} of ${whole(rows.length)}. ` +
+      'Click a heading to sort them all.';
+  }
+
+  function sortBy(key, heading) {
+    const descending = heading.getAttribute('aria-sort') !== 'descending';
+    headings.forEach(other => other.removeAttribute('aria-sort'));
+    heading.setAttribute('aria-sort', descending ? 'descending' : 'ascending');
+    sorted.sort((first, second) => (descending ? -1 : 1) * compareValues(first[key], second[key]));
+    fill();
+  }
+
+  const headings = keys.map((key, index) => element('th', {}, element('button',
+    {onclick: () => sortBy(key, headings[index])}, titles[key] ?? titleOf(key))));
+  if (rows.length > SHORT && keys[0] === 'name')
+    parent.append(element('div', {className: 'controls'}, search, tally));
+  parent.append(element('div', {className: 'scroller'},
+    element('table', {}, element('thead', {}, element('tr', {}, ...headings)), body)));
+  fill();
+}
