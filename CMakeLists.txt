@@ -23,6 +23,7 @@ include(cmake/report.cmake)
 add_executable(latincut_program source/main.cc)
 set_target_properties(latincut_program PROPERTIES OUTPUT_NAME latincut)
 target_link_libraries(latincut_program PRIVATE latincut)
+add_dependencies(latincut_program latincut_modules)
 
 include(cmake/install.cmake)
 include(cmake/package.cmake)

@@ -8,6 +8,11 @@ set_target_properties(latincut latincut_program PROPERTIES INSTALL_RPATH_USE_LIN
 set_target_properties(latincut_program PROPERTIES EXPORT_NAME program)
 
 install(TARGETS latincut latincut_main latincut_program EXPORT latincut_targets)
+if(LATINCUT_WITH_VTK)
+  set_target_properties(latincut_vtk PROPERTIES
+    INSTALL_RPATH "$ORIGIN" INSTALL_RPATH_USE_LINK_PATH ON)
+  install(TARGETS latincut_vtk LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+endif()
 install(DIRECTORY include/latincut TYPE INCLUDE)
 install(DIRECTORY prm DESTINATION ${CMAKE_INSTALL_DATADIR}/latincut
   USE_SOURCE_PERMISSIONS PATTERN output EXCLUDE PATTERN __pycache__ EXCLUDE)

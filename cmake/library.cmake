@@ -8,6 +8,7 @@ add_library(latincut SHARED)
 add_library(latincut::latincut ALIAS latincut)
 foreach(folder IN LISTS LATINCUT_FOLDERS)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/${folder}/*.cc)
+  list(FILTER sources EXCLUDE REGEX "/sources/vtk/[^/]*$")
   target_sources(latincut PRIVATE ${sources})
   string(REPLACE "/" "_" group ${folder})
   if(sources)
@@ -57,9 +58,18 @@ if(LATINCUT_WITH_CHOLMOD)
   target_link_libraries(latincut PRIVATE ${CHOLMOD_LIBRARY})
 endif()
 
+# The library loads this module when a file needs it, so what runs the library depends on both.
+add_custom_target(latincut_modules)
 if(LATINCUT_WITH_VTK)
-  target_compile_definitions(latincut PRIVATE LATINCUT_WITH_VTK)
-  target_link_libraries(latincut PRIVATE ${VTK_LIBRARIES})
+  file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/geometry/sources/vtk/*.cc)
+  add_library(latincut_vtk MODULE ${sources})
+  set(module_name latincut_vtk-${PROJECT_VERSION})
+  set_target_properties(latincut_vtk PROPERTIES
+    UNITY_BUILD ${LATINCUT_UNITY} OUTPUT_NAME ${module_name})
+  target_link_libraries(latincut_vtk PRIVATE latincut ${VTK_LIBRARIES})
+  target_compile_definitions(latincut PRIVATE
+    LATINCUT_VTK_MODULE="${CMAKE_SHARED_MODULE_PREFIX}${module_name}${CMAKE_SHARED_MODULE_SUFFIX}")
+  add_dependencies(latincut_modules latincut_vtk)
 endif()
 
 # main(), for a program that adds laws, materials or level-set sources of its own.

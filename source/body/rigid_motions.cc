@@ -9,9 +9,13 @@ namespace latincut
 {
 namespace
 {
+/// Loads that balance do so only as well as the mesh gives the surfaces: to this share of their
+/// size.
+constexpr double least_drive = 1e-3;
+
 /// An orthonormal basis of the null space of a positive semidefinite matrix.
 template <int size>
-std::vector<Tensor<1, size>> null_space(const Tensor<2, size> &matrix)
+std::vector<Tensor<1, size>> null_space(const Tensor<2, size> &matrix, const double tolerance)
 {
   std::vector<Tensor<1, size>> rest(size);
   for (unsigned int index = 0; index < size; ++index)
@@ -24,7 +28,7 @@ std::vector<Tensor<1, size>> null_space(const Tensor<2, size> &matrix)
                                            [&](const auto &first, const auto &second)
                                            { return energy(first) < energy(second); });
     const Tensor<1, size> pivot = *stiffest;
-    if (energy(pivot) <= 1e-12 * trace(matrix))
+    if (energy(pivot) <= tolerance * trace(matrix))
       break;
     rest.erase(stiffest);
     for (Tensor<1, size> &vector : rest)
@@ -89,7 +93,7 @@ RigidMotions<dim>::make_groups(std::vector<std::size_t> of_piece,
     const Piece &piece = cut_mesh.pieces()[index];
     const BoundingBox<dim> box(
         {space.lattice.point(piece.lower), space.lattice.point(piece.upper)});
-    groups.resize(std::max(groups.size(), of_piece[index] + 1), {{}, 0, 0, index, {}});
+    groups.resize(std::max(groups.size(), of_piece[index] + 1), {{}, 0, 0, index, {}, {}});
     boxes.resize(groups.size(), box);
     Group &group = groups[of_piece[index]];
     boxes[of_piece[index]].merge_with(box);
@@ -100,8 +104,7 @@ RigidMotions<dim>::make_groups(std::vector<std::size_t> of_piece,
       group.largest_piece = index;
   }
 
-  // The integrals of the products of the modes where they are held.
-  std::vector<Tensor<2, n_modes>> held(groups.size());
+  std::vector<MotionMatrix> held(groups.size());
   for (const auto &patch : boundary.patches())
   {
     const auto &surface = cut_mesh.surfaces()[patch.surface];
@@ -116,7 +119,10 @@ RigidMotions<dim>::make_groups(std::vector<std::size_t> of_piece,
   }
   mpi::sum_doubles(held);
   for (std::size_t group = 0; group < groups.size(); ++group)
-    groups[group].free = null_space(held[group]);
+  {
+    groups[group].held = held[group];
+    groups[group].free = null_space(held[group], 1e-12);
+  }
   return {std::move(groups), std::move(of_piece)};
 }
 
@@ -141,6 +147,31 @@ RigidMotions<dim>::Group::modes_at(const Point<dim> &point, const unsigned int c
     modes[dim + from] = component == to ? arm[from] : component == from ? -arm[to] : 0;
   }
   return modes;
+}
+
+template <int dim>
+typename RigidMotions<dim>::Motion
+RigidMotions<dim>::modes_along(const std::size_t piece, const Point<dim> &point,
+                               const Tensor<1, dim> &direction) const
+{
+  Motion modes;
+  for (unsigned int component = 0; component < dim; ++component)
+    modes += direction[component] * pieces.groups[piece].modes_at(point, component);
+  return modes;
+}
+
+template <int dim>
+std::vector<typename RigidMotions<dim>::Motion>
+RigidMotions<dim>::free_motions(const std::size_t piece, const MotionMatrix &resistance) const
+{
+  return null_space(pieces.groups[piece].held + resistance, 1e-10);
+}
+
+template <int dim>
+bool RigidMotions<dim>::is_driven(const std::size_t piece, const Motion &motion) const
+{
+  return std::abs(piece_loads[piece].in_modes * motion) >
+         least_drive * motion.norm() * piece_loads[piece].size;
 }
 
 template <int dim>
@@ -253,9 +284,10 @@ void RigidMotions<dim>::set_loads(const Vector &load)
 {
   piece_loads = work_of(load, pieces);
   const std::vector<Work> work = work_of(load, assemblies);
-  // Loads that balance do so only as well as the mesh gives the surfaces.
+
   for (std::size_t index = 0; index < work.size(); ++index)
-    if (norm_within(assemblies.groups[index].free, work[index].in_modes) > 1e-3 * work[index].size)
+    if (norm_within(assemblies.groups[index].free, work[index].in_modes) >
+        least_drive * work[index].size)
       throw NoSolution(
           "there is no equilibrium: " + describe_assembly(assemblies.groups[index]) +
           " carries a load, but no support or contact holds it against that load. Add a boundary "

@@ -1,4 +1,5 @@
 #include <latincut/base/error.h>
+#include <latincut/base/heap.h>
 #include <latincut/base/interrupt.h>
 #include <latincut/base/threads.h>
 #include <latincut/driver/application.h>
@@ -10,8 +11,6 @@
 #include <latincut/output/files.h>
 
 #include <deal.II/base/mpi.h>
-
-#include <malloc.h>
 
 #include <csignal>
 #include <iomanip>
@@ -30,6 +29,7 @@ bool started_by_launcher()
 
 void prepare_process()
 {
+  prepare_heap();
   // A process on its own needs neither Open MPI's helper daemon nor its search for networks, which
   // take longer than a small solve.
   if (!started_by_launcher())

@@ -11,7 +11,7 @@ void check_problem(const ParameterFile &file, const std::filesystem::path &folde
 {
   const Problem<dim> problem(file, log);
   prepare_folder(folder);
-  const std::unique_ptr<Mesh<dim>> mesh = make_mesh(problem, log);
+  const std::unique_ptr<Mesh<dim>> mesh = make_mesh(problem);
   const Discretization<dim> discretization(problem, *mesh, log);
   warn_of_thin_features(discretization.cut_mesh, log);
   Json report = {{"format", 1}};

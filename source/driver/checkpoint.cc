@@ -28,18 +28,22 @@ static_assert(sizeof(CheckpointHeader) == 48 && sizeof(PointState) == 184,
               "A change of these layouts needs a new format and a reader for the old one.");
 
 template <typename T>
-std::string_view bytes_of(const T *data, const std::size_t count)
+std::string_view bytes_of(const std::vector<T> &list)
 {
-  return {reinterpret_cast<const char *>(data), count * sizeof(T)};
+  return {reinterpret_cast<const char *>(list.data()), list.size() * sizeof(T)};
 }
 
-std::uint32_t checksum_of(const std::vector<std::string_view> &content)
+/// Collective. Of sections that each consist of all ranks' bytes.
+std::uint32_t checksum_of(const std::vector<std::string_view> &sections)
 {
-  uLong sum = 0;
-  for (const std::string_view bytes : content)
-    sum = bytes.empty() ? sum
-                        : crc32_z(sum, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size());
-  return sum;
+  uLong total = 0;
+  for (const std::string_view bytes : sections)
+  {
+    const uLong own = crc32_z(0, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size());
+    for (const auto &[sum, length] : mpi::all_gather(std::vector{std::pair(own, bytes.size())}))
+      total = crc32_combine(total, sum, static_cast<z_off_t>(length));
+  }
+  return total;
 }
 
 /// The keys that define the problem, by name. How far it is run, how exactly it is solved and what
@@ -75,80 +79,107 @@ std::string difference(const Json &stored, const Json &current)
   return "";
 }
 
-/// Reads the whole file on one rank. Returns its JSON text.
-std::string load(const std::filesystem::path &file, Checkpoint &checkpoint)
+[[noreturn]] void refuse(const std::filesystem::path &file, const std::string &reason)
 {
-  const auto refuse = [&file](const std::string &reason)
-  {
-    throw InputError("cannot resume from the checkpoint " + file.string() + ": " + reason +
-                     ". It is left as it is; run without --resume to start again");
-  };
+  throw InputError("cannot resume from the checkpoint " + file.string() + ": " + reason +
+                   ". It is left as it is; run without --resume to start again");
+}
+
+CheckpointHeader read_header(const std::filesystem::path &file)
+{
   std::ifstream stream(file, std::ios::binary);
   if (!stream || !std::filesystem::is_regular_file(file))
-    refuse("it cannot be read");
+    refuse(file, "it cannot be read");
   CheckpointHeader header{};
   if (!stream.read(reinterpret_cast<char *>(&header), sizeof(header)) ||
-      bytes_of(header.mark, sizeof(header.mark)) != checkpoint_mark)
-    refuse("it is damaged, or not a checkpoint of latincut");
+      std::string_view(header.mark, sizeof(header.mark)) != checkpoint_mark)
+    refuse(file, "it is damaged, or not a checkpoint of latincut");
   if (header.format != checkpoint_format)
-    refuse(text("it is damaged, or from a newer version: its format is ", header.format,
-                ", and this version reads format ", checkpoint_format));
+    refuse(file, text("it is damaged, or from a newer version: its format is ", header.format,
+                      ", and this version reads format ", checkpoint_format));
   const std::uintmax_t size = std::filesystem::file_size(file);
   if (std::max({header.text_bytes, header.n_cells, header.n_points}) > size ||
       sizeof(header) + header.text_bytes + header.n_cells * sizeof(std::uint64_t) +
               header.n_points * sizeof(PointState) !=
           size)
-    refuse("it is damaged: it is truncated, or longer than its header says");
+    refuse(file, "it is damaged: it is truncated, or longer than its header says");
+  return header;
+}
 
-  std::string json(header.text_bytes, ' ');
-  checkpoint.refined_cells.resize(header.n_cells);
-  checkpoint.snapshot.points.resize(header.n_points);
-  const std::vector<std::string_view> content = {
-      json, bytes_of(checkpoint.refined_cells.data(), header.n_cells),
-      bytes_of(checkpoint.snapshot.points.data(), header.n_points)};
-  for (const std::string_view bytes : content)
-    stream.read(const_cast<char *>(bytes.data()), static_cast<std::streamsize>(bytes.size()));
-  if (!stream || checksum_of(content) != header.checksum)
-    refuse("it is damaged: its checksum is wrong");
-  return json;
+/// This rank's share of the `count` items at `offset`, which moves on to their end.
+template <typename T>
+std::vector<T> read_share(const std::filesystem::path &file, std::uint64_t &offset,
+                          const std::uint64_t count)
+{
+  const std::uint64_t first = count * mpi::rank() / mpi::size();
+  std::vector<T> share(count * (mpi::rank() + 1) / mpi::size() - first);
+  std::ifstream stream(file, std::ios::binary);
+  stream.seekg(static_cast<std::streamoff>(offset + first * sizeof(T)));
+  if (!stream.read(reinterpret_cast<char *>(share.data()),
+                   static_cast<std::streamsize>(share.size() * sizeof(T))))
+    refuse(file, "it cannot be read");
+  offset += count * sizeof(T);
+  return share;
+}
+
+/// Collective. Gives each rank a share of the cells and the points, and returns the rest.
+Json load(const std::filesystem::path &file, Checkpoint &checkpoint)
+{
+  CheckpointHeader header{};
+  std::vector<char> json;
+  std::vector<std::uint64_t> &cells = checkpoint.refined_cells;
+  std::vector<PointState> &points = checkpoint.snapshot.points;
+  mpi::together(
+      [&]
+      {
+        header = read_header(file);
+        std::uint64_t offset = sizeof(header);
+        json = read_share<char>(file, offset, header.text_bytes);
+        cells = read_share<std::uint64_t>(file, offset, header.n_cells);
+        points = read_share<PointState>(file, offset, header.n_points);
+      });
+  if (checksum_of({bytes_of(json), bytes_of(cells), bytes_of(points)}) != header.checksum)
+    refuse(file, "it is damaged: its checksum is wrong");
+  return Json::parse(mpi::all_gather(json));
 }
 } // namespace
 
-void write_checkpoint(const std::filesystem::path &file, Checkpoint checkpoint,
+void write_checkpoint(const std::filesystem::path &file, const Checkpoint &checkpoint,
                       const std::vector<std::string> &fingerprint)
 {
   const Snapshot &snapshot = checkpoint.snapshot;
-  const std::vector<std::uint64_t> cells = mpi::gather(std::move(checkpoint.refined_cells));
-  const std::vector<PointState> points = mpi::gather(std::move(checkpoint.snapshot.points));
-  mpi::on_root(
-      [&]
-      {
-        const std::string json = json_text({{"problem", defining_keys(fingerprint)},
-                                            {"progress", checkpoint.progress},
-                                            {"smallest_cell", snapshot.smallest_cell},
-                                            {"largest_cell", snapshot.largest_cell},
-                                            {"largest_norm", snapshot.largest_norm}},
-                                           -1);
-        std::vector<std::string_view> content = {json, bytes_of(cells.data(), cells.size()),
-                                                 bytes_of(points.data(), points.size())};
-        CheckpointHeader header{{},          checkpoint_format, checksum_of(content),
-                                json.size(), cells.size(),      points.size()};
-        checkpoint_mark.copy(header.mark, sizeof(header.mark));
-        content.insert(content.begin(), bytes_of(&header, 1));
-        write_file(file, content, true);
-      });
+  const bool root = mpi::rank() == 0;
+  const std::string json = !root ? ""
+                                 : json_text({{"problem", defining_keys(fingerprint)},
+                                              {"progress", checkpoint.progress},
+                                              {"smallest_cell", snapshot.smallest_cell},
+                                              {"largest_cell", snapshot.largest_cell},
+                                              {"largest_norm", snapshot.largest_norm}},
+                                             -1);
+  const auto total = [](const auto &list)
+  { return static_cast<std::uint64_t>(mpi::sum(static_cast<double>(list.size()))); };
+  std::vector<std::string_view> sections = {json, bytes_of(checkpoint.refined_cells),
+                                            bytes_of(snapshot.points)};
+  CheckpointHeader header{{},
+                          checkpoint_format,
+                          checksum_of(sections),
+                          json.size(),
+                          total(checkpoint.refined_cells),
+                          total(snapshot.points)};
+  checkpoint_mark.copy(header.mark, sizeof(header.mark));
+  sections.emplace(sections.begin(), reinterpret_cast<const char *>(&header),
+                   root ? sizeof(header) : 0);
+  write_shared_file(file, sections);
 }
 
 std::optional<Checkpoint> read_checkpoint(const std::filesystem::path &file,
                                           const std::vector<std::string> &fingerprint)
 {
-  Checkpoint checkpoint{};
-  std::string json;
-  mpi::on_root([&] { json = std::filesystem::exists(file) ? load(file, checkpoint) : ""; });
-  json = mpi::broadcast(json);
-  if (json.empty())
+  if (std::error_code ignored; !mpi::any(std::filesystem::exists(file, ignored)))
     return std::nullopt;
-  const Json stored = Json::parse(json);
+
+  Checkpoint checkpoint{};
+  const Json stored = load(file, checkpoint);
   if (const std::string change =
           difference(stored["problem"], Json::parse(json_text(defining_keys(fingerprint))));
       !change.empty())

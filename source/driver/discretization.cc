@@ -43,41 +43,49 @@ void balance_mesh(Mesh<dim> &mesh, const Regions<dim> &regions)
                { return regions.phase_at(mesh.lattice.centre(cell)).is_body() ? 10U : 1U; });
 }
 
-template <int dim>
-std::unique_ptr<Mesh<dim>> make_mesh(const Problem<dim> &problem, Log &log)
+namespace
 {
-  return log.timed("mesh",
-                   [&]
-                   {
-                     auto mesh =
-                         std::make_unique<Mesh<dim>>(problem.lattice, problem.mesh.refinements);
-                     for (unsigned int pass = 0; pass < problem.mesh.interface_refinements; ++pass)
-                     {
-                       const std::vector<CellContent> contents =
-                           classify(*mesh, problem.regions, problem.method.cut.degree);
-                       std::vector<bool> marked;
-                       for (std::size_t cell = 0; cell < mesh->n_owned(); ++cell)
-                         marked.push_back(may_hold_surface(contents[cell], problem.regions));
-                       // Each further pass multiplies the cells at the surfaces, and as many grade
-                       // the mesh.
-                       const double growth =
-                           std::pow(2., (dim - 1) * (problem.mesh.interface_refinements - pass));
-                       require_memory_for_mesh(
-                           problem.file.top().subsection("Mesh"), "Interface refinements", dim,
-                           mesh->n_global() + 4 * growth *
-                                                  mpi::sum(static_cast<double>(std::count(
-                                                      marked.begin(), marked.end(), true))));
-                       mesh->refine(marked);
-                     }
-                     balance_mesh(*mesh, problem.regions);
-                     return mesh;
-                   });
+/// The own cells that may hold a surface, and their neighbours. The error is largest there, and the
+/// faces of the ghost penalty then lie between cells of one size.
+template <int dim>
+std::vector<bool> cells_near_surfaces(const Problem<dim> &problem, const Mesh<dim> &mesh)
+{
+  const std::vector<CellContent> contents =
+      classify(mesh, problem.regions, problem.method.cut.degree);
+  const auto is_cut = [&](const std::uint32_t cell)
+  { return cell != no_index && may_hold_surface(contents[cell], problem.regions); };
+  std::vector<bool> near;
+  for (std::uint32_t cell = 0; cell < mesh.n_owned(); ++cell)
+  {
+    const auto &neighbours = mesh.cells()[cell].neighbours;
+    near.push_back(is_cut(cell) || std::any_of(neighbours.begin(), neighbours.end(), is_cut));
+  }
+  return near;
+}
+} // namespace
+
+template <int dim>
+std::unique_ptr<Mesh<dim>> make_mesh(const Problem<dim> &problem)
+{
+  auto mesh = std::make_unique<Mesh<dim>>(problem.lattice, problem.mesh.refinements);
+  for (unsigned int left = problem.mesh.interface_refinements; left > 0; --left)
+  {
+    const std::vector<bool> marked = cells_near_surfaces(problem, *mesh);
+    // Each further pass multiplies the cells at the surfaces, and as many grade the mesh.
+    const double n_marked =
+        mpi::sum(static_cast<double>(std::count(marked.begin(), marked.end(), true)));
+    require_memory_for_mesh(problem.file.top().subsection("Mesh"), "Interface refinements", dim,
+                            mesh->n_global() + 4 * n_marked * std::pow(2., (dim - 1) * left));
+    mesh->refine(marked);
+  }
+  balance_mesh(*mesh, problem.regions);
+  return mesh;
 }
 
 template class Discretization<2>;
 template class Discretization<3>;
 template void balance_mesh(Mesh<2> &, const Regions<2> &);
 template void balance_mesh(Mesh<3> &, const Regions<3> &);
-template std::unique_ptr<Mesh<2>> make_mesh(const Problem<2> &, Log &);
-template std::unique_ptr<Mesh<3>> make_mesh(const Problem<3> &, Log &);
+template std::unique_ptr<Mesh<2>> make_mesh(const Problem<2> &);
+template std::unique_ptr<Mesh<3>> make_mesh(const Problem<3> &);
 } // namespace latincut

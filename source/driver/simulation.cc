@@ -25,12 +25,13 @@ Simulation<dim>::Stages::Stages(const Discretization<dim> &discretization, Log &
               linear.emplace(discretization.bulk, discretization.boundary,
                              discretization.interfaces.springs(), method.linear_solver,
                              method.coarse_problem, log);
+              spins.emplace(discretization.interfaces, linear->rigid_motions);
             });
 }
 
 template <int dim>
 Simulation<dim>::Simulation(const Problem<dim> &problem, Log &log, const Checkpoint *checkpoint)
-    : problem(problem), log(log), mesh(make_mesh(problem, log))
+    : problem(problem), log(log), mesh(log.timed("mesh", [&] { return make_mesh(problem); }))
 {
   if (checkpoint != nullptr)
   {
@@ -71,6 +72,7 @@ Outcome Simulation<dim>::solve_at(const double new_time, const double tolerance)
 {
   set_up_stages();
   time = new_time;
+  // Starting from zero makes a step depend on z alone, which is all that a checkpoint holds.
   state.displacement.clear();
   log.timed("loads",
             [&]
@@ -78,7 +80,14 @@ Outcome Simulation<dim>::solve_at(const double new_time, const double tolerance)
               stages->linear->set_time(time);
               stages->local.set_time(time);
             });
+  stages->spins->check_loads();
   stages->linear->rigid_motions.warn_of_pins(log);
+  return solve_to(tolerance);
+}
+
+template <int dim>
+Outcome Simulation<dim>::solve_to(const double tolerance)
+{
   IterationSettings settings = problem.method.iteration;
   settings.tolerance = tolerance;
   const auto observe = [this](const unsigned int iteration, const double residual)
@@ -87,7 +96,7 @@ Outcome Simulation<dim>::solve_at(const double new_time, const double tolerance)
     if (observer)
       observer(time, iteration, residual);
   };
-  return iterate(*stages->linear, stages->local, state, settings, observe, log);
+  return iterate(*stages->linear, stages->local, *stages->spins, state, settings, observe, log);
 }
 
 template <int dim>
@@ -185,7 +194,7 @@ Json Simulation<dim>::advance(const double end_time)
     update_estimate();
     if (outcome.converged && !last && relative_error <= target && enough > tolerance)
     {
-      outcome = solve_at(end_time, tolerance);
+      outcome = solve_to(tolerance);
       update_estimate();
     }
     if (problem.mesh.adaptive_cycles > 0)
@@ -201,7 +210,7 @@ Json Simulation<dim>::advance(const double end_time)
       break;
     if (!refine(target))
     {
-      outcome = solve_at(end_time, tolerance);
+      outcome = solve_to(tolerance);
       update_estimate();
       break;
     }

@@ -201,6 +201,28 @@ bool Interfaces<dim>::has_history() const
                      [this](const Sheet &sheet) { return rules[sheet.rule].law->has_history(); });
 }
 
+template <int dim>
+Tensor<1, dim> Interfaces<dim>::true_normal(const Patch &patch, const std::size_t index) const
+{
+  const CutMesh<dim> &cut_mesh = bulk.space.cut_mesh;
+  const Lattice<dim> &lattice = cut_mesh.mesh.lattice;
+  const Side &side = cut_mesh.surfaces()[patch.surface].side;
+  const ContactPoint<dim> &point = all_points[index];
+  const Point<dim> here = lattice.clamped(point.position);
+  const double value = cut_mesh.regions.value(side, here);
+  Tensor<1, dim> gradient;
+  for (unsigned int axis = 0; axis < dim; ++axis)
+  {
+    // Towards the middle of the box, since a formula may not hold outside it.
+    Point<dim> beside = here;
+    beside[axis] += std::copysign(1e-6 * lattice.width(cut_mesh.parts()[patch.parts[0]].box, axis),
+                                  lattice.lower[axis] + lattice.upper[axis] - 2 * here[axis]);
+    gradient[axis] = (cut_mesh.regions.value(side, beside) - value) / (beside[axis] - here[axis]);
+  }
+  const double length = std::copysign(gradient.norm(), gradient * point.normal);
+  return std::isnormal(length) ? gradient / length : point.normal;
+}
+
 template class Interfaces<2>;
 template class Interfaces<3>;
 } // namespace latincut

@@ -5,9 +5,11 @@
 namespace latincut
 {
 template <int dim>
-CoarseProblem<dim>::CoarseProblem(const LinearStage<dim> &linear, const LocalStage<dim> &local)
-    : linear(linear), local(local), space(linear.coarse_space.value()), tractions(local.size() / 2),
-      resistance(local.interfaces.patches().size()), factorised_resistance(resistance.size())
+CoarseProblem<dim>::CoarseProblem(const LinearStage<dim> &linear, const LocalStage<dim> &local,
+                                  const Spins<dim> &spins)
+    : linear(linear), local(local), spins(spins), space(linear.coarse_space.value()),
+      tractions(local.size() / 2), resistance(local.interfaces.patches().size()),
+      factorised_resistance(resistance.size())
 {
 }
 
@@ -22,13 +24,17 @@ bool CoarseProblem<dim>::update()
       [&](const std::size_t index)
       {
         resistance[index] = 0;
+        // Only these springs keep a round piece from spinning in the coarse problem.
+        const auto &pieces = local.interfaces.sheets()[patches[index].sheet].pieces;
+        const double sliding =
+            spins.holds(pieces[0]) || spins.holds(pieces[1]) ? firmest_weak : weak;
         for (std::size_t point = patches[index].begin; point < patches[index].end; ++point)
         {
           const Response response = local.respond(patches[index], point);
           add_at(tractions, point, local.traction_of(response, point));
           const double normal = response.status == Status::open ? weak : 1;
           const double tangential =
-              response.status == Status::open || response.status == Status::slip ? weak : 1;
+              response.status == Status::open || response.status == Status::slip ? sliding : 1;
           resistance[index] +=
               points[point].weight *
               (identity_times<dim>(tangential) +
@@ -170,8 +176,11 @@ double CoarseProblem<dim>::step_length(const Vector &moves, const double driving
 }
 
 template <int dim>
-Vector CoarseProblem<dim>::unbalanced_forces(const Vector &change) const
+Vector CoarseProblem<dim>::unbalanced_forces(Vector change) const
 {
+  // The springs on spins are as stiff as the search direction, so the iteration settles them
+  // itself.
+  spins.remove_moments(change);
   Vector nodal(linear.space.size());
   linear.add_interface_load(nodal, change);
   Vector forces = space.restrict(nodal);
@@ -201,7 +210,7 @@ void CoarseProblem<dim>::correct(Vector &z, Vector &displacement, const Vector &
   const double step = step_length(moves, driving_work, mpi::sum(space.stiffness_product(coarse)));
   // Slender bodies are far softer than the weak springs, which must then give way.
   if (step > 2 || step < 0.3)
-    weak = std::clamp(weak / step, 1e-10, 1e-2);
+    weak = std::clamp(weak / step, 1e-10, firmest_weak);
   scale_and_add(displacement, 1, step, nodal);
   const auto &patches = local.interfaces.patches();
   const std::size_t n_points = local.interfaces.points().size();

@@ -11,21 +11,20 @@ template <int dim>
 class Iteration
 {
 public:
-  Iteration(LinearStage<dim> &linear, LocalStage<dim> &local, LatinState &state,
-            const IterationSettings &settings, Log &log)
-      : linear(linear), local(local), state(state), settings(settings), log(log)
+  Iteration(LinearStage<dim> &linear, LocalStage<dim> &local, const Spins<dim> &spins,
+            LatinState &state, const IterationSettings &settings, Log &log)
+      : linear(linear), local(local), spins(spins), state(state), settings(settings), log(log)
   {
     if (settings.accelerate)
       anderson.emplace(local.scales(), linear.space.size());
     if (linear.coarse_space)
-      coarse.emplace(linear, local);
+      coarse.emplace(linear, local, spins);
   }
 
   Outcome run(const IterationObserver &observe)
   {
-    // Starting from zero makes a step depend on z alone, which is all that a checkpoint holds.
-    state.displacement.assign(linear.space.size(), 0);
-    Accuracy accuracy{0, 1e-3};
+    Accuracy accuracy{0, state.displacement.empty() ? 1e-3 : 0.1};
+    state.displacement.resize(linear.space.size());
     for (outcome.iterations = 1;; ++outcome.iterations)
     {
       solve_both_stages(accuracy);
@@ -52,6 +51,7 @@ private:
               {
                 linear.trace(work, state.displacement);
                 local.evaluate(change, state.z, work);
+                spins.resist(change, work);
                 change_norm = local.norm(change);
               });
     if (coarse)
@@ -172,7 +172,8 @@ private:
     return std::abs(mpi::sum(sum)) / (energy_norm * energy_norm);
   }
 
-  /// The sum of the unbalanced forces is what the reactions lack to balance the loads.
+  /// The sum of the unbalanced forces is what the reactions lack to balance the loads. It is taken
+  /// over half of a typical reaction, of which there are at least two.
   double reaction_error() const
   {
     if (energy <= settings.tolerance * state.largest_energy)
@@ -189,7 +190,7 @@ private:
     }
     mpi::sum(lack);
     return tensor_at<dim>(lack, 0).norm() /
-           std::max(linear.external_force(state.displacement), 1e-2 * mpi::sum(carried));
+           std::max(linear.external_force(state.displacement) / 4, 1e-2 * mpi::sum(carried));
   }
 
   bool fail(const std::string &failure)
@@ -263,6 +264,7 @@ private:
 
   LinearStage<dim> &linear;
   LocalStage<dim> &local;
+  const Spins<dim> &spins;
   LatinState &state;
   const IterationSettings &settings;
   Log &log;
@@ -291,14 +293,15 @@ private:
 } // namespace
 
 template <int dim>
-Outcome iterate(LinearStage<dim> &linear, LocalStage<dim> &local, LatinState &state,
-                const IterationSettings &settings, const IterationObserver &observe, Log &log)
+Outcome iterate(LinearStage<dim> &linear, LocalStage<dim> &local, const Spins<dim> &spins,
+                LatinState &state, const IterationSettings &settings,
+                const IterationObserver &observe, Log &log)
 {
-  return Iteration<dim>(linear, local, state, settings, log).run(observe);
+  return Iteration<dim>(linear, local, spins, state, settings, log).run(observe);
 }
 
-template Outcome iterate(LinearStage<2> &, LocalStage<2> &, LatinState &, const IterationSettings &,
-                         const IterationObserver &, Log &);
-template Outcome iterate(LinearStage<3> &, LocalStage<3> &, LatinState &, const IterationSettings &,
-                         const IterationObserver &, Log &);
+template Outcome iterate(LinearStage<2> &, LocalStage<2> &, const Spins<2> &, LatinState &,
+                         const IterationSettings &, const IterationObserver &, Log &);
+template Outcome iterate(LinearStage<3> &, LocalStage<3> &, const Spins<3> &, LatinState &,
+                         const IterationSettings &, const IterationObserver &, Log &);
 } // namespace latincut

@@ -60,6 +60,8 @@ public:
   }
 
 private:
+  using Patch = typename Interfaces<dim>::Patch;
+
   double filled(const std::size_t part) const
   {
     return std::clamp(parts[part].volume / space.lattice.volume(parts[part].box), 0., 1.);
@@ -106,30 +108,35 @@ private:
     else
       cut_mesh.polynomial_rule(part, rule);
     std::optional<Elasticity<dim>> storage;
+    // The direction of the error's waves is not known, so all axes count alike.
+    const auto compliance_of = [&own](const Elasticity<dim> &law)
+    {
+      Tensor<2, dim> compliance;
+      for (unsigned int axis = 0; axis < dim; ++axis)
+        compliance +=
+            own.widths[axis] * own.widths[axis] / dim *
+            invert(law.traction_map(Point<dim>::unit_vector(axis), Point<dim>::unit_vector(axis)));
+      return compliance;
+    };
     const auto stress = [&](const Point<dim> &unit)
     {
       return model.at(space.lattice.clamped(space.lattice.point(parts[part].box, unit)), storage)
           .stress(own.at(unit).gradient);
     };
+
     double sum = 0;
+    std::optional<Tensor<2, dim>> compliance;
     for (const QuadraturePoint<dim> &point : rule)
     {
       const Point<dim> position = space.lattice.point(parts[part].box, point.unit);
       Tensor<1, dim> residual = evaluate(model.force, position, solution.time);
+      const Tensor<2, dim> here = stress(point.unit);
       for (unsigned int axis = 0; axis < dim; ++axis)
-      {
-        const Tensor<1, dim> step = 1e-4 * Point<dim>::unit_vector(axis);
-        residual += (stress(point.unit + step)[axis] - stress(point.unit - step)[axis]) /
-                    (2e-4 * own.widths[axis]);
-      }
-      // The direction of the error's waves is not known, so all axes count alike.
-      Tensor<2, dim> compliance;
-      for (unsigned int axis = 0; axis < dim; ++axis)
-        compliance +=
-            own.widths[axis] * own.widths[axis] / dim *
-            invert(model.at(position, storage)
-                       .traction_map(Point<dim>::unit_vector(axis), Point<dim>::unit_vector(axis)));
-      sum += point.weight * (residual * (compliance * residual));
+        residual += (stress(point.unit + 1e-6 * Point<dim>::unit_vector(axis))[axis] - here[axis]) /
+                    (1e-6 * own.widths[axis]);
+      if (!compliance || model.uniform() == nullptr)
+        compliance = compliance_of(model.at(position, storage));
+      sum += point.weight * (residual * (*compliance * residual));
     }
     return std::abs(sum) / 60;
   }
@@ -156,57 +163,61 @@ private:
   }
 
   /// The share of a surface point at which the traction should be `traction(jet)`, and the
-  /// displacement is off by `mismatch(jet)`.
-  template <typename Traction, typename Mismatch>
-  void add_surface_point(const std::size_t part, const typename Space<dim>::Polynomial &polynomial,
-                         const SurfacePoint<dim> &point, const Traction &traction,
-                         const Mismatch &mismatch)
+  /// displacement is off by `offset`.
+  template <typename Traction>
+  double surface_residual(const std::size_t part, const typename Space<dim>::Polynomial &polynomial,
+                          const SurfacePoint<dim> &point, const Traction &traction,
+                          const Tensor<1, dim> &offset = {}) const
   {
     std::optional<Elasticity<dim>> storage;
     const Elasticity<dim> &law = bulk.model(part).at(point.position, storage);
     const Jet<dim> jet = polynomial.at(space.lattice.unit(parts[part].box, point.position));
     const Tensor<1, dim> residual = traction(jet) - law.stress(jet.gradient) * point.normal;
-    const Tensor<1, dim> offset = mismatch(jet);
     const Tensor<2, dim> acoustic = law.traction_map(point.normal, point.normal);
     const double h = space.lattice.width_along(parts[part].box, point.normal);
     // A surface sees half the jump that a face sees.
-    squares[part] +=
-        point.weight * (2 * jump_weight * h * (residual * (invert(acoustic) * residual)) +
-                        (offset * (acoustic * offset)) / h);
+    return point.weight * (2 * jump_weight * h * (residual * (invert(acoustic) * residual)) +
+                           (offset * (acoustic * offset)) / h);
   }
 
   void add_boundaries()
   {
-    const auto &patches = solution.boundary.patches();
-    auto next = patches.begin();
-    for (std::size_t index = 0; index < cut_mesh.surfaces().size(); ++index)
-    {
-      const auto &surface = cut_mesh.surfaces()[index];
-      const auto first = next;
-      next = std::find_if(first, patches.end(),
-                          [index](const auto &patch) { return patch.surface != index; });
-      const Part &part = parts[surface.inner_part];
-      if (surface.outer.is_body() ||
-          (surface.outer.kind == Phase::void_region &&
-           std::binary_search(facing.begin(), facing.end(),
-                              std::pair(space.lattice.key(part.box), part.piece))))
-        continue;
-      const auto polynomial = space.polynomial(surface.inner_part, solution.displacement);
-      for (std::size_t point = 0; point < surface.points.size(); ++point)
-      {
-        const auto traction = [&](const Jet<dim> &jet)
-        {
-          Tensor<1, dim> sum;
-          for (auto patch = first; patch != next; ++patch)
-            sum += solution.boundary.traction(*patch, point, jet, solution.time);
-          return sum;
-        };
-        // Nitsche's traction holds the displacement's mismatch already.
+    const auto &surfaces = cut_mesh.surfaces();
+    make_in_parallel(
+        surfaces.size(), [this](const std::size_t index) { return boundary_residual(index); },
+        [&](const std::size_t index, const double square)
+        { squares[surfaces[index].inner_part] += square; });
+  }
 
-        add_surface_point(surface.inner_part, polynomial, surface.points[point], traction,
-                          [](const Jet<dim> &) { return Tensor<1, dim>(); });
-      }
+  double boundary_residual(const std::size_t index) const
+  {
+    const auto &surface = cut_mesh.surfaces()[index];
+    const Part &part = parts[surface.inner_part];
+    if (surface.outer.is_body() ||
+        (surface.outer.kind == Phase::void_region &&
+         std::binary_search(facing.begin(), facing.end(),
+                            std::pair(space.lattice.key(part.box), part.piece))))
+      return 0;
+
+    const auto &patches = solution.boundary.patches();
+    const auto first =
+        std::partition_point(patches.begin(), patches.end(),
+                             [index](const auto &patch) { return patch.surface < index; });
+    const auto polynomial = space.polynomial(surface.inner_part, solution.displacement);
+    double sum = 0;
+    for (std::size_t point = 0; point < surface.points.size(); ++point)
+    {
+      // Nitsche's traction holds the displacement's mismatch already.
+      const auto traction = [&](const Jet<dim> &jet)
+      {
+        Tensor<1, dim> total;
+        for (auto patch = first; patch != patches.end() && patch->surface == index; ++patch)
+          total += solution.boundary.traction(*patch, point, jet, solution.time);
+        return total;
+      };
+      sum += surface_residual(surface.inner_part, polynomial, surface.points[point], traction);
     }
+    return sum;
   }
 
   /// A free surface that faces another body across a void counts as contact. That of the second
@@ -222,40 +233,63 @@ private:
 
   void add_contacts()
   {
-    const LocalStage<dim> &local = solution.local;
+    const auto &patches = solution.local.interfaces.patches();
     const Vector jumps = solution.jumps();
-    for (const auto &patch : local.interfaces.patches())
+    make_in_parallel(
+        patches.size(),
+        [&](const std::size_t index) { return contact_residuals(patches[index], jumps); },
+        [&](const std::size_t index, const std::array<double, 2> &sides)
+        {
+          squares[patches[index].parts[0]] += sides[0];
+          squares[patches[index].parts[1]] += sides[1];
+        });
+  }
+
+  /// Where the contact is closed the law is off by the penetration, which the softer body takes up;
+  /// where it is open, by the traction that the filter spreads there.
+  std::array<double, 2> contact_residuals(const Patch &patch, const Vector &jumps) const
+  {
+    const LocalStage<dim> &local = solution.local;
+    const std::array moduli = {bulk.moduli()[parts[patch.parts[0]].piece],
+                               bulk.moduli()[parts[patch.parts[1]].piece]};
+    const std::array polynomials = {space.polynomial(patch.parts[0], solution.displacement),
+                                    space.polynomial(patch.parts[1], solution.displacement)};
+    std::array<double, 2> sums = {0, 0};
+    for (std::size_t index = patch.begin; index < patch.end; ++index)
     {
-      const std::array<double, 2> moduli = {bulk.moduli()[parts[patch.parts[0]].piece],
-                                            bulk.moduli()[parts[patch.parts[1]].piece]};
+      const ContactPoint<dim> &point = local.interfaces.points()[index];
+      const Response response = local.respond(patch, index);
+      const bool closed = response.status == Status::stick || response.status == Status::slip;
+      const Tensor<1, dim> traction =
+          closed ? local.traction(index) : local.traction_of(response, index);
+      const double offset = closed ? misfit(patch, index, tensor_at<dim>(jumps, index)) : 0;
       for (unsigned int side = 0; side < 2; ++side)
       {
-        const auto polynomial = space.polynomial(patch.parts[side], solution.displacement);
         const double sign = side == 0 ? 1 : -1;
-        for (std::size_t index = patch.begin; index < patch.end; ++index)
-        {
-          const ContactPoint<dim> &point = local.interfaces.points()[index];
-          // Where the contact is closed the law is off by the penetration, which the softer body
-          // takes up; where it is open, by the traction that the filter spreads there.
-          const Response response = local.respond(patch, index);
-          const bool closed = response.status == Status::stick || response.status == Status::slip;
-          const bool touches = closed && local.interfaces.rule(patch).law->uses_gap();
-          const double opening = closed ? tensor_at<dim>(jumps, index) * point.normal +
-                                              (touches ? local.gap(index) : 0)
-                                        : 0;
-          const Tensor<1, dim> mismatch = (touches ? opening : std::min(0., opening)) *
-                                          moduli[1 - side] / (moduli[0] + moduli[1]) * point.normal;
-          const Tensor<1, dim> traction =
-              sign * (closed ? local.traction(index) : local.traction_of(response, index));
-          add_surface_point(
-              patch.parts[side], polynomial,
-              {point.position + side * point.distance * point.normal, sign * point.normal,
-               point.weight},
-              [&](const Jet<dim> &) { return traction; },
-              [&](const Jet<dim> &) { return mismatch; });
-        }
+        sums[side] += surface_residual(
+            patch.parts[side], polynomials[side],
+            {point.position + side * point.distance * point.normal, sign * point.normal,
+             point.weight},
+            [&](const Jet<dim> &) { return sign * traction; },
+            offset * moduli[1 - side] / (moduli[0] + moduli[1]) * point.normal);
       }
     }
+    return sums;
+  }
+
+  /// How far a closed point is from touching. Slip over the facets of the discrete surface seems to
+  /// open and close it, which the true normal does not see.
+  double misfit(const Patch &patch, const std::size_t index, const Tensor<1, dim> &jump) const
+  {
+    const Interfaces<dim> &interfaces = solution.local.interfaces;
+    const auto along = [&](const Tensor<1, dim> &normal)
+    {
+      return interfaces.rule(patch).law->uses_gap()
+                 ? std::abs(jump * normal + solution.local.gap(index))
+                 : std::max(0., -(jump * normal));
+    };
+    return std::min(along(interfaces.points()[index].normal),
+                    along(interfaces.true_normal(patch, index)));
   }
 
   const Solution<dim> &solution;

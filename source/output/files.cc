@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <optional>
 #include <regex>
 #include <system_error>
 
@@ -40,35 +41,80 @@ void remove_own_files(const fs::path &folder, const unsigned int kept_steps,
       fs::remove(file);
   }
 }
-} // namespace
 
-void write_file(const fs::path &file, const std::vector<std::string_view> &content,
-                const bool durable)
+/// A file that gets its name only when it is complete. Failures are kept for finish().
+class PartialFile
 {
-  const std::string partial = file.string() + ".partial";
-  int error = 0;
-  const auto note = [&error](const bool succeeded)
-  { error = error == 0 && !succeeded ? errno : error; };
-  const int descriptor = open(partial.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-  note(descriptor >= 0);
-  for (std::string_view rest : content)
+public:
+  explicit PartialFile(const fs::path &file)
+      : file(file), partial(file.string() + ".partial"),
+        descriptor(open(partial.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666))
+  {
+    note(descriptor >= 0);
+  }
+
+  void append(std::string_view rest)
+  {
     while (error == 0 && !rest.empty())
     {
       const ssize_t written = write(descriptor, rest.data(), rest.size());
       note(written >= 0 || errno == EINTR);
       rest.remove_prefix(std::max<ssize_t>(written, 0));
     }
-  if (descriptor >= 0)
-  {
-    note(!durable || fdatasync(descriptor) == 0);
-    note(close(descriptor) == 0);
   }
-  note(error != 0 || rename(partial.c_str(), file.c_str()) == 0);
-  if (error == 0)
-    return;
-  unlink(partial.c_str());
-  throw SystemError("cannot write " + file.string() + ": " +
-                    std::generic_category().message(error));
+
+  void finish(const bool durable)
+  {
+    if (descriptor >= 0)
+    {
+      note(!durable || fdatasync(descriptor) == 0);
+      note(close(descriptor) == 0);
+    }
+    note(error != 0 || rename(partial.c_str(), file.c_str()) == 0);
+    if (error == 0)
+      return;
+    unlink(partial.c_str());
+    throw SystemError("cannot write " + file.string() + ": " +
+                      std::generic_category().message(error));
+  }
+
+private:
+  void note(const bool succeeded) { error = error == 0 && !succeeded ? errno : error; }
+
+  fs::path file;
+  std::string partial;
+  int descriptor;
+  int error = 0;
+};
+} // namespace
+
+void write_file(const fs::path &file, const std::vector<std::string_view> &content)
+{
+  PartialFile partial(file);
+  for (const std::string_view bytes : content)
+    partial.append(bytes);
+  partial.finish(false);
+}
+
+void write_shared_file(const fs::path &file, const std::vector<std::string_view> &sections)
+{
+  std::optional<PartialFile> partial;
+  if (mpi::rank() == 0)
+    partial.emplace(file);
+  for (const std::string_view bytes : sections)
+  {
+    if (partial)
+      partial->append(bytes);
+    for (unsigned int sender = 1; sender < mpi::size(); ++sender)
+    {
+      const std::vector<char> received =
+          mpi::gather(mpi::rank() == sender ? std::vector<char>(bytes.begin(), bytes.end())
+                                            : std::vector<char>());
+      if (partial)
+        partial->append({received.data(), received.size()});
+    }
+  }
+  mpi::on_root([&] { partial->finish(true); });
 }
 
 void write_file_on_root(const fs::path &file, const std::string &content)

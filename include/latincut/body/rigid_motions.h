@@ -11,12 +11,43 @@ template <int dim>
 class RigidMotions
 {
 public:
+  static constexpr unsigned int n_modes = dim * (dim + 1) / 2;
+  /// Amounts of the translations and rotations.
+  using Motion = Tensor<1, n_modes>;
+  using MotionMatrix = Tensor<2, n_modes>;
+
   /// Collective, like the checks.
   RigidMotions(const BoundaryTerms<dim> &boundary, const Bulk<dim> &bulk, const Springs &springs);
 
   /// Whether the piece touches nothing and can move freely, so that only pin() makes its matrix
   /// regular.
   bool is_loose(std::size_t piece) const;
+
+  /// Whether the supports leave the piece no motion.
+  bool is_supported(const std::size_t piece) const { return pieces.groups[piece].free.empty(); }
+
+  /// The displacement of each of a piece's modes along a direction.
+  Motion modes_along(std::size_t piece, const Point<dim> &point,
+                     const Tensor<1, dim> &direction) const;
+
+  /// The displacement in a motion of the piece, as a function of the point.
+  auto displacement(const std::size_t piece, const Motion &motion) const
+  {
+    return [&group = pieces.groups[piece], motion](const Point<dim> &point)
+    {
+      Tensor<1, dim> result;
+      for (unsigned int component = 0; component < dim; ++component)
+        result[component] = motion * group.modes_at(point, component);
+      return result;
+    };
+  }
+
+  /// A basis of the piece's motions that neither the supports nor `resistance` resist, which is an
+  /// integral of products of modes over a surface.
+  std::vector<Motion> free_motions(std::size_t piece, const MotionMatrix &resistance) const;
+
+  /// Whether the step's loads do work in a motion that the supports leave free.
+  bool is_driven(std::size_t piece, const Motion &motion) const;
 
   /// In one cell of an assembly's largest piece, adds springs that hold just the assembly's free
   /// motions. They carry no force if the loads balance.
@@ -38,10 +69,6 @@ public:
   std::string describe(std::size_t piece) const;
 
 private:
-  static constexpr unsigned int n_modes = dim * (dim + 1) / 2;
-  /// Amounts of the translations and rotations.
-  using Motion = Tensor<1, n_modes>;
-
   /// One or more pieces, moving as one.
   struct Group
   {
@@ -49,6 +76,8 @@ private:
     double radius;
     std::size_t n_pieces;
     std::size_t largest_piece;
+    /// The integrals of the products of the modes where they are held.
+    MotionMatrix held;
     /// An orthonormal basis of the motions that no support resists.
     std::vector<Motion> free;
 

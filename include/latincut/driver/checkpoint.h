@@ -18,7 +18,7 @@ struct Checkpoint
 };
 
 /// Collective. `fingerprint` is ParameterFile::fingerprint().
-void write_checkpoint(const std::filesystem::path &file, Checkpoint checkpoint,
+void write_checkpoint(const std::filesystem::path &file, const Checkpoint &checkpoint,
                       const std::vector<std::string> &fingerprint);
 
 /// Collective. Gives nothing if there is no such file. Throws an InputError with the reason if it

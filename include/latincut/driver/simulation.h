@@ -38,7 +38,11 @@ public:
   bool has_solution() const { return stages && !state.displacement.empty(); }
 
   /// Frees the solvers. The displacement stays readable, and no step can follow.
-  void release_solvers() { stages->linear.reset(); }
+  void release_solvers()
+  {
+    stages->spins.reset();
+    stages->linear.reset();
+  }
 
   /// Called after each iteration with the time that is being solved for.
   std::function<void(double time, unsigned int iteration, double residual)> observer;
@@ -49,11 +53,14 @@ private:
     Stages(const Discretization<dim> &discretization, Log &log);
     std::optional<LinearStage<dim>> linear;
     LocalStage<dim> local;
+    std::optional<Spins<dim>> spins;
   };
 
   void set_up_stages();
   Outcome solve_in_halves(double end_time, double tolerance);
   Outcome solve_at(double new_time, double tolerance);
+  /// Goes on with the iteration at the same time.
+  Outcome solve_to(double tolerance);
   /// Returns whether the mesh has changed.
   bool refine(double target);
   void update_estimate();

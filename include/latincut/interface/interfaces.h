@@ -59,6 +59,9 @@ public:
   }
   bool has_history() const;
 
+  /// At a point of the patch, the normal of the level set itself and not of the discrete surface.
+  Tensor<1, dim> true_normal(const Patch &patch, std::size_t point) const;
+
   const Bulk<dim> &bulk;
   const std::vector<InterfaceRule> &rules;
 

@@ -2,6 +2,7 @@
 
 #include <latincut/body/linear_stage.h>
 #include <latincut/interface/local_stage.h>
+#include <latincut/interface/spins.h>
 
 namespace latincut
 {
@@ -17,12 +18,14 @@ class CoarseProblem
 {
 public:
   /// `linear` must have a coarse space.
-  CoarseProblem(const LinearStage<dim> &linear, const LocalStage<dim> &local);
+  CoarseProblem(const LinearStage<dim> &linear, const LocalStage<dim> &local,
+                const Spins<dim> &spins);
 
-  /// The coarse forces that are unbalanced when LocalStage::evaluate() gives `change`.
-  Vector unbalanced_forces(const Vector &change) const;
+  /// Collective, like the following. The coarse forces that are unbalanced when the local stage
+  /// gives `change`.
+  Vector unbalanced_forces(Vector change) const;
 
-  /// Collective, like the following. Follows the law's state at the last LocalStage::evaluate().
+  /// Follows the law's state at the last LocalStage::evaluate().
   /// Returns whether that has changed the matrix.
   bool update();
 
@@ -46,6 +49,7 @@ private:
 
   const LinearStage<dim> &linear;
   const LocalStage<dim> &local;
+  const Spins<dim> &spins;
   const CoarseSpace<dim> &space;
   /// The law's traction before the correction.
   Vector tractions;
@@ -55,7 +59,8 @@ private:
   std::vector<Tensor<2, dim>> factorised_resistance;
   /// The share of their stiffness that springs keep in the directions in which the law does not
   /// resist. It bounds the step of a body that is about to touch.
-  double weak = 1e-2;
+  static constexpr double firmest_weak = 1e-2;
+  double weak = firmest_weak;
   double factorised_weak = 0;
   std::optional<GatheredSolvers> solver;
 };

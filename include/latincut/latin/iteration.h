@@ -2,6 +2,7 @@
 
 #include <latincut/body/linear_stage.h>
 #include <latincut/interface/local_stage.h>
+#include <latincut/interface/spins.h>
 
 namespace latincut
 {
@@ -18,7 +19,7 @@ struct LatinState
 {
   /// F + k W of the local stage, on both sides of the interfaces.
   Vector z;
-  /// What the linear stage gives for z.
+  /// What the linear stage gives for z; at the start a guess of that, or empty.
   Vector displacement;
   /// The largest norm of z, and strain energy, at the end of a step.
   double largest_norm = 0;
@@ -40,6 +41,7 @@ using IterationObserver = std::function<void(unsigned int iteration, double resi
 /// Collective. Solves one load step from the given z; both stages have its time. Afterwards `local`
 /// has the tractions that belong to `state`, whether it converged or not.
 template <int dim>
-Outcome iterate(LinearStage<dim> &linear, LocalStage<dim> &local, LatinState &state,
-                const IterationSettings &settings, const IterationObserver &observe, Log &log);
+Outcome iterate(LinearStage<dim> &linear, LocalStage<dim> &local, const Spins<dim> &spins,
+                LatinState &state, const IterationSettings &settings,
+                const IterationObserver &observe, Log &log);
 } // namespace latincut

@@ -7,10 +7,14 @@
 
 namespace latincut
 {
-/// Writes under a temporary name and renames, so that the file is never seen half written. With
-/// `durable`, it also survives a power cut. Throws SystemError.
-void write_file(const std::filesystem::path &file, const std::vector<std::string_view> &content,
-                bool durable = false);
+/// Writes under a temporary name and renames, so that the file is never seen half written. Throws
+/// SystemError.
+void write_file(const std::filesystem::path &file, const std::vector<std::string_view> &content);
+
+/// Collective. The same for a file whose sections each consist of all ranks' bytes, in the order of
+/// the ranks. No rank holds more than one other's at a time. The file also survives a power cut.
+void write_shared_file(const std::filesystem::path &file,
+                       const std::vector<std::string_view> &sections);
 
 /// Collective: rank 0 writes.
 void write_file_on_root(const std::filesystem::path &file, const std::string &content);

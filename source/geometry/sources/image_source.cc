@@ -1,5 +1,6 @@
 #include <latincut/geometry/sources/extent.h>
 #include <latincut/geometry/sources/pixel_levels.h>
+#include <latincut/geometry/sources/vtk_readers.h>
 #include <latincut/input/schema.h>
 
 #include <algorithm>
@@ -248,11 +249,12 @@ auto image_source(const ImageReader read)
   return [read](const auto &input) { return read_image(input, read); };
 }
 
-const AddSource<FileSource> png_source({".png"}, image_source(read_png));
-const AddSource<FileSource> tiff_source({".tif", ".tiff"}, image_source(read_tiff));
+const AddSource<FileSource> png_source({".png"}, image_source(read_with_vtk<&VtkReaders::png>));
+const AddSource<FileSource> tiff_source({".tif", ".tiff"},
+                                        image_source(read_with_vtk<&VtkReaders::tiff>));
 const AddSource<FileSource> pnm_source({".pgm", ".ppm", ".pnm"}, image_source(read_pnm));
 const AddSource<FileSource> meta_image_source({".mha", ".mhd"}, image_source(read_meta_image));
 const AddSource<FileSource> nrrd_source({".nrrd", ".nhdr"}, image_source(read_nrrd));
-const AddSource<FileSource> vti_source({".vti"}, image_source(read_vti));
+const AddSource<FileSource> vti_source({".vti"}, image_source(read_with_vtk<&VtkReaders::vti>));
 } // namespace
 } // namespace latincut

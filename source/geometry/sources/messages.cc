@@ -11,12 +11,6 @@ FileError truncated_file(const std::string &evidence)
   return FileError{"it is truncated: " + evidence + ". Copy or export it again"};
 }
 
-FileError missing_vtk(const std::string &format)
-{
-  return FileError{format + " files are read with VTK, and this program was built without it. "
-                            "Install VTK 9 (Debian: libvtk9-dev) and build again"};
-}
-
 std::string comma_separated(const std::vector<std::string> &words)
 {
   return boost::algorithm::join(words, ", ");

@@ -1,7 +1,7 @@
 #include <latincut/geometry/sources/extent.h>
 #include <latincut/geometry/sources/solid.h>
-#include <latincut/geometry/sources/surface_files.h>
 #include <latincut/geometry/sources/triangle_distance.h>
+#include <latincut/geometry/sources/vtk_readers.h>
 
 namespace latincut
 {
@@ -147,9 +147,11 @@ LevelSetPointer<3> read_surface(const SourceInput<3> &input, const SurfaceReader
   return level_set;
 }
 
-const AddSource<FileSource> stl_source({".stl"}, [](const auto &input)
-                                       { return read_surface(input, read_stl); });
-const AddSource<FileSource> obj_source({".obj"}, [](const auto &input)
-                                       { return read_surface(input, read_obj); });
+const AddSource<FileSource>
+    stl_source({".stl"}, [](const auto &input)
+               { return read_surface(input, read_with_vtk<&VtkReaders::stl>); });
+const AddSource<FileSource>
+    obj_source({".obj"}, [](const auto &input)
+               { return read_surface(input, read_with_vtk<&VtkReaders::obj>); });
 } // namespace
 } // namespace latincut

@@ -46,9 +46,6 @@ struct Image
 void check_image_size(const std::array<std::size_t, 3> &size, std::size_t bytes_per_pixel);
 
 /// All of these throw a FileError.
-Image read_png(const std::filesystem::path &file);
-Image read_tiff(const std::filesystem::path &file);
-Image read_vti(const std::filesystem::path &file);
 Image read_pnm(const std::filesystem::path &file);
 Image read_meta_image(const std::filesystem::path &file);
 Image read_nrrd(const std::filesystem::path &file);

@@ -17,9 +17,6 @@ public:
 /// The error for a file that ends too early; `evidence` says how that shows.
 FileError truncated_file(const std::string &evidence);
 
-/// The error for a format whose reader is VTK's, in a build without it.
-FileError missing_vtk(const std::string &format);
-
 std::string comma_separated(const std::vector<std::string> &words);
 
 /// Six significant digits.

@@ -1,7 +1,6 @@
-#ifdef LATINCUT_WITH_VTK
+#include "readers.h"
 
 #include <latincut/geometry/sources/messages.h>
-#include <latincut/geometry/sources/vtk_messages.h>
 
 #include <boost/algorithm/string/trim.hpp>
 
@@ -10,7 +9,7 @@
 #include <vtkSmartPointer.h>
 #include <vtkStringOutputWindow.h>
 
-namespace latincut
+namespace latincut::vtk
 {
 namespace
 {
@@ -63,6 +62,4 @@ void run_vtk_quietly(const std::function<void()> &action)
   }
   messages.throw_first_error();
 }
-} // namespace latincut
-
-#endif
+} // namespace latincut::vtk

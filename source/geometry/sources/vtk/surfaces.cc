@@ -1,10 +1,7 @@
-#include <latincut/geometry/sources/messages.h>
-#include <latincut/geometry/sources/surface_files.h>
-
-#ifdef LATINCUT_WITH_VTK
+#include "readers.h"
 
 #include <latincut/geometry/sources/file_content.h>
-#include <latincut/geometry/sources/vtk_messages.h>
+#include <latincut/geometry/sources/messages.h>
 
 #include <boost/algorithm/string/predicate.hpp>
 
@@ -22,7 +19,7 @@
 #include <fstream>
 #include <sstream>
 
-namespace latincut
+namespace latincut::vtk
 {
 namespace
 {
@@ -218,21 +215,4 @@ TriangleMesh read_obj(const std::filesystem::path &file)
   vtkNew<vtkOBJReader> reader;
   return read_polygons(*reader, copy.finish());
 }
-} // namespace latincut
-
-#else
-
-namespace latincut
-{
-TriangleMesh read_stl(const std::filesystem::path & /*file*/)
-{
-  throw missing_vtk("STL");
-}
-
-TriangleMesh read_obj(const std::filesystem::path & /*file*/)
-{
-  throw missing_vtk("OBJ");
-}
-} // namespace latincut
-
-#endif
+} // namespace latincut::vtk

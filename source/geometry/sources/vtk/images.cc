@@ -1,12 +1,9 @@
-#include <latincut/geometry/sources/image.h>
-#include <latincut/geometry/sources/messages.h>
-
-#ifdef LATINCUT_WITH_VTK
+#include "readers.h"
 
 #include <latincut/geometry/sources/file_content.h>
+#include <latincut/geometry/sources/messages.h>
 #include <latincut/geometry/sources/png_chunks.h>
 #include <latincut/geometry/sources/tiff_tags.h>
-#include <latincut/geometry/sources/vtk_messages.h>
 
 #include <vtkCellData.h>
 #include <vtkDataArray.h>
@@ -20,7 +17,7 @@
 #include <vtkTIFFReader.h>
 #include <vtkXMLImageDataReader.h>
 
-namespace latincut
+namespace latincut::vtk
 {
 namespace
 {
@@ -170,26 +167,4 @@ Image read_vti(const std::filesystem::path &file)
       });
   return image;
 }
-} // namespace latincut
-
-#else
-
-namespace latincut
-{
-Image read_png(const std::filesystem::path & /*file*/)
-{
-  throw missing_vtk("PNG");
-}
-
-Image read_tiff(const std::filesystem::path & /*file*/)
-{
-  throw missing_vtk("TIFF");
-}
-
-Image read_vti(const std::filesystem::path & /*file*/)
-{
-  throw missing_vtk("VTI");
-}
-} // namespace latincut
-
-#endif
+} // namespace latincut::vtk

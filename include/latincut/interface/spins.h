@@ -1,0 +1,49 @@
+#pragma once
+
+#include <latincut/body/rigid_motions.h>
+#include <latincut/interface/interfaces.h>
+
+namespace latincut
+{
+/// Holds the rigid motions that leave a curved, frictionless surface in its place, such as the spin
+/// of a round fibre in its hole.
+///
+/// Nothing resists such a motion, and nothing drives it. But the discrete surface is not quite
+/// round, and the piece would turn by whole radians to gain from that. So a spring acts on the mean
+/// slip in each of these motions. It carries only the discrete pressure's moment, which is of order
+/// h^2. All members are collective, and vectors hold both sides of the interfaces.
+template <int dim>
+class Spins
+{
+public:
+  Spins(const Interfaces<dim> &interfaces, const RigidMotions<dim> &rigid_motions);
+
+  /// Throws NoSolution if the step's loads drive one of the motions.
+  void check_loads() const;
+
+  /// Adds the springs' tractions to the change that the local stage gave for these displacements.
+  void resist(Vector &change, const Vector &displacements) const;
+
+  /// Takes from tractions what would turn a piece.
+  void remove_moments(Vector &tractions) const;
+
+  bool holds(const std::size_t piece) const
+  {
+    return first_motion[piece + 1] > first_motion[piece];
+  }
+
+private:
+  using Motion = typename RigidMotions<dim>::Motion;
+
+  /// Calls `visit(place of the motion, side, point, k, displacement in the motion)` for each point
+  /// of an interface and each motion of the piece on either side.
+  template <typename Visit>
+  void for_each_term(const Visit &visit) const;
+
+  const Interfaces<dim> &interfaces;
+  const RigidMotions<dim> &rigid_motions;
+  /// Piece after piece; a piece's own are orthonormal in the integral of k u . v on its interfaces.
+  std::vector<Motion> motions;
+  std::vector<std::size_t> first_motion = {0};
+};
+} // namespace latincut

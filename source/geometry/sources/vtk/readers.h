@@ -1,0 +1,18 @@
+#pragma once
+
+#include <latincut/geometry/sources/vtk_readers.h>
+
+#include <functional>
+
+namespace latincut::vtk
+{
+TriangleMesh read_stl(const std::filesystem::path &file);
+TriangleMesh read_obj(const std::filesystem::path &file);
+Image read_png(const std::filesystem::path &file);
+Image read_tiff(const std::filesystem::path &file);
+Image read_vti(const std::filesystem::path &file);
+
+/// Runs `action`, which uses VTK's readers, without letting VTK print. The first error that VTK
+/// reports becomes a FileError.
+void run_vtk_quietly(const std::function<void()> &action);
+} // namespace latincut::vtk

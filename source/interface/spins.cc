@@ -1,0 +1,154 @@
+#include <latincut/base/error.h>
+#include <latincut/interface/spins.h>
+
+namespace latincut
+{
+template <int dim>
+Spins<dim>::Spins(const Interfaces<dim> &interfaces, const RigidMotions<dim> &rigid_motions)
+    : interfaces(interfaces), rigid_motions(rigid_motions)
+{
+  using Matrix = typename RigidMotions<dim>::MotionMatrix;
+  /// Integrals of products of the rigid motions, over a piece's interfaces.
+  struct Products
+  {
+    /// Of the components that the true and the discrete surfaces resist.
+    Matrix on_true;
+    Matrix on_discrete;
+    /// Of the whole displacements, times k.
+    Matrix whole;
+  };
+  const CutMesh<dim> &cut_mesh = interfaces.bulk.space.cut_mesh;
+  std::vector<Products> products(cut_mesh.pieces().size());
+  const auto add_patch =
+      [&](const typename Interfaces<dim>::Patch &patch, const std::uint32_t piece)
+  {
+    const bool slides = interfaces.rule(patch).law->tractions() == Law::Tractions::normal_only;
+    for (std::size_t index = patch.begin; index < patch.end; ++index)
+    {
+      const ContactPoint<dim> &point = interfaces.points()[index];
+      const auto square = [&](const Tensor<1, dim> &direction)
+      {
+        const Motion modes = rigid_motions.modes_along(piece, point.position, direction);
+        return outer_product(point.weight * modes, modes);
+      };
+      Matrix whole;
+      for (unsigned int axis = 0; axis < dim; ++axis)
+        whole += square(Point<dim>::unit_vector(axis));
+      products[piece].whole += interfaces.sheets()[patch.sheet].k * whole;
+      products[piece].on_discrete += square(point.normal);
+      // Level sets may be costly, and two points of a patch tell enough.
+      if (index == patch.begin || index + 1 == patch.end)
+        products[piece].on_true += slides ? square(interfaces.true_normal(patch, index)) : whole;
+    }
+  };
+  mpi::together(
+      [&]
+      {
+        for (const auto &patch : interfaces.patches())
+          for (const std::uint32_t piece : interfaces.sheets()[patch.sheet].pieces)
+            if (!rigid_motions.is_supported(piece))
+              add_patch(patch, piece);
+      });
+  mpi::sum_doubles(products);
+
+  for (std::size_t piece = 0; piece < products.size(); ++piece)
+  {
+    const Products &own = products[piece];
+    std::vector<Motion> free = rigid_motions.free_motions(piece, own.on_true);
+    // A plane is exact on the mesh.
+    const auto is_exact = [&own](const Motion &motion)
+    { return motion * (own.on_discrete * motion) <= 1e-12 * trace(own.on_discrete); };
+    if (std::all_of(free.begin(), free.end(), is_exact))
+      free.clear();
+    for (Motion &motion : free)
+    {
+      for (std::size_t earlier = first_motion.back(); earlier < motions.size(); ++earlier)
+        motion -= (motion * (own.whole * motions[earlier])) * motions[earlier];
+      if (const double square = motion * (own.whole * motion); square > 1e-9 * trace(own.whole))
+        motions.push_back(motion / std::sqrt(square));
+    }
+    first_motion.push_back(motions.size());
+  }
+}
+
+template <int dim>
+void Spins<dim>::check_loads() const
+{
+  for (std::size_t piece = 0; piece + 1 < first_motion.size(); ++piece)
+    for (std::size_t index = first_motion[piece]; index < first_motion[piece + 1]; ++index)
+      if (rigid_motions.is_driven(piece, motions[index]))
+        throw NoSolution("there is no equilibrium: its load turns or slides " +
+                         rigid_motions.describe(piece) +
+                         " within its own surface, which frictionless contact cannot resist. Add "
+                         "friction or a boundary condition");
+}
+
+template <int dim>
+template <typename Visit>
+void Spins<dim>::for_each_term(const Visit &visit) const
+{
+  for (const auto &patch : interfaces.patches())
+    for (unsigned int side = 0; side < 2; ++side)
+    {
+      const auto &sheet = interfaces.sheets()[patch.sheet];
+      const std::size_t piece = sheet.pieces[side];
+      for (std::size_t index = first_motion[piece]; index < first_motion[piece + 1]; ++index)
+      {
+        const auto displacement = rigid_motions.displacement(piece, motions[index]);
+        for (std::size_t point = patch.begin; point < patch.end; ++point)
+          visit(index, side, point, sheet.k, displacement(interfaces.points()[point].position));
+      }
+    }
+}
+
+template <int dim>
+void Spins<dim>::resist(Vector &change, const Vector &displacements) const
+{
+  if (motions.empty())
+    return;
+  // The spring takes half of what the law has left of the trial traction. Two pieces may share a
+  // point, and together they must not take more than all.
+  const auto &points = interfaces.points();
+  const auto jump = [&points](const Vector &vector, const std::size_t point)
+  { return tensor_at<dim>(vector, points.size() + point) - tensor_at<dim>(vector, point); };
+  std::vector<double> amounts(motions.size());
+  for_each_term(
+      [&](const std::size_t index, unsigned int /*side*/, const std::size_t point, const double k,
+          const Tensor<1, dim> &shape)
+      {
+        amounts[index] += points[point].weight *
+                          (shape * (jump(change, point) / 4 + k / 2 * jump(displacements, point)));
+      });
+  mpi::sum(amounts);
+  for_each_term(
+      [&](const std::size_t index, unsigned int /*side*/, const std::size_t point, const double k,
+          const Tensor<1, dim> &shape)
+      {
+        add_at(change, point, amounts[index] * k * shape);
+        add_at(change, points.size() + point, -amounts[index] * k * shape);
+      });
+}
+
+template <int dim>
+void Spins<dim>::remove_moments(Vector &tractions) const
+{
+  if (motions.empty())
+    return;
+  const auto &points = interfaces.points();
+  std::vector<double> amounts(motions.size());
+  for_each_term(
+      [&](const std::size_t index, const unsigned int side, const std::size_t point, double /*k*/,
+          const Tensor<1, dim> &shape)
+      {
+        amounts[index] += points[point].weight *
+                          (shape * tensor_at<dim>(tractions, side * points.size() + point));
+      });
+  mpi::sum(amounts);
+  for_each_term([&](const std::size_t index, const unsigned int side, const std::size_t point,
+                    const double k, const Tensor<1, dim> &shape)
+                { add_at(tractions, side * points.size() + point, -amounts[index] * k * shape); });
+}
+
+template class Spins<2>;
+template class Spins<3>;
+} // namespace latincut
