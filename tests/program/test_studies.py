@@ -1,0 +1,127 @@
+"""Refinement studies, sweeps and adaptive cycles."""
+
+from math import log2
+
+import pytest
+
+from running import BLOCKS, RINGS, assert_same_answer, without_costs
+
+# The file's own mesh has under three cells across a ring, too few for the rates to have settled.
+REFINEMENT = ["Study/Type=refinement", "Study/Levels=3", "Mesh/Refinements=1"]
+NO_EXACT = ["Bodies/liner/Exact displacement=", "Bodies/sleeve/Exact displacement="]
+SWEEP = ["Study/Type=sweep", "Study/Constant=squeeze"]
+
+
+@pytest.fixture(scope="module")
+def refined(shared_latincut):
+    return shared_latincut.run(RINGS, *REFINEMENT, "Study/Track iterations=true",
+                               "Output/Condition number=true")
+
+
+def rows_of(run):
+    return run.summary["study"]["rows"]
+
+
+def test_rates_at_degree_1(refined):
+    assert [row["h"] for row in rows_of(refined)] == pytest.approx([0.05, 0.025, 0.0125])
+    rates = refined.summary["study"]["rates"]
+    assert [rates["l2"], rates["h1"], rates["energy"]] == pytest.approx([2, 1, 1], abs=0.2)
+    # Through three evenly spaced points, the fitted slope is that between the outer two.
+    conditions = [row["condition_number"] for row in rows_of(refined)]
+    assert rates["condition_number"] == pytest.approx(log2(conditions[0] / conditions[2]) / 2)
+    assert rates["condition_number"] < -1
+    coarse, _, fine = (float(row["errors.l2"]) for row in refined.table("study.csv"))
+    assert rates["l2"] == pytest.approx(log2(coarse / fine) / 2)
+    assert "fitted rate of l2" in refined.stdout
+    assert_same_answer(refined.summary, rows_of(refined)[-1])
+
+
+def test_rates_at_degree_2(latincut):
+    run = latincut.run(RINGS, *REFINEMENT, "Discretization/Degree=2", "Output/Fields=false")
+    rates = run.summary["study"]["rates"]
+    assert rates["l2"] > 2.8
+    assert rates["h1"] == pytest.approx(2, abs=0.25)
+
+
+def test_tracked_error_ends_at_each_meshs_error(refined):
+    tracks = refined.table("study_iterations.csv")
+    for row in rows_of(refined):
+        errors = [float(entry["energy_error"]) for entry in tracks if float(entry["h"]) == row["h"]]
+        assert len(errors) == row["iterations"]
+        assert errors[0] > errors[-1] == pytest.approx(row["errors"]["energy"])
+
+
+def test_errors_against_the_finest_mesh_on_one_and_two_ranks(latincut, refined):
+    alone = rows_of(latincut.run(RINGS, *REFINEMENT, *NO_EXACT))
+    shared = rows_of(latincut.run(RINGS, *REFINEMENT, *NO_EXACT, ranks=2))
+    assert ["errors" in row for row in alone] == [True, True, False]
+    true = [row["errors"]["energy"] for row in rows_of(refined)]
+    for level in (0, 1):
+        # The finest mesh's own error is nearly orthogonal to the rest.
+        expected = (true[level]**2 - true[2]**2)**0.5
+        assert alone[level]["errors"]["energy"] == pytest.approx(expected, rel=0.1)
+        assert shared[level]["errors"] == pytest.approx(alone[level]["errors"], rel=1e-5)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_sweep_gives_a_row_for_each_value(latincut, ranks):
+    run = latincut.run(BLOCKS, *SWEEP, "Study/Values=0.006, -0.003, 3/1000", ranks=ranks)
+    table = run.table("study.csv")
+    assert [float(row["value"]) for row in table] == [0.006, -0.003, 0.003]
+    assert ([float(row["boundaries.floor.reaction.y"]) for row in table]
+            == pytest.approx([0.04, 0, 0.02], abs=1e-9))
+    assert_same_answer(run.json("study-run-1/summary.json"), rows_of(run)[0])
+    assert_same_answer(run.summary, rows_of(run)[2])
+
+
+def test_parameters_repeat_the_whole_study(latincut):
+    first = latincut.run(BLOCKS, *SWEEP, "Study/Values=0.001, 0.002")
+    second = latincut.run(first.folder / "parameters.prm", output="again")
+    assert without_costs(second.summary) == without_costs(first.summary)
+
+
+@pytest.mark.parametrize("values, ranks", [([0.01, -0.01, 0.02], 2), ([0.01, 0.02, -0.01], 1)])
+def test_run_without_equilibrium_is_marked_and_the_others_are_kept(latincut, values, ranks):
+    run = latincut.run(BLOCKS, *SWEEP, f"Study/Values={str(values)[1:-1]}",
+                       "Boundary conditions/press/Displacement=0, free",
+                       "Boundary conditions/press/Pressure=squeeze", status=3, ranks=ranks)
+    run.says("1 of the study's 3 runs", f"run {values.index(-0.01) + 1}", "no equilibrium")
+    assert run.summary["converged"] is False
+    for value, row in zip(values, run.table("study.csv"), strict=True):
+        assert row["converged"] == str(value > 0).lower()
+        assert ("no equilibrium" in row["failure"]) == (value < 0)
+        if value > 0:
+            assert float(row["interfaces.base:punch.max_pressure"]) == pytest.approx(value)
+
+
+def test_value_that_is_bad_input_loses_no_other_run(latincut):
+    run = latincut.run(BLOCKS, "Constants/modulus=6", "Bodies/punch/Young modulus=modulus",
+                       "Study/Type=sweep", "Study/Constant=modulus", "Study/Values=-1, 6, 0",
+                       status=3)
+    assert [row["converged"] for row in rows_of(run)] == [False, True, False]
+    assert "Young modulus" in rows_of(run)[0]["failure"]
+    assert rows_of(run)[1]["strain_energy"] == pytest.approx(3e-5)
+    assert (run.folder / "report.html").is_file()
+
+
+@pytest.mark.parametrize("settings, phrases", [
+    (["Study/Type=sweep", "Study/Constant=sqeeze", "Study/Values=1"], ["sqeeze", "squeeze"]),
+    (SWEEP, ["Values"]),
+    (["Study/Levels=3"], ["Levels", "Type"]),
+    (["Study/Type=refinement", "Study/Levels=20"], ["cells", "limit"]),
+    ([*REFINEMENT, "Mesh/Adaptive cycles=2"], ["Adaptive cycles"]),
+])
+def test_mistake_is_found_before_the_first_run(latincut, settings, phrases):
+    run = latincut.run(BLOCKS, *settings, status=2)
+    run.says(*phrases)
+    assert "Run " not in run.stdout
+
+
+def test_adaptive_cycles_stop_at_the_target(latincut):
+    summary = latincut.run(RINGS, "Mesh/Adaptive cycles=9", "Mesh/Target error=0.02").summary
+    estimates = [cycle["estimated_error"] for cycle in summary["cycles"]]
+    assert min(estimates[:-1]) > 0.02 >= estimates[-1] == summary["estimated_error"]
+    true = summary["errors"]["energy"] / (2 * summary["strain_energy"])**0.5
+    assert 0.8 < summary["estimated_error"] / true < 2
+    assert summary["residual"] <= 1e-9
+    assert summary["warnings"] == []
