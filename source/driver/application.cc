@@ -59,16 +59,14 @@ int execute(const CommandLine &command)
     return 0;
   }
 
-  if (std::error_code ignored;
-      std::filesystem::equivalent(command.file, folder / "parameters.prm", ignored) &&
-      !std::filesystem::exists(folder / "summary.json"))
-    throw InputError(command.file + " would be overwritten by the record of the run; rename it, or "
-                                    "choose another folder with --output");
   const Json summary = solve_problem(*file, folder, command.resume, log);
   const bool converged = summary["converged"];
   if (converged)
-    log.say(text("Converged in ", summary["iterations"], " iterations and ", std::setprecision(3),
-                 log.timings()["total"], " s."));
+    log.say(text(summary.contains("study")
+                     ? "All runs converged in "
+                     : "Converged in " + counted(summary["iterations"], "iteration", "iterations") +
+                           " and ",
+                 std::setprecision(3), log.timings()["total"], " s."));
   const bool has_fields =
       mpi::any(mpi::rank() == 0 && std::filesystem::exists(folder / "solution.pvd"));
   log.say(has_fields ? "Open " + (folder / "solution.pvd").string() + " in ParaView, or " +

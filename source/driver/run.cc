@@ -106,7 +106,7 @@ void Run<dim>::solve_steps()
     results.add_step(outcome);
     if (loading.steps > 1)
       log.say(text("Step ", step, " of ", loading.steps, ", t = ", outcome["time"].get<double>(),
-                   ": ", outcome["iterations"], " iterations"));
+                   ": ", counted(outcome["iterations"], "iteration", "iterations")));
     log.timed("output", [&] { write_step(); });
     if (!outcome["converged"])
       throw NoSolution(
@@ -129,8 +129,7 @@ void Run<dim>::solve_steps()
   start_writing();
   simulation.recover_displacement();
   if constexpr (dim == 2)
-    write_file_on_root(results.folder / "interfaces.csv",
-                       (curves = interface_curves(simulation.solution())).csv());
+    curves = interface_curves(simulation.solution());
 }
 
 template <int dim>
@@ -190,8 +189,7 @@ void Run<dim>::report(const Json &summary)
 template <int dim>
 std::string size_text(const Discretization<dim> &discretization)
 {
-  const auto counted = [](const double count, const char *one, const char *many)
-  { return text(std::lround(count), ' ', count == 1 ? one : many); };
+
   const std::vector<double> &unknowns = discretization.space.unknowns();
   return text(
       counted(discretization.cut_mesh.mesh.n_global(), "cell", "cells"), ", ",

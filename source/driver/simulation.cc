@@ -74,6 +74,7 @@ Outcome Simulation<dim>::solve_at(const double new_time, const double tolerance)
   time = new_time;
   // Starting from zero makes a step depend on z alone, which is all that a checkpoint holds.
   state.displacement.clear();
+  stages->has_iterated = false;
   log.timed("loads",
             [&]
             {
@@ -88,6 +89,7 @@ Outcome Simulation<dim>::solve_at(const double new_time, const double tolerance)
 template <int dim>
 Outcome Simulation<dim>::solve_to(const double tolerance)
 {
+  stages->has_iterated = true;
   IterationSettings settings = problem.method.iteration;
   settings.tolerance = tolerance;
   const auto observe = [this](const unsigned int iteration, const double residual)
@@ -144,6 +146,30 @@ void Simulation<dim>::update_estimate()
 }
 
 template <int dim>
+bool Simulation<dim>::settle(Outcome &outcome, const double target)
+{
+  // The iteration is slowest in the smallest cells, so refining for its error would only raise it.
+  while (outcome.converged && relative_error > target && outcome.error > 0.2 * estimate.total())
+  {
+    // Then the mesh holds the exact solution.
+    if (outcome.residual < 1e-10)
+      return false;
+    const double factor = std::clamp(0.1 * estimate.total() / outcome.error, 0.01, 0.3);
+    const Outcome closer = solve_to(factor * outcome.residual);
+    const bool gains = closer.converged && closer.error < 0.8 * outcome.error;
+    outcome = closer.converged ? closer : solve_to(problem.method.iteration.tolerance);
+    update_estimate();
+    if (!gains)
+    {
+      log.warn("the adaptive cycles stop early: the iteration's own error does not fall below the "
+               "mesh's; raise Maximum iterations");
+      return false;
+    }
+  }
+  return true;
+}
+
+template <int dim>
 bool Simulation<dim>::refine(const double target)
 {
   std::vector<bool> marked = mark_for_refinement(estimate, target * energy_norm);
@@ -186,17 +212,21 @@ Json Simulation<dim>::advance(const double end_time)
   for (unsigned int cycle = 0;; ++cycle)
   {
     // On a mesh that will be refined, the iteration's error need only be small beside the mesh's.
-    bool last = cycle == problem.mesh.adaptive_cycles;
-    const double enough =
-        last ? tolerance
-             : std::max(tolerance, 0.01 * (cycle == 0 ? 0.1 : std::min(0.1, relative_error)));
-    outcome = solve_in_halves(end_time, enough);
+    const bool may_refine = cycle < problem.mesh.adaptive_cycles;
+    const double enough = 0.01 * (cycle == 0 ? 0.1 : std::min(0.1, relative_error));
+    outcome = solve_in_halves(end_time, may_refine ? std::max(tolerance, enough) : tolerance);
     update_estimate();
-    if (outcome.converged && !last && relative_error <= target && enough > tolerance)
+    const bool settled = problem.mesh.adaptive_cycles == 0 || settle(outcome, target);
+    const auto tighten = [&]
     {
+      if (!outcome.converged || outcome.tolerance <= tolerance)
+        return;
       outcome = solve_to(tolerance);
       update_estimate();
-    }
+    };
+    if (relative_error <= target || !settled)
+      tighten();
+
     if (problem.mesh.adaptive_cycles > 0)
     {
       log.say(text("  cycle ", cycle, ": ", measured["cells"], " cells, ", measured["dofs"],
@@ -206,20 +236,21 @@ Json Simulation<dim>::advance(const double end_time)
                         {"estimated_error", relative_error},
                         {"strain_energy", measured["strain_energy"]}});
     }
-    if (!outcome.converged || last || relative_error <= target)
-      break;
-    if (!refine(target))
+    if (!outcome.converged || !may_refine || !settled || relative_error <= target ||
+        !refine(target))
     {
-      outcome = solve_to(tolerance);
-      update_estimate();
+      tighten();
       break;
     }
   }
+
   if (outcome.converged && problem.mesh.target_error && relative_error > target)
-    log.warn_once("target",
-                  text("the estimated error ", relative_error, " has not met the Target error ",
-                       target, " after ", cycles.empty() ? 0 : cycles.size() - 1,
-                       " adaptive cycles; raise Adaptive cycles"));
+    log.warn_once("target", text("the estimated error ", relative_error,
+                                 " has not met the Target error ", target, " after ",
+                                 cycles.empty() ? 0 : cycles.size() - 1, " adaptive cycles",
+                                 cycles.size() > problem.mesh.adaptive_cycles || cycles.empty()
+                                     ? "; raise Adaptive cycles"
+                                     : ""));
 
   Json result = results(outcome);
   if (!cycles.empty())

@@ -7,6 +7,20 @@ namespace latincut
 {
 namespace
 {
+void protect_input(const ParameterFile &file, const std::filesystem::path &folder)
+{
+  const std::string advice = " would be overwritten by a result of the same name; rename it, or "
+                             "choose another folder with --output";
+  // The record of an earlier run may be run again where it lies.
+  const bool is_record = file.file().filename() == "parameters.prm" &&
+                         std::filesystem::exists(folder / "summary.json");
+  if (is_result_file(file.file(), folder) && !is_record)
+    throw InputError(file.file().string() + advice);
+  for (const Section &level_set : file.top().subsection("Level sets").named_subsections())
+    if (level_set.has("File") && is_result_file(level_set.path("File"), folder))
+      level_set.fail("File", level_set.path("File").string() + advice);
+}
+
 template <int dim>
 Json solve_in_dimension(const ParameterFile &file, const std::filesystem::path &folder,
                         const bool resume, Log &log)
@@ -25,6 +39,7 @@ Json solve_in_dimension(const ParameterFile &file, const std::filesystem::path &
 Json solve_problem(const ParameterFile &file, const std::filesystem::path &folder,
                    const bool resume, Log &log)
 {
+  mpi::together([&] { protect_input(file, folder); });
   return file.dimension() == 2 ? solve_in_dimension<2>(file, folder, resume, log)
                                : solve_in_dimension<3>(file, folder, resume, log);
 }

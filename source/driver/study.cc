@@ -4,6 +4,7 @@
 #include <latincut/driver/study.h>
 #include <latincut/output/errors.h>
 #include <latincut/output/files.h>
+#include <latincut/output/report.h>
 
 #include <iomanip>
 
@@ -134,6 +135,9 @@ public:
     write_file_on_root(folder / "summary.json", json_text(summary));
     if (last_run)
       last_run->report(summary);
+    else
+      write_report(folder / "report.html",
+                   {file.file().filename().string(), dim, summary, Table(), Table(), {}});
     return summary;
   }
 
@@ -169,8 +173,6 @@ private:
       }
       if (is_last)
         last_run = run;
-      else
-        run->report(last_summaries);
     }
     catch (const InputError &error)
     {
@@ -205,17 +207,19 @@ private:
         tracks.add_values(
             {row["h"], own->simulation.solution().time, iteration, errors_of(*own).energy});
       };
-    last_summaries = run->solve();
+    const Json summary = run->solve();
     run->observer = nullptr;
     if (run->simulation.has_solution())
       run->simulation.release_solvers();
-    row.update(last_summaries);
+    row.update(summary);
     for (const char *key : {"format", "warnings", "timings", "peak_memory_mb"})
       row.erase(key);
     if (run->problem.loading.steps == 1)
       row.erase("steps");
     if (is_last)
-      last_summary = last_summaries;
+      last_summary = summary;
+    else
+      run->report(summary);
     return run;
   }
 
@@ -262,8 +266,7 @@ private:
   Table tracks{{"h", "time", "iteration", "energy_error"}};
   std::shared_ptr<Run<dim>> reference;
   std::shared_ptr<Run<dim>> last_run;
-  /// Of the run that ended last, and of the last row's.
-  Json last_summaries;
+  /// Of the last row's run.
   Json last_summary = {{"format", 1}, {"converged", false}};
 };
 } // namespace

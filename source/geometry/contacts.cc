@@ -1,6 +1,8 @@
 #include <latincut/base/threads.h>
 #include <latincut/geometry/contacts.h>
 
+#include <boost/math/tools/toms748_solve.hpp>
+
 #include <map>
 
 namespace latincut
@@ -23,16 +25,25 @@ std::optional<Opposite> look_across(const Regions<dim> &regions, const Phase &ow
                                     const SurfacePoint<dim> &point, const double cell_width,
                                     const double reach)
 {
-  const auto phase_at = [&](const double distance)
-  { return regions.phase_at(regions.lattice.clamped(point.position + distance * point.normal)); };
-  const auto bisect = [&](double before, double after, const auto &is_after)
+  const auto along = [&](const double distance)
+  { return regions.lattice.clamped(point.position + distance * point.normal); };
+  // Where the normal passes between a place in the phase and one outside it, if it does.
+  const auto crossing =
+      [&](const Phase &phase, const double before, const double after, const double otherwise)
   {
-    while (after - before > 1e-9 * cell_width)
-      (is_after(phase_at((before + after) / 2)) ? after : before) = (before + after) / 2;
-    return (before + after) / 2;
+    const auto level = [&](const double distance)
+    { return regions.level_of(phase, along(distance)); };
+    const double first = level(before);
+    const double second = level(after);
+    if ((first < 0) == (second < 0) || !(before < after))
+      return otherwise;
+    boost::uintmax_t most_steps = 100;
+    const auto close = [cell_width](const double low, const double high)
+    { return high - low < 1e-9 * cell_width; };
+    const auto [low, high] =
+        boost::math::tools::toms748_solve(level, before, after, first, second, close, most_steps);
+    return (low + high) / 2;
   };
-  const auto is_body = [](const Phase &phase) { return phase.is_body(); };
-  const auto is_not_own = [&own](const Phase &phase) { return phase != own; };
 
   // The point lies on the discrete surface, a little off the true one.
   const double margin = cell_width / 4;
@@ -42,7 +53,7 @@ std::optional<Opposite> look_across(const Regions<dim> &regions, const Phase &ow
   for (unsigned int step = 1; step <= n_steps; ++step)
   {
     const double distance = (reach + margin) * step / n_steps;
-    const Phase phase = phase_at(distance);
+    const Phase phase = regions.phase_at(along(distance));
     if (!phase.is_body())
     {
       last_void = distance;
@@ -52,10 +63,9 @@ std::optional<Opposite> look_across(const Regions<dim> &regions, const Phase &ow
       continue;
     if (phase < own || (phase == own && !may_be_own))
       return std::nullopt;
-    const double exit = phase_at(-margin) == own
-                            ? bisect(-margin, last_void < 0 ? distance : last_void, is_not_own)
-                            : 0;
-    const double entry = bisect(std::max(exit, last_void), distance, is_body);
+    const double exit = crossing(own, -margin, last_void < 0 ? distance : last_void, 0);
+    const double start = std::max(exit, last_void);
+    const double entry = crossing(phase, start, distance, start);
     const Point<dim> end = point.position + entry * point.normal;
     if (entry - exit > reach || regions.lattice.clamped(end).distance(end) > margin)
       return std::nullopt;

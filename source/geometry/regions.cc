@@ -109,6 +109,26 @@ Phase Regions<dim>::phase_at(const Point<dim> &point) const
 }
 
 template <int dim>
+double Regions<dim>::level_of(const Phase &wanted, const Point<dim> &point) const
+{
+  double level = phase(0) == wanted ? -largest_coordinate : largest_coordinate;
+  const auto cover = [&](const Phase &covering, const double own)
+  { level = covering == wanted ? std::min(level, own) : std::max(level, -own); };
+  for (std::uint32_t region = 1; region <= level_sets.size(); ++region)
+    if (phases[region].particle > 0)
+    {
+      std::vector<unsigned int> parts;
+      level_set(region).parts_near(BoundingBox<dim>({point, point}), parts);
+      for (const unsigned int part : parts)
+        cover(phase(region, part), value({region, part, 0}, point));
+    }
+    // No region can take from the phase what it does not have.
+    else if (phase(region) == wanted || level < largest_coordinate)
+      cover(phase(region), level_set(region).value(point));
+  return level;
+}
+
+template <int dim>
 double Regions<dim>::snapped(const Side &side, const Point<dim> &point, const double value,
                              const double steepest) const
 {

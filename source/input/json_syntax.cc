@@ -191,6 +191,9 @@ void fill_from_json(const JsonNode &object, const std::string &file, const bool 
   {
     const std::string origin = line_place(file, member.line);
     const std::string plain = demangled(member.name);
+    // The placeholder of --print-parameters, which JSON cannot put in a comment.
+    if (plain == "<name>")
+      continue;
     const Key *const key = declared.find_key(plain);
     const DeclaredSection *const subsection = declared.find_subsection(plain);
 

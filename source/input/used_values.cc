@@ -43,6 +43,13 @@ std::string content_checksum(const std::filesystem::path &file)
   }
   return "crc32:" + std::to_string(checksum.checksum()) + ",bytes:" + std::to_string(size);
 }
+
+std::string without_blanks(const std::string &typed)
+{
+  std::string value = plain_characters(typed);
+  value.erase(std::remove(value.begin(), value.end(), ' '), value.end());
+  return value;
+}
 } // namespace
 
 std::string used_values(const Section::Content &section, const std::string &indent)
@@ -70,10 +77,10 @@ std::vector<std::string> fingerprint(const Section::Content &section)
   std::vector<std::string> lines;
   for (const Setting *setting : section.used_settings())
   {
-    std::string value =
-        setting->file.empty() ? plain_characters(setting->value) : content_checksum(setting->file);
-    value.erase(std::remove(value.begin(), value.end(), ' '), value.end());
-    lines.push_back(section.path(setting->key) + " = " + value);
+    const std::string value =
+        setting->file.empty() ? without_blanks(setting->value) : content_checksum(setting->file);
+    if (value != without_blanks(section.declared_key(setting->key).default_value))
+      lines.push_back(section.path(setting->key) + " = " + value);
   }
   for (const Section::Content *child : ordered_subsections(section))
     for (std::string &line : fingerprint(*child))

@@ -103,6 +103,28 @@ double LocalStage<dim>::norm(const Vector &vector) const
 }
 
 template <int dim>
+double LocalStage<dim>::energy_of(const Vector &change) const
+{
+  const auto &points = interfaces.points();
+  const Space<dim> &space = interfaces.bulk.space;
+  double sum = 0;
+  for (const Patch &patch : interfaces.patches())
+  {
+    const auto &sheet = interfaces.sheets()[patch.sheet];
+    const double stiffness =
+        std::min(interfaces.bulk.moduli()[sheet.pieces[0]],
+                 interfaces.bulk.moduli()[sheet.pieces[1]]) /
+        space.lattice.shortest_edge(space.cut_mesh.parts()[patch.parts[0]].box);
+    for (std::size_t point = patch.begin; point < patch.end; ++point)
+      sum += points[point].weight * (0.1 / stiffness + stiffness / (sheet.k * sheet.k)) *
+             (tensor_at<dim>(change, point).norm_square() +
+              tensor_at<dim>(change, points.size() + point).norm_square()) /
+             4;
+  }
+  return std::sqrt(mpi::sum(sum));
+}
+
+template <int dim>
 std::vector<History> LocalStage<dim>::next_history() const
 {
   std::vector<History> result(history.size());

@@ -30,7 +30,11 @@ public:
       solve_both_stages(accuracy);
       observe(outcome.iterations, outcome.residual);
       if (has_ended())
+      {
+        outcome.tolerance = settings.tolerance;
+        outcome.error = local.energy_of(change);
         return outcome;
+      }
       stop_if_interrupted();
 
       if (anderson)

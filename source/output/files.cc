@@ -21,18 +21,25 @@ std::vector<fs::path> entries_of(const fs::path &folder)
   return {fs::directory_iterator(folder), fs::directory_iterator()};
 }
 
+/// The groups are 2: what describes the last finished step, 3: a step's number, 4: half written.
+const std::regex &result_names()
+{
+  static const std::regex names(
+      R"((summary\.json|check\.json|parameters\.prm|log\.txt|report\.html|)"
+      R"((checkpoint\.bin|interfaces\.csv)|(?:iterations|steps|study|study_iterations)\.csv|)"
+      R"((?:solution|interfaces|geometry|contacts)(?:\.pvd|-(\d{4,9})(?:\.\d{4,}\.vtu|\.p?vtu)))(\.partial)?)");
+  return names;
+}
+
 void remove_own_files(const fs::path &folder, const unsigned int kept_steps,
                       const std::string &prefix = "")
 {
-  static const std::regex own(
-      R"((summary\.json|check\.json|parameters\.prm|log\.txt|report\.html|(checkpoint\.bin)|)"
-      R"((?:iterations|interfaces|steps|study|study_iterations)\.csv|)"
-      R"((?:solution|interfaces|geometry|contacts)(?:\.pvd|-(\d{4,9})(?:\.\d{4,}\.vtu|\.p?vtu)))(\.partial)?)");
   for (const fs::path &file : entries_of(folder))
   {
     const std::string name = file.filename().string();
     std::smatch match;
-    if (!std::regex_match(name, match, own) || name.rfind(prefix, 0) != 0 || fs::is_directory(file))
+    if (!std::regex_match(name, match, result_names()) || name.rfind(prefix, 0) != 0 ||
+        fs::is_directory(file))
       continue;
     const bool kept =
         kept_steps > 0 && !match[4].matched &&
@@ -143,6 +150,14 @@ void prepare_folder(const fs::path &folder)
           throw SystemError(message);
         throw InputError(message);
       });
+}
+
+bool is_result_file(const fs::path &file, const fs::path &folder)
+{
+  std::error_code ignored;
+  const fs::path name = fs::canonical(file, ignored).filename();
+  return std::regex_match(name.string(), result_names()) &&
+         fs::equivalent(file, folder / name, ignored);
 }
 
 void remove_old_results(const fs::path &folder, const unsigned int kept_steps)

@@ -21,6 +21,12 @@ std::string text(const Arguments &...arguments)
   return stream.str();
 }
 
+/// "1 body", "2 bodies".
+inline std::string counted(const double count, const char *one, const char *many)
+{
+  return text(std::lround(count), ' ', count == 1 ? one : many);
+}
+
 /// "(x, y)".
 template <int dim>
 std::string coordinates(const Tensor<1, dim> &vector)

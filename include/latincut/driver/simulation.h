@@ -35,7 +35,7 @@ public:
     return {current->bulk, current->boundary, stages->local, state.displacement, time};
   }
   const ErrorEstimate &error_estimate() const { return estimate; }
-  bool has_solution() const { return stages && !state.displacement.empty(); }
+  bool has_solution() const { return stages && stages->has_iterated; }
 
   /// Frees the solvers. The displacement stays readable, and no step can follow.
   void release_solvers()
@@ -54,6 +54,7 @@ private:
     std::optional<LinearStage<dim>> linear;
     LocalStage<dim> local;
     std::optional<Spins<dim>> spins;
+    bool has_iterated = false;
   };
 
   void set_up_stages();
@@ -61,6 +62,9 @@ private:
   Outcome solve_at(double new_time, double tolerance);
   /// Goes on with the iteration at the same time.
   Outcome solve_to(double tolerance);
+  /// Iterates on until the iteration's error is small beside the estimate, or the target is met.
+  /// Returns false if that is out of reach.
+  bool settle(Outcome &outcome, double target);
   /// Returns whether the mesh has changed.
   bool refine(double target);
   void update_estimate();

@@ -74,6 +74,10 @@ public:
   /// By the level sets themselves, not their interpolants.
   Phase phase_at(const Point<dim> &point) const;
 
+  /// A function that is negative where phase_at() gives this phase, and continuous near its
+  /// surface.
+  double level_of(const Phase &wanted, const Point<dim> &point) const;
+
   double value(const Side &side, const Point<dim> &point) const
   {
     return level_set(side.region).side_value(side.part, side.side, point);

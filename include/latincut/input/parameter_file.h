@@ -42,6 +42,7 @@ public:
 
   /// One line "Section/Subsection/Key = value" for each of used_values(), with blanks in the value
   /// removed and an input file given by a checksum of its content. Equal lines mean equal input.
+  /// A key at its default is left out, so that a version with more keys gives the same lines.
   std::vector<std::string> fingerprint() const;
 
 private:

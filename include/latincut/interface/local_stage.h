@@ -28,6 +28,10 @@ public:
   const Vector &scales() const { return norm_scales; }
   double norm(const Vector &vector) const;
 
+  /// A change stands for a misfit of half itself in the traction, and of that over k in the
+  /// displacement. This is the energy norm that they have in waves as short as the cells.
+  double energy_of(const Vector &change) const;
+
   // The following refer to the last evaluate().
 
   /// The law's answer at a point if `extra` is added to the trial traction.

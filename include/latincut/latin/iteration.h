@@ -31,6 +31,10 @@ struct Outcome
   bool converged = false;
   unsigned int iterations = 0;
   double residual = 0;
+  /// What the residual was to reach.
+  double tolerance = 0;
+  /// The energy norm of the misfit that is left on the interfaces, if it varies from cell to cell.
+  double error = 0;
   /// Why it did not converge.
   std::string failure;
 };

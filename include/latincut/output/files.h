@@ -22,8 +22,12 @@ void write_file_on_root(const std::filesystem::path &file, const std::string &co
 /// Collective. Makes the folder and throws an InputError if files cannot be written in it.
 void prepare_folder(const std::filesystem::path &folder);
 
+/// Whether a run that writes into `folder` would replace or remove the file.
+bool is_result_file(const std::filesystem::path &file, const std::filesystem::path &folder);
+
 /// Collective. Removes the files that an earlier run wrote, which are known by their names, and no
-/// others. With `kept_steps` > 0, the checkpoint and the fields of that many steps stay.
+/// others. With `kept_steps` > 0, the checkpoint, interfaces.csv and the fields of that many steps
+/// stay.
 void remove_old_results(const std::filesystem::path &folder, unsigned int kept_steps = 0);
 
 /// Collective. The same for the folders of an earlier study's runs.
