@@ -7,19 +7,18 @@ class Camera {
     this.projected = new Float32Array(model.positions.length);
   }
 
-  // Frames the bodies, with and without their displacement.
+  // Frames the deformed bodies.
   reset(magnification) {
     [this.yaw, this.pitch] = this.model.dimension === 2 ? [0, Math.PI / 2] : [0.55, 0.45];
     Object.assign(this, {zoom: 1, pan: [0, 0], centre: [0, 0]});
     const low = [Infinity, Infinity];
     const high = [-Infinity, -Infinity];
-    for (const factor of [0, magnification])
-      this.project(this.directions().map(row => [...row, 0]), factor).forEach((value, index) => {
-        if (index % 3 < 2) {
-          low[index % 3] = Math.min(low[index % 3], value);
-          high[index % 3] = Math.max(high[index % 3], value);
-        }
-      });
+    const points = this.project(this.directions().map(row => [...row, 0]), magnification);
+    for (const axis of [0, 1])
+      for (let index = axis; index < points.length; index += 3) {
+        low[axis] = Math.min(low[axis], points[index]);
+        high[axis] = Math.max(high[axis], points[index]);
+      }
     this.centre = low.map((value, axis) => (value + high[axis]) / 2);
     this.span = low.map((value, axis) => high[axis] - value);
   }
@@ -47,7 +46,7 @@ class Camera {
 
   // The three rows of the affine map to pixels.
   toPixels(width, height) {
-    const scale = 0.9 * this.zoom * Math.min(width / this.span[0], height / this.span[1]);
+    const scale = 0.88 * this.zoom * Math.min(width / this.span[0], height / this.span[1]);
     const shifts = [width, height].map(
       (length, axis) => length / 2 + height * this.pan[axis] - scale * this.centre[axis]);
     return this.directions().map(
@@ -55,8 +54,11 @@ class Camera {
   }
 
   project(rows, magnification) {
-    const {positions, displacements} = this.model;
-    rows.forEach(([x, y, z, shift], axis) => {
+    const {positions, displacements, bodies, dimension} = this.model;
+    // Where flat bodies overlap, the later one lies on top.
+    if (dimension === 2)
+      bodies.forEach((body, vertex) => this.projected[3 * vertex + 2] = body);
+    rows.slice(0, dimension).forEach(([x, y, z, shift], axis) => {
       for (let start = 0; start < positions.length; start += 3)
         this.projected[start + axis] = shift +
           x * (positions[start] + magnification * displacements[start]) +

@@ -1,8 +1,11 @@
 // The picture of the deformed bodies, with its controls.
 'use strict';
 
-// True scale if the displacement shows at that, or else a round factor that makes it show.
+// True scale if the displacement shows at that, or else a round factor that makes it show. A body
+// that has drifted away is brought back into view.
 function firstMagnification(relativeDisplacement) {
+  if (relativeDisplacement > 1)
+    return roundBelow(0.3 / relativeDisplacement);
   const wanted = 0.05 / relativeDisplacement;
   return wanted >= 2 && Number.isFinite(wanted) ? roundBelow(wanted) : 1;
 }
