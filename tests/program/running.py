@@ -79,11 +79,11 @@ class Program:
         return words
 
     def start(self, *arguments, status=0, ranks=1, output="out", **options):
-        """Runs the program with just these arguments, and checks its exit status."""
+        """Runs the program with just these arguments, and checks its exit status, if given."""
         done = subprocess.run(
             self.command(arguments, ranks), cwd=self.directory, stdin=subprocess.DEVNULL,
             capture_output=True, encoding="utf-8", timeout=PATIENCE, **options)
-        assert done.returncode == status, done.stdout + done.stderr
+        assert status in (None, done.returncode), done.stdout + done.stderr
         return Run(done.returncode, done.stdout, done.stderr, self.directory / output)
 
     def run(self, file, *settings, output="out", threads=1, **options):

@@ -26,6 +26,8 @@ def test_body_that_is_pulled_off(latincut, ranks, tolerance):
     run = latincut.run(BLOCKS, LOADED, "Boundary conditions/press/Pressure=-0.01",
                        f"Solver/Tolerance={tolerance}", status=3, ranks=ranks)
     assert_failed(run, "no equilibrium", "'punch'")
+    # How far it has drifted says nothing of the model.
+    assert run.summary["warnings"] == []
 
 
 def test_body_that_friction_cannot_hold(latincut):
@@ -35,6 +37,11 @@ def test_body_that_friction_cannot_hold(latincut):
     assert held.summary["boundaries"]["floor"]["reaction"] == pytest.approx([-0.006, 0.02], 1e-3)
     assert_failed(latincut.run(BLOCKS, *settings, "Interfaces/Friction coefficient=0.27", status=3),
                   "'punch'")
+
+
+def test_disc_that_its_load_spins(latincut):
+    run = latincut.run(DISC, "Bodies/disc/Body force=-0.01 * y, 0.01 * x", status=3)
+    assert_failed(run, "no equilibrium", "'disc'", "friction")
 
 
 def test_out_of_iterations_writes_the_last_iterate(latincut):

@@ -99,7 +99,8 @@ def test_read_only_folder_is_found_before_the_solve(latincut):
     assert "iteration" not in run.stdout
 
 
-@pytest.mark.parametrize("room", [100, 3000, 12000])
+@pytest.mark.parametrize("room", [100, 3000, 12000, 100000],
+                         ids=["parameters", "fields", "checkpoint", "report"])
 def test_full_disk_gives_status_1_and_no_half_written_file(latincut, room):
     def fill_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
@@ -108,5 +109,6 @@ def test_full_disk_gives_status_1_and_no_half_written_file(latincut, room):
     run.says("cannot write", "File too large")
     found = contents(run.folder)
     assert [name for name in found if "partial" in name or len(found[name]) == room] == []
-    assert "summary.json" not in found or run.summary["converged"] is False
+    if "summary.json" in found:
+        assert run.summary["converged"] == (len(run.summary["steps"]) == 6)
     assert "Converged" not in run.stdout
