@@ -1,0 +1,146 @@
+// The answer depends neither on the linear solver, nor on the coarse problem, nor on the units.
+
+#include "problems.h"
+
+using namespace latincut;
+using namespace latincut::tests;
+
+namespace
+{
+/// An eighth of a ball in a cube, which is pressed from above.
+Settings ball_in_cube(const unsigned int cells)
+{
+  return grid(3, Triple(1, 1, 1) * cells) + level_set("ball", "sqrt(x^2 + y^2 + z^2) - 0.7") +
+         body("matrix", 1, 0.3, "background") + body("ball", 4, 0.3) + rollers(3) +
+         condition("top", "y max", "Displacement = free, -0.001, free");
+}
+
+void compare_solvers(const std::string &name, const Settings &settings)
+{
+  const auto solve_with = [&](const std::string &solver)
+  { return solve(settings + tolerance(1e-7) + line("Solver/Linear solver = ", solver)); };
+  const Json direct = solve_with("direct");
+  for (const std::string solver : {"amg", "multigrid"})
+  {
+    const Json iterative = solve_with(solver);
+    const std::string what = text(name, ", ", solver);
+    check(what + " iterates",
+          number(iterative, "linear_iterations") > number(direct, "linear_iterations"));
+    check_relative(what + ": energy", number(iterative, "strain_energy"),
+                   number(direct, "strain_energy"), 1e-5);
+    check_relative(what + ": reaction", triple(iterative, "boundaries/bottom/reaction"),
+                   triple(direct, "boundaries/bottom/reaction"), 1e-5);
+  }
+}
+
+/// The larger bodies have over 2,000 unknowns, below which amg only factorises.
+void linear_solvers()
+{
+  check_relative("the ellipse has its known reaction",
+                 number(solve(ellipse(40)), "boundaries/top/reaction/1"), ellipse_reaction, 0.005);
+  compare_solvers("ellipse", ellipse(48));
+  compare_solvers("disc, degree 2, hanging nodes",
+                  disc_in_ring(24) + degree_of(2) + "Mesh/Interface refinements = 1\n");
+  compare_solvers("ball", ball_in_cube(9));
+}
+
+/// Unit cubes "b0", "b1", ... in a row along x, the first of them clamped.
+Settings chain(const unsigned int count, const Triple &cells)
+{
+  Settings settings = grid(2, cells, Triple(count, 1, 0)) + body("b0", 1e6, 0, "background") +
+                      condition("root", "x min", "Displacement = 0, 0");
+  for (unsigned int index = 1; index < count; ++index)
+    settings += level_set(text("b", index), text(index, " - x")) + body(text("b", index), 1e6, 0);
+  return settings;
+}
+
+void coarse_problem()
+{
+  const Settings on = "Solver/Coarse problem = true\n";
+  const Settings off = "Solver/Coarse problem = false\n";
+  const Json with = solve(ellipse(20) + tolerance(1e-8) + on);
+  const Json without = solve(ellipse(20) + tolerance(1e-8) + off);
+  for (const std::string key : {"strain_energy", "interfaces/matrix:inclusion/max_opening",
+                                "interfaces/matrix:inclusion/max_pressure"})
+    check_relative("the coarse problem keeps " + key, number(with, key), number(without, key),
+                   1e-5);
+
+  const Json pulled = solve(two_layers(2) + condition("top", "y max", "Displacement = 0, 0.01") +
+                            tolerance(1e-8) + on);
+  check_relative("an open contact opens fully",
+                 number(pulled, "interfaces/lower:upper/max_opening"), 0.01, 1e-6);
+  // Glued, it would carry 10.
+  check_near("an open contact carries nothing", number(pulled, "boundaries/top/reaction/1"), 0,
+             1e-6);
+
+  const auto pressed = [&](const unsigned int count)
+  {
+    return solve(chain(count, Triple(3 * count + 1, 3, 0)) + tolerance(1e-6) + on +
+                 condition("tip", "x max", "Pressure = 1"));
+  };
+  const Json long_chain = pressed(32);
+  check_relative("a chain of 32 shortens by F L / E A",
+                 number(long_chain, "boundaries/tip/mean_displacement/0"), -32e-6, 1e-5);
+  check_between("it takes at most twice the iterations of a chain of 4",
+                number(long_chain, "iterations") / number(pressed(4), "iterations"), 0, 2);
+}
+
+/// Timoshenko: the tip deflects by P L^3 / (3 E I) + 6 P L / (5 G A).
+void cantilever()
+{
+  const double length = 30;
+  const Json beam = solve(chain(length, {67, 2, 0}) + degree_of(2) + "Interfaces/Law = bonded\n" +
+                          condition("tip", "x max", "Traction = 0, 1"));
+  check_relative("a cantilever of 30 bonded bodies bends as a beam",
+                 number(beam, "boundaries/tip/mean_displacement/1"),
+                 (4 * std::pow(length, 3) + 2.4 * length) / 1e6, 0.002);
+  check_relative("its root carries the load", number(beam, "boundaries/root/reaction/1"), -1,
+                 0.002);
+}
+
+/// A ball or disc in a block, with lengths and stresses in the given units.
+Json in_units(const unsigned int dim, const std::string &law, const double length,
+              const double stress)
+{
+  const double cells = dim == 2 ? 12 : 4;
+  return solve(grid(dim, Triple(1, 1, 1) * cells, Triple(1, 1, 1) * length) + rollers(dim) +
+               line("Level sets/ball/Shape = ball") +
+               line("Level sets/ball/Radius = ", 0.7 * length) +
+               body("matrix", stress, 0.3, "background") + body("ball", 4 * stress, 0.3) +
+               condition("top", "y max",
+                         "Displacement = " + components(dim, "free", -0.001 * length, "free")) +
+               (law == "coulomb" ? coulomb(0.3) : cohesive(2e-4 * stress, 3e-7 * stress * length)));
+}
+
+void units(const unsigned int dim, const std::string &law)
+{
+  const Json plain = in_units(dim, law, 1, 1);
+  for (const auto &[length, stress] : {std::pair(1e3, 1e9), std::pair(1e-6, 1e-3)})
+  {
+    const Json scaled = in_units(dim, law, length, stress);
+    const std::string name =
+        text(dim, "D, ", law, ", lengths x ", length, ", moduli x ", stress, ": ");
+    const double energy = stress * std::pow(length, dim);
+    for (const auto &[key, unit] :
+         std::map<std::string, double>{{"strain_energy", energy},
+                                       {"interfaces/matrix:ball/dissipated_energy", energy},
+                                       {"interfaces/matrix:ball/force/1", energy / length},
+                                       {"estimated_error", 1},
+                                       {"iterations", 1}})
+      check_relative(name + key, number(scaled, key) / unit, number(plain, key), 1e-6);
+  }
+}
+} // namespace
+
+int main(int argc, char **argv)
+{
+  return run(argc, argv,
+             []
+             {
+               linear_solvers();
+               coarse_problem();
+               cantilever();
+               units(2, "cohesive");
+               units(3, "coulomb");
+             });
+}
