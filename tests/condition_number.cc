@@ -35,7 +35,7 @@ void against_dense(const std::string &what, const Settings &settings)
 {
   Log log(true);
   const Problem<dim> problem(parameters(settings), log);
-  const auto mesh = make_mesh(problem, log);
+  const auto mesh = make_mesh(problem);
   const Discretization<dim> discretization(problem, *mesh, log);
   const LinearStage<dim> stage(discretization.bulk, discretization.boundary,
                                discretization.interfaces.springs(), LinearSolverChoice::direct,

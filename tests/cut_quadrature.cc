@@ -35,7 +35,7 @@ Integrals integrate(const Settings &settings)
 {
   Log log(true);
   const Problem<dim> problem(parameters(settings), log);
-  const auto mesh = make_mesh(problem, log);
+  const auto mesh = make_mesh(problem);
   const CutMesh<dim> cut_mesh(*mesh, problem.regions, problem.method.cut, log);
   const double degree = problem.method.cut.degree;
   const auto function = [degree](const Point<dim> &point)
