@@ -98,18 +98,21 @@ void cantilever()
                  0.002);
 }
 
-/// A ball or disc in a block, with lengths and stresses in the given units.
+/// A ball or disc in a block, with lengths and stresses in the given units. It lies off the
+/// diagonal, where rounding would choose between equally good quadrature rules.
 Json in_units(const unsigned int dim, const std::string &law, const double length,
               const double stress)
 {
   const double cells = dim == 2 ? 12 : 4;
-  return solve(grid(dim, Triple(1, 1, 1) * cells, Triple(1, 1, 1) * length) + rollers(dim) +
-               line("Level sets/ball/Shape = ball") +
-               line("Level sets/ball/Radius = ", 0.7 * length) +
-               body("matrix", stress, 0.3, "background") + body("ball", 4 * stress, 0.3) +
-               condition("top", "y max",
-                         "Displacement = " + components(dim, "free", -0.001 * length, "free")) +
-               (law == "coulomb" ? coulomb(0.3) : cohesive(2e-4 * stress, 3e-7 * stress * length)));
+  return solve(
+      grid(dim, Triple(1, 1, 1) * cells, Triple(1, 1, 1) * length) + rollers(dim) +
+      line("Level sets/ball/Shape = ball") +
+      line("Level sets/ball/Center = ", components(dim, Triple(0.03, 0.02, 0.05) * length)) +
+      line("Level sets/ball/Radius = ", 0.7 * length) + body("matrix", stress, 0.3, "background") +
+      body("ball", 4 * stress, 0.3) +
+      condition("top", "y max",
+                "Displacement = " + components(dim, "free", -0.001 * length, "free")) +
+      (law == "coulomb" ? coulomb(0.3) : cohesive(2e-4 * stress, 3e-7 * stress * length)));
 }
 
 void units(const unsigned int dim, const std::string &law)
@@ -124,7 +127,7 @@ void units(const unsigned int dim, const std::string &law)
     for (const auto &[key, unit] :
          std::map<std::string, double>{{"strain_energy", energy},
                                        {"interfaces/matrix:ball/dissipated_energy", energy},
-                                       {"interfaces/matrix:ball/force/1", energy / length},
+                                       {"interfaces/matrix:ball/max_pressure", stress},
                                        {"estimated_error", 1},
                                        {"iterations", 1}})
       check_relative(name + key, number(scaled, key) / unit, number(plain, key), 1e-6);
