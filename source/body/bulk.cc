@@ -7,7 +7,8 @@ namespace latincut
 template <int dim>
 Bulk<dim>::Bulk(const Space<dim> &space, const std::vector<BodyModel<dim>> &models,
                 const double ghost_penalty)
-    : space(space), models(models), ghost_penalty(ghost_penalty),
+    : space(space), models(models),
+      ghost_penalty(ghost_penalty / (space.basis.degree * space.basis.degree)),
       piece_parts(space.cut_mesh.pieces().size()), piece_moduli(piece_parts.size())
 {
   const CutMesh<dim> &cut_mesh = space.cut_mesh;

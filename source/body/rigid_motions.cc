@@ -134,33 +134,6 @@ bool RigidMotions<dim>::is_loose(const std::size_t piece) const
 }
 
 template <int dim>
-typename RigidMotions<dim>::Motion
-RigidMotions<dim>::Group::modes_at(const Point<dim> &point, const unsigned int component) const
-{
-  const Tensor<1, dim> arm = (point - centre) / radius;
-  Motion modes;
-  modes[component] = 1;
-  // Rotation r turns axis r towards the next one.
-  for (unsigned int from = 0; from < n_modes - dim; ++from)
-  {
-    const unsigned int to = (from + 1) % dim;
-    modes[dim + from] = component == to ? arm[from] : component == from ? -arm[to] : 0;
-  }
-  return modes;
-}
-
-template <int dim>
-typename RigidMotions<dim>::Motion
-RigidMotions<dim>::modes_along(const std::size_t piece, const Point<dim> &point,
-                               const Tensor<1, dim> &direction) const
-{
-  Motion modes;
-  for (unsigned int component = 0; component < dim; ++component)
-    modes += direction[component] * pieces.groups[piece].modes_at(point, component);
-  return modes;
-}
-
-template <int dim>
 std::vector<typename RigidMotions<dim>::Motion>
 RigidMotions<dim>::free_motions(const std::size_t piece, const MotionMatrix &resistance) const
 {

@@ -136,7 +136,8 @@ Outcome Simulation<dim>::solve_in_halves(const double end_time, const double tol
 template <int dim>
 void Simulation<dim>::update_estimate()
 {
-  measured = log.timed("results", [&] { return measure(solution(), log); });
+  cautions.clear();
+  measured = log.timed("results", [&] { return measure(solution(), cautions); });
   estimate = log.timed("error estimate", [&] { return estimate_error(solution()); });
   energy_norm =
       std::sqrt(2 * std::max(measured["strain_energy"].get<double>(), state.largest_energy));
@@ -268,6 +269,10 @@ Json Simulation<dim>::results(const Outcome &outcome)
                  {"substeps", substeps}};
   if (!outcome.converged)
     result["failure"] = outcome.failure;
+  // A body that drifts away has moved too far, but that is not the news.
+  if (!outcome.drifts)
+    for (const auto &[topic, warning] : cautions)
+      log.warn_once(topic, warning);
   result.update(measured);
   result["probes"] = current->probes.measure(state.displacement);
   result["estimated_error"] = relative_error;

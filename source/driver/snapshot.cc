@@ -45,7 +45,7 @@ Snapshot take_snapshot(const LocalStage<dim> &local, const LatinState &state)
            {resized<3>(tensor_at<dim>(state.z, point)),
             resized<3>(tensor_at<dim>(state.z, n_points + point))},
            resized<3>(local.traction(point)),
-           interfaces.sheets()[patch.sheet].k,
+           patch.k,
            local.history.empty() ? History() : local.history[point]});
     }
   return snapshot;
@@ -77,7 +77,7 @@ void restore_snapshot(const Snapshot &snapshot, LocalStage<dim> &local, LatinSta
   const auto take = [&](const std::size_t point, const PointState &old)
   {
     // z = F + k W, where F and W stay and k may change with the mesh.
-    const double growth = interfaces.sheets()[patch_of[point]->sheet].k / old.k - 1;
+    const double growth = patch_of[point]->k / old.k - 1;
     add_at(state.z, point, resized<dim>(old.z[0] + growth * (old.z[0] - old.traction)));
     add_at(state.z, n_points + point, resized<dim>(old.z[1] + growth * (old.z[1] + old.traction)));
     if (local.history.empty())

@@ -112,15 +112,22 @@ void add_volumes(CutCell<dim> &result, const Clipping<dim> &clipping, const doub
 template <int dim>
 void add_surface_points(CutCell<dim> &result, typename CutCell<dim>::Surface surface,
                         const SimplexMap<dim, dim - 1> &map, const Lattice<dim> &lattice,
-                        const CellBox &box, const unsigned int count)
+                        const CellBox &box, const unsigned int count,
+                        const Tensor<1, dim> &outwards)
 {
   for (const QuadraturePoint<dim - 1> &point : simplex_rule<dim - 1>(count))
   {
     std::array<Tensor<1, dim>, dim - 1> tangents;
     const Point<dim> unit = map(point.unit, tangents);
+    const Tensor<1, dim> area = area_vector<dim>(tangents);
     // The normal of a smaller facet would be rounding noise.
-    if (const Tensor<1, dim> area = area_vector<dim>(tangents); area.norm() > 1e-13)
-      surface.points.push_back(surface_point(lattice, box, unit, point.weight * area));
+    if (area.norm() <= 1e-13)
+      continue;
+    // On a fold the normal is turned round and the weight negated, which keeps their product. A
+    // large facet that opposes the level set is no fold, but a feature that the mesh misses.
+    const double sign = area * outwards < 0 && area.norm() < 0.2 ? -1 : 1;
+    surface.points.push_back(surface_point(lattice, box, unit, sign * point.weight * area));
+    surface.points.back().weight *= sign;
   }
   const auto same = std::find_if(result.surfaces.begin(), result.surfaces.end(),
                                  [&](const auto &other)
@@ -192,8 +199,10 @@ CutCell<dim> cut_by_clipping(const Mesh<dim> &mesh, const Regions<dim> &regions,
         surface.outer.is_body()
             ? (settings.interface_points > 0 ? settings.interface_points : exact)
             : std::max(exact, settings.degree + 2);
+    const bool may_fold = settings.degree > 1 && facet.face == no_index && facet.outer.is_body();
     add_surface_points(result, std::move(surface),
-                       SimplexMap<dim, dim - 1>(clipping, facet.vertices), lattice, box, count);
+                       SimplexMap<dim, dim - 1>(clipping, facet.vertices), lattice, box, count,
+                       may_fold ? clipping.outwards(facet) : Tensor<1, dim>());
   }
   return result;
 }

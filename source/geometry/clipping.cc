@@ -244,6 +244,25 @@ Phase Clipping<dim>::phase_on_face(const unsigned int face, const Point<dim> &un
 }
 
 template <int dim>
+Tensor<1, dim> Clipping<dim>::outwards(const Facet &facet) const
+{
+  const Side &side = side_of(facet);
+  const Phase enclosed = regions.phase(side.region, side.part);
+  if (enclosed != facet.inner && enclosed != facet.outer)
+    return {};
+  // A long step passes over the roughness of a scanned surface.
+  const Point<dim> &unit = vertices[facet.vertices[0]].unit;
+  Tensor<1, dim> gradient;
+  for (unsigned int axis = 0; axis < dim; ++axis)
+  {
+    const Tensor<1, dim> step = 0.2 * Point<dim>::unit_vector(axis);
+    gradient[axis] = evaluate(__builtin_ctzll(facet.zeros), unit + step) -
+                     evaluate(__builtin_ctzll(facet.zeros), unit - step);
+  }
+  return enclosed == facet.inner ? gradient : -gradient;
+}
+
+template <int dim>
 void Clipping<dim>::curve_edges()
 {
   std::map<Edge, std::uint64_t> surfaces;

@@ -103,12 +103,14 @@ void Filter<dim>::number_nodes()
 
   for (std::size_t patch = 0; patch < patches.size(); ++patch)
   {
+    // The projection is orthogonal in the iteration's norm, whose weight is 1 / k.
+    const double scale = interfaces.sheets()[patches[patch].sheet].k / patches[patch].k;
     trace.add_group(&cell_nodes[patch * space.n_shapes()]);
     for (std::size_t point = patches[patch].begin; point < patches[patch].end; ++point)
       space.values(host(patch),
                    space.lattice.unit(space.cut_mesh.parts()[host(patch)].box,
                                       interfaces.points()[point].position),
-                   trace.add_point(interfaces.points()[point].weight));
+                   trace.add_point(scale * std::abs(interfaces.points()[point].weight)));
   }
 }
 
@@ -277,15 +279,16 @@ BlockMatrix Filter<dim>::assemble(const std::size_t index) const
         }
       for (std::size_t i = 0; i < n_shapes; ++i)
         for (std::size_t j = 0; j < n_shapes; ++j)
-          scalar[i * n_shapes + j] += 1e-3 * weight * point.weight *
+          scalar[i * n_shapes + j] += 1e-3 * weight * std::abs(point.weight) *
                                       (slopes[0][i] * slopes[0][j] + slopes[1][i] * slopes[1][j]);
-      area += point.weight;
+      area += std::abs(point.weight);
 
       if constexpr (width > 1)
       {
         const Tensor<2, dim> plane =
-            point.weight * (identity_times<dim>(1) -
-                            (1 - 1e-3 * weight) * outer_product(point.normal, point.normal));
+            trace.weight(place) * identity_times<dim>(1) -
+            (trace.weight(place) - 1e-3 * weight * std::abs(point.weight)) *
+                outer_product(point.normal, point.normal);
         double *entry = tangential.data();
         for (std::size_t i = 0; i < n_shapes; ++i)
           for (std::size_t j = 0; j < n_shapes; ++j)

@@ -57,7 +57,7 @@ void Interfaces<dim>::sort_into_sheets(const std::vector<Contact<dim>> &contacts
                              cut_mesh.parts()[contact.parts[1]].piece, rule, side.region, side.part,
                              side.side});
             all_patches.push_back({0, contact.surface, contact.parts, all_points.size(),
-                                   all_points.size() + points.size()});
+                                   all_points.size() + points.size(), 0});
             all_points.insert(all_points.end(), points.begin(), points.end());
           }
         }
@@ -98,6 +98,7 @@ void Interfaces<dim>::measure_sheets()
 {
   const CutMesh<dim> &cut_mesh = bulk.space.cut_mesh;
   std::vector<double> areas(all_sheets.size());
+  std::vector<double> sizes(all_sheets.size());
   std::vector<double> sections(all_sheets.size());
   for (const Patch &patch : all_patches)
   {
@@ -105,14 +106,18 @@ void Interfaces<dim>::measure_sheets()
     sections[patch.sheet] +=
         cut_mesh.mesh.lattice.volume(cell) / cut_mesh.mesh.lattice.longest_edge(cell);
     for (std::size_t point = patch.begin; point < patch.end; ++point)
+    {
       areas[patch.sheet] += all_points[point].weight;
+      sizes[patch.sheet] += std::abs(all_points[point].weight);
+    }
   }
   mpi::sum(areas);
+  mpi::sum(sizes);
   mpi::sum(sections);
   for (std::size_t sheet = 0; sheet < all_sheets.size(); ++sheet)
   {
     all_sheets[sheet].area = areas[sheet];
-    all_sheets[sheet].filling = areas[sheet] / sections[sheet];
+    all_sheets[sheet].filling = sizes[sheet] / sections[sheet];
   }
 }
 
@@ -121,36 +126,46 @@ void Interfaces<dim>::choose_search_directions(const std::optional<double> searc
                                                Log &log)
 {
   const CutMesh<dim> &cut_mesh = bulk.space.cut_mesh;
+  const auto spacing = [&](const std::uint32_t part)
+  {
+    return cut_mesh.mesh.lattice.longest_edge(cut_mesh.parts()[part].box) /
+           cut_mesh.settings.degree;
+  };
   // Each piece's area of interface, and the integral over it of the spacing of the nodes.
   std::vector<std::array<double, 2>> sums(cut_mesh.pieces().size(), {0, 0});
   for (const Patch &patch : all_patches)
-    for (const std::uint32_t index : patch.parts)
+    for (const std::uint32_t part : patch.parts)
       for (std::size_t point = patch.begin; point < patch.end; ++point)
       {
-        const Part &part = cut_mesh.parts()[index];
-        sums[part.piece][0] += all_points[point].weight;
-        sums[part.piece][1] += all_points[point].weight *
-                               cut_mesh.mesh.lattice.longest_edge(part.box) /
-                               cut_mesh.settings.degree;
+        sums[cut_mesh.parts()[part].piece][0] += std::abs(all_points[point].weight);
+        sums[cut_mesh.parts()[part].piece][1] += std::abs(all_points[point].weight) * spacing(part);
       }
   mpi::sum_doubles(sums);
 
-  for (Sheet &sheet : all_sheets)
+  // The best k for a wave of length l is about E / l. The waves run from the size of a cell to
+  // the depth of the thinner piece behind its interfaces, and k suits their geometric mean.
+  const auto choice_for = [&](const Sheet &sheet, const double cell)
   {
-    // The best k for a wave of length l is about E / l. The waves run from the size of a cell to
-    // the depth of the thinner piece behind its interfaces, and k suits their geometric mean.
     double compliance = 0;
     double depth = INFINITY;
-    double cell = INFINITY;
-    for (const std::uint32_t index : sheet.pieces)
+    for (const std::uint32_t piece : sheet.pieces)
     {
-      compliance += 0.5 / bulk.moduli()[index];
-      depth = std::min(depth, cut_mesh.pieces()[index].volume / sums[index][0]);
-      cell = std::min(cell, sums[index][1] / sums[index][0]);
+      compliance += 0.5 / bulk.moduli()[piece];
+      depth = std::min(depth, cut_mesh.pieces()[piece].volume / sums[piece][0]);
     }
     const double length = std::sqrt(cell * std::max(depth, cell / 2));
+    return search_direction.value_or(
+        std::max(0.6 / (compliance * length), 3 * rules[sheet.rule].law->least_search_direction()));
+  };
+  for (Patch &patch : all_patches)
+    patch.k = choice_for(all_sheets[patch.sheet],
+                         std::max(spacing(patch.parts[0]), spacing(patch.parts[1])));
+
+  for (Sheet &sheet : all_sheets)
+  {
+    const std::array<double, 2> &first = sums[sheet.pieces[0]];
+    sheet.k = choice_for(sheet, first[1] / first[0]);
     const double least = rules[sheet.rule].law->least_search_direction();
-    sheet.k = search_direction.value_or(std::max(0.6 / (compliance * length), 3 * least));
     if (sheet.k <= least)
       log.warn(text("the Search direction ", sheet.k,
                     " is not above Strength^2 / Fracture energy = ", least,
@@ -166,7 +181,7 @@ void Interfaces<dim>::tabulate_springs()
   all_springs.sides.fill(Trace(space.n_shapes()));
   for (const Patch &patch : all_patches)
   {
-    all_springs.stiffness.push_back(all_sheets[patch.sheet].k);
+    all_springs.stiffness.push_back(patch.k);
     // Across a void, normal forces act along one line from the two surfaces. Shear forces must act
     // at one point, or their moments would not balance; that is the middle of the void.
     const bool normal_only = rule(patch).law->tractions() == Law::Tractions::normal_only;

@@ -14,9 +14,8 @@ LocalStage<dim>::LocalStage(const Interfaces<dim> &interfaces, const InterfaceSc
   for (unsigned int side = 0; side < 2; ++side)
     for (const Patch &patch : interfaces.patches())
       for (std::size_t point = patch.begin; point < patch.end; ++point)
-        norm_scales.insert(
-            norm_scales.end(), dim,
-            std::sqrt(interfaces.points()[point].weight / interfaces.sheets()[patch.sheet].k));
+        norm_scales.insert(norm_scales.end(), dim,
+                           std::sqrt(std::abs(interfaces.points()[point].weight) / patch.k));
 }
 
 template <int dim>
@@ -38,7 +37,7 @@ Response LocalStage<dim>::respond(const Patch &patch, const std::size_t point,
 {
   const Tensor<1, dim> &normal = interfaces.points()[point].normal;
   const Tensor<1, dim> vector = tensor_at<dim>(trials, point) + extra;
-  Trial trial{vector * normal, {}, interfaces.sheets()[patch.sheet].k / 2, gaps[point]};
+  Trial trial{vector * normal, {}, patch.k / 2, gaps[point]};
   for (unsigned int axis = 0; axis < dim; ++axis)
     trial.tangential[axis] = vector[axis] - trial.normal * normal[axis];
   static const History none;
@@ -64,7 +63,7 @@ void LocalStage<dim>::evaluate(Vector &change, const Vector &z, const Vector &di
                [&](const std::size_t index)
                {
                  const Patch &patch = patches[index];
-                 const double k = interfaces.sheets()[patch.sheet].k;
+                 const double k = patch.k;
                  for (std::size_t entry = patch.begin * dim; entry < patch.end * dim; ++entry)
                  {
                    // F = z - k W on each side, and the trial traction is (y_1 - y_2) / 2 with y = F
@@ -116,7 +115,7 @@ double LocalStage<dim>::energy_of(const Vector &change) const
                  interfaces.bulk.moduli()[sheet.pieces[1]]) /
         space.lattice.shortest_edge(space.cut_mesh.parts()[patch.parts[0]].box);
     for (std::size_t point = patch.begin; point < patch.end; ++point)
-      sum += points[point].weight * (0.1 / stiffness + stiffness / (sheet.k * sheet.k)) *
+      sum += std::abs(points[point].weight) * (0.1 / stiffness + stiffness / (patch.k * patch.k)) *
              (tensor_at<dim>(change, point).norm_square() +
               tensor_at<dim>(change, points.size() + point).norm_square()) /
              4;

@@ -1,4 +1,5 @@
 #include <latincut/base/error.h>
+#include <latincut/base/threads.h>
 #include <latincut/interface/spins.h>
 
 namespace latincut
@@ -29,12 +30,12 @@ Spins<dim>::Spins(const Interfaces<dim> &interfaces, const RigidMotions<dim> &ri
       const auto square = [&](const Tensor<1, dim> &direction)
       {
         const Motion modes = rigid_motions.modes_along(piece, point.position, direction);
-        return outer_product(point.weight * modes, modes);
+        return outer_product(std::abs(point.weight) * modes, modes);
       };
       Matrix whole;
       for (unsigned int axis = 0; axis < dim; ++axis)
         whole += square(Point<dim>::unit_vector(axis));
-      products[piece].whole += interfaces.sheets()[patch.sheet].k * whole;
+      products[piece].whole += patch.k * whole;
       products[piece].on_discrete += square(point.normal);
       // Level sets may be costly, and two points of a patch tell enough.
       if (index == patch.begin || index + 1 == patch.end)
@@ -84,21 +85,50 @@ void Spins<dim>::check_loads() const
 }
 
 template <int dim>
-template <typename Visit>
-void Spins<dim>::for_each_term(const Visit &visit) const
+template <typename Traction>
+std::vector<typename Spins<dim>::Motion> Spins<dim>::projected(const Traction &traction) const
 {
-  for (const auto &patch : interfaces.patches())
-    for (unsigned int side = 0; side < 2; ++side)
-    {
-      const auto &sheet = interfaces.sheets()[patch.sheet];
-      const std::size_t piece = sheet.pieces[side];
-      for (std::size_t index = first_motion[piece]; index < first_motion[piece + 1]; ++index)
+  const auto &patches = interfaces.patches();
+  std::vector<Motion> work(first_motion.size() - 1);
+  make_in_parallel(
+      2 * patches.size(),
+      [&](const std::size_t index)
       {
-        const auto displacement = rigid_motions.displacement(piece, motions[index]);
-        for (std::size_t point = patch.begin; point < patch.end; ++point)
-          visit(index, side, point, sheet.k, displacement(interfaces.points()[point].position));
-      }
-    }
+        const auto &patch = patches[index / 2];
+        const std::size_t piece = interfaces.sheets()[patch.sheet].pieces[index % 2];
+        Motion sum;
+        for (std::size_t point = patch.begin; holds(piece) && point < patch.end; ++point)
+          sum += rigid_motions.modes_along(piece, interfaces.points()[point].position,
+                                           interfaces.points()[point].weight *
+                                               traction(patch.k, index % 2, point));
+        return std::pair(piece, sum);
+      },
+      [&work](std::size_t /*index*/, const auto &term) { work[term.first] += term.second; });
+  mpi::sum_doubles(work);
+
+  std::vector<Motion> amounts(work.size());
+  for (std::size_t piece = 0; piece < work.size(); ++piece)
+    for (std::size_t index = first_motion[piece]; index < first_motion[piece + 1]; ++index)
+      amounts[piece] += (work[piece] * motions[index]) * motions[index];
+  return amounts;
+}
+
+template <int dim>
+template <typename Use>
+void Spins<dim>::spread(const std::vector<Motion> &amounts, const Use &use) const
+{
+  parallel_for(interfaces.patches().size(), 128,
+               [&](const std::size_t index)
+               {
+                 const auto &patch = interfaces.patches()[index];
+                 for (unsigned int side = 0; side < 2; ++side)
+                 {
+                   const std::size_t piece = interfaces.sheets()[patch.sheet].pieces[side];
+                   const auto displacement = rigid_motions.displacement(piece, amounts[piece]);
+                   for (std::size_t point = patch.begin; holds(piece) && point < patch.end; ++point)
+                     use(side, point, patch.k * displacement(interfaces.points()[point].position));
+                 }
+               });
 }
 
 template <int dim>
@@ -108,25 +138,16 @@ void Spins<dim>::resist(Vector &change, const Vector &displacements) const
     return;
   // The spring takes half of what the law has left of the trial traction. Two pieces may share a
   // point, and together they must not take more than all.
-  const auto &points = interfaces.points();
-  const auto jump = [&points](const Vector &vector, const std::size_t point)
-  { return tensor_at<dim>(vector, points.size() + point) - tensor_at<dim>(vector, point); };
-  std::vector<double> amounts(motions.size());
-  for_each_term(
-      [&](const std::size_t index, unsigned int /*side*/, const std::size_t point, const double k,
-          const Tensor<1, dim> &shape)
-      {
-        amounts[index] += points[point].weight *
-                          (shape * (jump(change, point) / 4 + k / 2 * jump(displacements, point)));
-      });
-  mpi::sum(amounts);
-  for_each_term(
-      [&](const std::size_t index, unsigned int /*side*/, const std::size_t point, const double k,
-          const Tensor<1, dim> &shape)
-      {
-        add_at(change, point, amounts[index] * k * shape);
-        add_at(change, points.size() + point, -amounts[index] * k * shape);
-      });
+  const std::size_t n_points = interfaces.points().size();
+  const auto jump = [n_points](const Vector &vector, const std::size_t point)
+  { return tensor_at<dim>(vector, n_points + point) - tensor_at<dim>(vector, point); };
+  spread(projected([&](const double k, unsigned int /*side*/, const std::size_t point)
+                   { return jump(change, point) / 4 + k / 2 * jump(displacements, point); }),
+         [&](unsigned int /*side*/, const std::size_t point, const Tensor<1, dim> &traction)
+         {
+           add_at(change, point, traction);
+           add_at(change, n_points + point, -traction);
+         });
 }
 
 template <int dim>
@@ -134,19 +155,11 @@ void Spins<dim>::remove_moments(Vector &tractions) const
 {
   if (motions.empty())
     return;
-  const auto &points = interfaces.points();
-  std::vector<double> amounts(motions.size());
-  for_each_term(
-      [&](const std::size_t index, const unsigned int side, const std::size_t point, double /*k*/,
-          const Tensor<1, dim> &shape)
-      {
-        amounts[index] += points[point].weight *
-                          (shape * tensor_at<dim>(tractions, side * points.size() + point));
-      });
-  mpi::sum(amounts);
-  for_each_term([&](const std::size_t index, const unsigned int side, const std::size_t point,
-                    const double k, const Tensor<1, dim> &shape)
-                { add_at(tractions, side * points.size() + point, -amounts[index] * k * shape); });
+  const std::size_t n_points = interfaces.points().size();
+  spread(projected([&](double /*k*/, const unsigned int side, const std::size_t point)
+                   { return tensor_at<dim>(tractions, side * n_points + point); }),
+         [&](const unsigned int side, const std::size_t point, const Tensor<1, dim> &traction)
+         { add_at(tractions, side * n_points + point, -traction); });
 }
 
 template class Spins<2>;

@@ -36,7 +36,7 @@ bool CoarseProblem<dim>::update()
           const double tangential =
               response.status == Status::open || response.status == Status::slip ? sliding : 1;
           resistance[index] +=
-              points[point].weight *
+              std::abs(points[point].weight) *
               (identity_times<dim>(tangential) +
                (normal - tangential) * outer_product(points[point].normal, points[point].normal));
         }
@@ -78,13 +78,13 @@ void CoarseProblem<dim>::factorise()
     double area = 0;
     for (std::size_t point = patches[index].begin; point < patches[index].end; ++point)
     {
-      centre += points[point].weight * points[point].position;
-      area += points[point].weight;
+      centre += std::abs(points[point].weight) * points[point].position;
+      area += std::abs(points[point].weight);
     }
     const std::array shapes = {space.shapes(sheet.pieces[0], centre / area),
                                space.shapes(sheet.pieces[1], centre / area)};
     Coupling &coupling = couplings[{shapes[0][0].first, shapes[1][0].first}];
-    const Tensor<2, dim> spring = sheet.k / 2 * resistance[index];
+    const Tensor<2, dim> spring = patches[index].k / 2 * resistance[index];
     for (std::size_t i = 0; i < 2 * n_corners; ++i)
     {
       const auto &[node, value] = shapes[i / n_corners][i % n_corners];
@@ -121,7 +121,7 @@ Tensor<1, dim> CoarseProblem<dim>::traction_change(const Patch &patch, const std
 {
   const Tensor<1, dim> jump = tensor_at<dim>(moves, local.interfaces.points().size() + point) -
                               tensor_at<dim>(moves, point);
-  const double k = local.interfaces.sheets()[patch.sheet].k;
+  const double k = patch.k;
   return local.traction_of(local.respond(patch, point, step * k / 2 * jump), point) -
          tensor_at<dim>(tractions, point);
 }
@@ -217,7 +217,7 @@ void CoarseProblem<dim>::correct(Vector &z, Vector &displacement, const Vector &
   parallel_for(patches.size(), 128,
                [&](const std::size_t index)
                {
-                 const double k = local.interfaces.sheets()[patches[index].sheet].k;
+                 const double k = patches[index].k;
                  for (std::size_t point = patches[index].begin; point < patches[index].end; ++point)
                  {
                    const Tensor<1, dim> traction =

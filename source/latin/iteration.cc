@@ -126,6 +126,7 @@ private:
 
     const auto [piece, imbalance] = measure_imbalance();
     const bool balanced = imbalance <= std::clamp(10 * settings.tolerance, 1e-9, 1e-2);
+    outcome.drifts = !balanced;
     if (outcome.residual <= settings.tolerance && balanced)
     {
       // A rigid motion has no forces to compare with, so there rounding sets the end.
@@ -193,8 +194,11 @@ private:
       carried += points[point].weight * local.traction(point).norm();
     }
     mpi::sum(lack);
-    return tensor_at<dim>(lack, 0).norm() /
-           std::max(linear.external_force(state.displacement) / 4, 1e-2 * mpi::sum(carried));
+    const double unbalanced = tensor_at<dim>(lack, 0).norm();
+    const double external = linear.external_force(state.displacement);
+    // In a shrink fit there may be no reactions but what is unbalanced.
+    const double least = external > 20 * unbalanced ? 0 : 1e-2 * mpi::sum(carried);
+    return unbalanced / std::max(external / 4, least);
   }
 
   bool fail(const std::string &failure)

@@ -176,8 +176,9 @@ private:
     const Tensor<2, dim> acoustic = law.traction_map(point.normal, point.normal);
     const double h = space.lattice.width_along(parts[part].box, point.normal);
     // A surface sees half the jump that a face sees.
-    return point.weight * (2 * jump_weight * h * (residual * (invert(acoustic) * residual)) +
-                           (offset * (acoustic * offset)) / h);
+    return std::abs(point.weight) *
+           (2 * jump_weight * h * (residual * (invert(acoustic) * residual)) +
+            (offset * (acoustic * offset)) / h);
   }
 
   void add_boundaries()

@@ -84,7 +84,7 @@ std::vector<BodyPeaks> find_body_peaks(const Solution<dim> &solution)
 }
 
 template <int dim>
-void measure_bodies(Json &result, const Solution<dim> &solution, Log &log)
+void measure_bodies(Json &result, const Solution<dim> &solution, Cautions &cautions)
 {
   const auto sums = solution.bulk.integrate(solution.displacement);
   const std::vector<BodyPeaks> peaks = find_body_peaks(solution);
@@ -104,15 +104,16 @@ void measure_bodies(Json &result, const Solution<dim> &solution, Log &log)
                                       [](const BodyPeaks &first, const BodyPeaks &second)
                                       { return first.gradient < second.gradient; });
   if (worst->gradient > 0.05)
-    log.warn_once("strain", text("strain or rotation reaches ", std::round(100 * worst->gradient),
-                                 "% in body '",
-                                 solution.bulk.space.cut_mesh.bodies()[worst - peaks.begin()].name,
-                                 "', which is too large for the small-displacement model; the "
-                                 "result is that of linear theory, scaled up"));
+    cautions.emplace("strain",
+                     text("strain or rotation reaches ", std::round(100 * worst->gradient),
+                          "% in body '",
+                          solution.bulk.space.cut_mesh.bodies()[worst - peaks.begin()].name,
+                          "', which is too large for the small-displacement model; the "
+                          "result is that of linear theory, scaled up"));
 }
 
 template <int dim>
-void measure_interfaces(Json &result, const Solution<dim> &solution, Log &log)
+void measure_interfaces(Json &result, const Solution<dim> &solution, Cautions &cautions)
 {
   const Interfaces<dim> &interfaces = solution.local.interfaces;
   const std::vector<InterfaceValues<dim>> values = solution.interface_values();
@@ -158,7 +159,7 @@ void measure_interfaces(Json &result, const Solution<dim> &solution, Log &log)
         std::min(volumes[interfaces.pairs()[pair][0]], volumes[interfaces.pairs()[pair][1]]),
         1. / dim);
     if (peak.slip > 0.05 * size)
-      log.warn_once(
+      cautions.emplace(
           "slip",
           text("the slip on interface '", interfaces.pair_name(pair), "' reaches ",
                std::round(100 * peak.slip / size),
@@ -201,11 +202,11 @@ Json measure_geometry(const Interfaces<dim> &interfaces)
 }
 
 template <int dim>
-Json measure(const Solution<dim> &solution, Log &log)
+Json measure(const Solution<dim> &solution, Cautions &cautions)
 {
   Json result = measure_geometry(solution.local.interfaces);
-  measure_bodies(result, solution, log);
-  measure_interfaces(result, solution, log);
+  measure_bodies(result, solution, cautions);
+  measure_interfaces(result, solution, cautions);
   result["boundaries"] = Json::object();
   const auto resultants = solution.boundary.resultants(solution.displacement, solution.time);
   for (std::size_t index = 0; index < resultants.size(); ++index)
@@ -218,6 +219,6 @@ Json measure(const Solution<dim> &solution, Log &log)
 
 template Json measure_geometry(const Interfaces<2> &);
 template Json measure_geometry(const Interfaces<3> &);
-template Json measure(const Solution<2> &, Log &);
-template Json measure(const Solution<3> &, Log &);
+template Json measure(const Solution<2> &, Cautions &);
+template Json measure(const Solution<3> &, Cautions &);
 } // namespace latincut

@@ -43,6 +43,7 @@ public:
 
   const Space<dim> &space;
   const std::vector<BodyModel<dim>> &models;
+  /// gamma_g over the square of the degree. A stronger one would stiffen the cut cells of degree 2.
   const double ghost_penalty;
 
 private:

@@ -27,8 +27,14 @@ public:
   bool is_supported(const std::size_t piece) const { return pieces.groups[piece].free.empty(); }
 
   /// The displacement of each of a piece's modes along a direction.
-  Motion modes_along(std::size_t piece, const Point<dim> &point,
-                     const Tensor<1, dim> &direction) const;
+  Motion modes_along(const std::size_t piece, const Point<dim> &point,
+                     const Tensor<1, dim> &direction) const
+  {
+    Motion modes;
+    for (unsigned int component = 0; component < dim; ++component)
+      modes += direction[component] * pieces.groups[piece].modes_at(point, component);
+    return modes;
+  }
 
   /// The displacement in a motion of the piece, as a function of the point.
   auto displacement(const std::size_t piece, const Motion &motion) const
@@ -82,7 +88,19 @@ private:
     std::vector<Motion> free;
 
     /// One component of each mode's displacement at a point.
-    Motion modes_at(const Point<dim> &point, unsigned int component) const;
+    Motion modes_at(const Point<dim> &point, const unsigned int component) const
+    {
+      const Tensor<1, dim> arm = (point - centre) / radius;
+      Motion modes;
+      modes[component] = 1;
+      // Rotation r turns axis r towards the next one.
+      for (unsigned int from = 0; from < n_modes - dim; ++from)
+      {
+        const unsigned int to = (from + 1) % dim;
+        modes[dim + from] = component == to ? arm[from] : component == from ? -arm[to] : 0;
+      }
+      return modes;
+    }
   };
 
   struct Grouping

@@ -3,6 +3,7 @@
 #include <latincut/driver/checkpoint.h>
 #include <latincut/driver/discretization.h>
 #include <latincut/output/error_estimate.h>
+#include <latincut/output/quantities.h>
 
 namespace latincut
 {
@@ -85,6 +86,7 @@ private:
   unsigned int iterations = 0;
   unsigned int substeps = 0;
   Json measured;
+  Cautions cautions;
   ErrorEstimate estimate;
   /// Over the energy norm of the solution.
   double relative_error = 0;

@@ -56,6 +56,9 @@ public:
   /// The phase that takes up the given point of a face of the cell.
   Phase phase_on_face(unsigned int face, const Point<dim> &unit) const;
 
+  /// Roughly the direction out of `inner`, by the level set itself; zero where that does not tell.
+  Tensor<1, dim> outwards(const Facet &facet) const;
+
   /// The last level set's side among those of a facet.
   const Side &side_of(const Facet &facet) const
   {

@@ -12,6 +12,7 @@ struct SurfacePoint
 {
   Point<dim> position;
   Tensor<1, dim> normal;
+  /// Negative where a curved interface folds back over itself, as a sliver at a junction may.
   double weight;
 };
 

@@ -23,7 +23,7 @@ public:
     double area;
     /// The mean share of a cell's cross-section that it takes up.
     double filling;
-    /// The search direction.
+    /// The search direction in a cell of the mean size.
     double k;
   };
 
@@ -36,6 +36,8 @@ public:
     std::array<std::uint32_t, 2> parts;
     std::size_t begin;
     std::size_t end;
+    /// The search direction.
+    double k;
   };
 
   /// Collective. With no `search_direction`, each pair of pieces gets its own.

@@ -35,10 +35,14 @@ public:
 private:
   using Motion = typename RigidMotions<dim>::Motion;
 
-  /// Calls `visit(place of the motion, side, point, k, displacement in the motion)` for each point
-  /// of an interface and each motion of the piece on either side.
-  template <typename Visit>
-  void for_each_term(const Visit &visit) const;
+  /// For each piece, the sum of its motions times the work that `traction(k, side, point)` does in
+  /// them.
+  template <typename Traction>
+  std::vector<Motion> projected(const Traction &traction) const;
+
+  /// Calls `use(side, point, k u)` with the displacement u of each side's piece in its motion.
+  template <typename Use>
+  void spread(const std::vector<Motion> &amounts, const Use &use) const;
 
   const Interfaces<dim> &interfaces;
   const RigidMotions<dim> &rigid_motions;

@@ -35,6 +35,8 @@ struct Outcome
   double tolerance = 0;
   /// The energy norm of the misfit that is left on the interfaces, if it varies from cell to cell.
   double error = 0;
+  /// Whether a piece that only contact holds is out of balance.
+  bool drifts = false;
   /// Why it did not converge.
   std::string failure;
 };

@@ -5,15 +5,17 @@
 
 namespace latincut
 {
+using Cautions = std::map<std::string, std::string>;
+
 /// Collective. The keys of summary.json that need no solution: cells, dofs, the bodies' volumes and
 /// the interfaces' areas.
 template <int dim>
 Json measure_geometry(const Interfaces<dim> &interfaces);
 
 /// Collective. Those, and the energies, means, extremes and forces of bodies, interfaces and
-/// boundaries. Warns where the motion is too large for the model.
+/// boundaries. `cautions` gets a warning, by topic, where the motion is too large for the model.
 template <int dim>
-Json measure(const Solution<dim> &solution, Log &log);
+Json measure(const Solution<dim> &solution, Cautions &cautions);
 
 template <int dim>
 Json to_json(const Tensor<1, dim> &vector)

@@ -2,6 +2,7 @@
 
 #include <latincut/geometry/sources/file_content.h>
 #include <latincut/geometry/sources/messages.h>
+#include <latincut/input/text_file.h>
 
 #include <boost/algorithm/string/predicate.hpp>
 
@@ -164,6 +165,23 @@ void copy_obj_geometry(std::istream &original, std::ostream &copy)
   if (highest_use.first > n_vertices)
     refuse(highest_use.second);
 }
+
+/// Whether a text file that starts so is in UTF-16, or ends its lines with a carriage return alone.
+bool needs_decoding(const std::string &start)
+{
+  return boost::algorithm::starts_with(start, "\xFF\xFE") ||
+         boost::algorithm::starts_with(start, "\xFE\xFF") ||
+         (start.find('\r') != std::string::npos &&
+          start.find_first_of(std::string("\n\0", 2)) == std::string::npos);
+}
+
+TriangleMesh read_decoded(const std::filesystem::path &file,
+                          TriangleMesh (*read)(const std::filesystem::path &))
+{
+  ScratchFile copy;
+  copy.stream() << read_text_file(file);
+  return read(copy.finish());
+}
 } // namespace
 
 TriangleMesh read_stl(const std::filesystem::path &file)
@@ -172,6 +190,9 @@ TriangleMesh read_stl(const std::filesystem::path &file)
   reader->MergingOff();
   const std::uintmax_t size = std::filesystem::file_size(file);
   const std::string start = read_file_part(file, 0, 1024);
+
+  if (needs_decoding(start))
+    return read_decoded(file, read_stl);
 
   // Binary files may begin with "solid" too, but their triangle count has a zero byte.
   if (start.find('\0') == std::string::npos)
@@ -209,6 +230,8 @@ TriangleMesh read_stl(const std::filesystem::path &file)
 TriangleMesh read_obj(const std::filesystem::path &file)
 {
   check_surface_size(file, 0);
+  if (needs_decoding(read_file_part(file, 0, 1024)))
+    return read_decoded(file, read_obj);
   std::ifstream original(file, std::ios::binary);
   ScratchFile copy;
   copy_obj_geometry(original, copy.stream());
