@@ -75,7 +75,7 @@ Integrals integrate(const Settings &settings)
         { return problem.regions.value(surface.side, point.position + step * point.normal); };
         if ((level(1e-6) > level(-1e-6)) !=
             (problem.regions.phase(surface.side.region) == surface.inner))
-          result.reversed_area += point.weight;
+          result.reversed_area += std::abs(point.weight);
       }
     }
   for (const auto &[index, defect] : defects)

@@ -26,7 +26,7 @@ file(CONFIGURE OUTPUT test_headers.cc CONTENT "")
 add_library(test_headers OBJECT EXCLUDE_FROM_ALL ${CMAKE_CURRENT_BINARY_DIR}/test_headers.cc)
 target_link_libraries(test_headers PRIVATE latincut)
 target_precompile_headers(test_headers
-  PRIVATE tests.h <latincut/base/tensor.h> <filesystem> <random>)
+  PRIVATE solve.h <latincut/base/tensor.h> <filesystem> <random>)
 
 get_directory_property(programs BUILDSYSTEM_TARGETS)
 list(FILTER programs INCLUDE REGEX "^library\\.[^.]+\\.(debug|release)$")

@@ -427,11 +427,10 @@ void check_records()
   const auto again = read(ParameterFile::from_text(file.used_values(), {}, "elsewhere/run.prm"));
   check_text("used values repeat the run", again.used_values(), file.used_values());
   // 0xCBF43926 is the published check value of CRC-32.
+  // A default is left out, so that a key added later does not orphan the checkpoints.
   check("fingerprint",
-        again.fingerprint() == Lines{"Dimension = 2", "Constants/q = 1/3",
-                                     "Test section/Test value = a#\\#b\\",
-                                     "Test section/Test file = crc32:3421780262,bytes:9",
-                                     "Test section/Test vector = 0,0"});
+        again.fingerprint() == Lines{"Constants/q = 1/3", "Test section/Test value = a#\\#b\\",
+                                     "Test section/Test file = crc32:3421780262,bytes:9"});
 }
 
 void check_reference()

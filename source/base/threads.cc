@@ -50,9 +50,15 @@ void set_thread_count(const unsigned int count)
   suppress_nested_threads();
 }
 
-unsigned int thread_count() { return dealii::MultithreadInfo::n_threads(); }
+unsigned int thread_count()
+{
+  return dealii::MultithreadInfo::n_threads();
+}
 
-void suppress_nested_threads() { call_if_loaded("omp_set_max_active_levels", 0); }
+void suppress_nested_threads()
+{
+  call_if_loaded("omp_set_max_active_levels", 0);
+}
 
 void parallel_ranges(const std::size_t size, const std::size_t grain, const RangeFunction &work)
 {
@@ -66,7 +72,8 @@ void parallel_ranges(const std::size_t size, const std::size_t grain, const Rang
   std::vector<std::exception_ptr> failures(n_ranges);
   dealii::parallel::apply_to_subranges(
       std::size_t{0}, n_ranges,
-      [&](const std::size_t first, const std::size_t last) {
+      [&](const std::size_t first, const std::size_t last)
+      {
         for (std::size_t range = first; range < last; ++range)
           try
           {
@@ -88,9 +95,9 @@ double parallel_sum(const std::size_t size, const std::size_t grain,
                     const std::function<double(std::size_t, std::size_t)> &term)
 {
   std::vector<double> terms((size + grain - 1) / grain);
-  parallel_ranges(size, grain, [&](const std::size_t begin, const std::size_t end) {
-    terms[begin / grain] = term(begin, end);
-  });
+  parallel_ranges(size, grain,
+                  [&](const std::size_t begin, const std::size_t end)
+                  { terms[begin / grain] = term(begin, end); });
   return std::accumulate(terms.begin(), terms.end(), 0.);
 }
 } // namespace latincut

@@ -12,7 +12,7 @@ const Declaration
                {"Cells", "", "one whole number an axis", "The cells of the background grid."},
                {"Refinements", "0", "whole number", "How often every cell is halved."},
                {"Interface refinements", "0", "whole number",
-                "How often the cells at interfaces and cut boundaries are halved after that."},
+                "How often the cells near interfaces and cut boundaries are halved after that."},
                {"Adaptive cycles", "0", "whole number",
                 "How often, at most, a load step refines the cells with the largest estimated "
                 "error and solves again."},

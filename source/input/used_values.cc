@@ -50,6 +50,13 @@ std::string without_blanks(const std::string &typed)
   value.erase(std::remove(value.begin(), value.end(), ' '), value.end());
   return value;
 }
+
+/// A vector's default is given for one component.
+bool is_default(const std::string &value, const std::string &default_value)
+{
+  const std::string pair = default_value + ',' + default_value;
+  return value == default_value || value == pair || value == pair + ',' + default_value;
+}
 } // namespace
 
 std::string used_values(const Section::Content &section, const std::string &indent)
@@ -79,7 +86,7 @@ std::vector<std::string> fingerprint(const Section::Content &section)
   {
     const std::string value =
         setting->file.empty() ? without_blanks(setting->value) : content_checksum(setting->file);
-    if (value != without_blanks(section.declared_key(setting->key).default_value))
+    if (!is_default(value, without_blanks(section.declared_key(setting->key).default_value)))
       lines.push_back(section.path(setting->key) + " = " + value);
   }
   for (const Section::Content *child : ordered_subsections(section))
