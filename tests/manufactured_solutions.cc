@@ -29,6 +29,6 @@ int main(int argc, char **argv)
                check_rates(2, 1, "Mesh/Refinements = 1\nStudy/Levels = 3\n");
                check_rates(2, 2, "Mesh/Refinements = 1\nStudy/Levels = 2\n");
                check_rates(3, 1, "Mesh/Refinements = 1\nStudy/Levels = 2\n");
-               check_rates(3, 2, "Study/Levels = 2\n");
+               check_rates(3, 2, "Mesh/Cells = 6, 6, 6\nStudy/Levels = 2\n");
              });
 }

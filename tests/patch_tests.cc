@@ -151,7 +151,7 @@ void with_hanging_nodes(const std::string &name, const Settings &settings)
   Log log(true);
   const Problem<dim> problem(
       parameters(settings + line("Mesh/Adaptive cycles = ", dim == 2 ? 3 : 1) +
-                 line("Mesh/Target error = 1e-5") +
+                 line("Mesh/Target error = 1e-7") +
                  line("Bodies/b/Body force = ",
                       components(dim, "(2 - t)*max(0, 0.3 - abs(x - 0.2) - abs(y - 0.5))", 0, 0))),
       log);

@@ -11,12 +11,12 @@ namespace
 void check_spin(const unsigned int degree, const std::string &quadrature)
 {
   // A void trims the box to the square, so the grid is not symmetric about the disc.
-  const Json summary =
-      solve(pressed_square(48 / degree) + degree_of(degree) + tolerance(1e-6) +
-            line("Mesh/Upper corner = 1.237, 1.2") + level_set("outside", "1.2 - x") +
-            level_set("disc", "sqrt(x^2 + (y - 0.113)^2) - 0.5") + body("disc", 5, 0.3) +
-            line("Discretization/Cut quadrature = ", quadrature) +
-            line("Output/Probes/above = 0, 0.413") + line("Output/Probes/below = 0, -0.187"));
+  const Json summary = solve(
+      pressed_square(48 / degree) + degree_of(degree) + tolerance(1e-6) +
+      line("Mesh/Upper corner = 1.237, 1.2") + level_set("outside", "1.2 - x") +
+      level_set("disc", "sqrt(x^2 + (y - 0.113)^2) - 0.5") + body("disc", 5, 0.3) +
+      line("Discretization/Cut quadrature = ", quadrature) +
+      line("Output/Probes/above/Point = 0, 0.413") + line("Output/Probes/below/Point = 0, -0.187"));
   const double turn = (number(summary, "probes/above/displacement/0") -
                        number(summary, "probes/below/displacement/0")) /
                       0.6;

@@ -109,11 +109,10 @@ void add_volumes(CutCell<dim> &result, const Clipping<dim> &clipping, const doub
         volume.faces |= 1U << facet.face;
 }
 
-template <int dim>
+template <int dim, typename IsFold>
 void add_surface_points(CutCell<dim> &result, typename CutCell<dim>::Surface surface,
                         const SimplexMap<dim, dim - 1> &map, const Lattice<dim> &lattice,
-                        const CellBox &box, const unsigned int count,
-                        const Tensor<1, dim> &outwards)
+                        const CellBox &box, const unsigned int count, const IsFold &is_fold)
 {
   for (const QuadraturePoint<dim - 1> &point : simplex_rule<dim - 1>(count))
   {
@@ -123,9 +122,8 @@ void add_surface_points(CutCell<dim> &result, typename CutCell<dim>::Surface sur
     // The normal of a smaller facet would be rounding noise.
     if (area.norm() <= 1e-13)
       continue;
-    // On a fold the normal is turned round and the weight negated, which keeps their product. A
-    // large facet that opposes the level set is no fold, but a feature that the mesh misses.
-    const double sign = area * outwards < 0 && area.norm() < 0.2 ? -1 : 1;
+    // On a fold the normal is turned round and the weight negated, which keeps their product.
+    const double sign = is_fold(unit, area) ? -1 : 1;
     surface.points.push_back(surface_point(lattice, box, unit, sign * point.weight * area));
     surface.points.back().weight *= sign;
   }
@@ -200,9 +198,13 @@ CutCell<dim> cut_by_clipping(const Mesh<dim> &mesh, const Regions<dim> &regions,
             ? (settings.interface_points > 0 ? settings.interface_points : exact)
             : std::max(exact, settings.degree + 2);
     const bool may_fold = settings.degree > 1 && facet.face == no_index && facet.outer.is_body();
+    const Tensor<1, dim> outwards =
+        may_fold ? clipping.outwards(facet, clipping.vertices[facet.vertices[0]].unit)
+                 : Tensor<1, dim>();
     add_surface_points(result, std::move(surface),
                        SimplexMap<dim, dim - 1>(clipping, facet.vertices), lattice, box, count,
-                       may_fold ? clipping.outwards(facet) : Tensor<1, dim>());
+                       [&](const Point<dim> &unit, const Tensor<1, dim> &area)
+                       { return area * outwards < 0 && clipping.is_fold(facet, unit, area); });
   }
   return result;
 }

@@ -69,15 +69,27 @@ void Clipping<dim>::start_with_kuhn_simplices(const unsigned int divisions)
 template <int dim>
 void Clipping<dim>::bisect_by(const unsigned int side)
 {
-  // All simplices split their edges in the same order, so their faces keep matching.
+  // All simplices split their edges in the same order, so their faces keep matching. The order is
+  // by position, so that it is the same in the cell beyond a face.
+  const auto place = [this](const std::uint32_t vertex)
+  {
+    const Point<dim> &unit = vertices[vertex].unit;
+    return std::tuple(unit[dim - 1], unit[1], unit[0], vertex);
+  };
+  const auto precedes = [&](const Edge &edge, const Edge &other)
+  {
+    return other.first == no_index || std::pair(place(edge.first), place(edge.second)) <
+                                          std::pair(place(other.first), place(other.second));
+  };
   std::map<Edge, std::uint32_t> crossings;
   for (std::size_t index = 0; index < simplices.size();)
   {
     Edge first_edge(no_index, no_index);
     for (const std::uint32_t inside : simplices[index].vertices)
       for (const std::uint32_t outside : simplices[index].vertices)
-        if (values[side][inside] < 0 && values[side][outside] > 0)
-          first_edge = std::min(first_edge, Edge(inside, outside));
+        if (values[side][inside] < 0 && values[side][outside] > 0 &&
+            precedes({inside, outside}, first_edge))
+          first_edge = {inside, outside};
     if (first_edge.first == no_index)
     {
       ++index;
@@ -244,14 +256,26 @@ Phase Clipping<dim>::phase_on_face(const unsigned int face, const Point<dim> &un
 }
 
 template <int dim>
-Tensor<1, dim> Clipping<dim>::outwards(const Facet &facet) const
+bool Clipping<dim>::is_fold(const Facet &facet, const Point<dim> &unit,
+                            const Tensor<1, dim> &area) const
+{
+  // A large facet that opposes the level set may instead span a feature that the mesh misses. It
+  // then does not lie on the surface.
+  const Tensor<1, dim> gradient = outwards(facet, unit);
+  const double along = gradient * area / area.norm();
+  return along < 0 && (area.norm() < 0.2 ||
+                       (along < -0.9 * gradient.norm() &&
+                        std::abs(evaluate(__builtin_ctzll(facet.zeros), unit)) < -0.02 * along));
+}
+
+template <int dim>
+Tensor<1, dim> Clipping<dim>::outwards(const Facet &facet, const Point<dim> &unit) const
 {
   const Side &side = side_of(facet);
   const Phase enclosed = regions.phase(side.region, side.part);
   if (enclosed != facet.inner && enclosed != facet.outer)
     return {};
   // A long step passes over the roughness of a scanned surface.
-  const Point<dim> &unit = vertices[facet.vertices[0]].unit;
   Tensor<1, dim> gradient;
   for (unsigned int axis = 0; axis < dim; ++axis)
   {

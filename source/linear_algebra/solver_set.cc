@@ -1,3 +1,4 @@
+#include <latincut/base/threads.h>
 #include <latincut/linear_algebra/solver_set.h>
 
 #include <cmath>
@@ -64,12 +65,13 @@ SolverSet::SolverSet(const NodeSet &nodes, const std::vector<SolverKind> &kinds,
       collectives.push_back(std::move(collective));
   }
 
-  std::vector<BlockMatrix> matrices;
+  std::vector<BlockMatrix> matrices(collectives.size());
   mpi::together(
       [&]
       {
-        for (const Collective &collective : collectives)
-          matrices.push_back(assemble(collective.system));
+        parallel_for(collectives.size(), 1,
+                     [&](const std::size_t index)
+                     { matrices[index] = assemble(collectives[index].system); });
       });
   agree_on_definiteness(
       [&](const auto &attempt)

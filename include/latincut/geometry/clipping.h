@@ -57,7 +57,10 @@ public:
   Phase phase_on_face(unsigned int face, const Point<dim> &unit) const;
 
   /// Roughly the direction out of `inner`, by the level set itself; zero where that does not tell.
-  Tensor<1, dim> outwards(const Facet &facet) const;
+  Tensor<1, dim> outwards(const Facet &facet, const Point<dim> &unit) const;
+
+  /// Whether a curved facet doubles back on the surface at a point with this area vector.
+  bool is_fold(const Facet &facet, const Point<dim> &unit, const Tensor<1, dim> &area) const;
 
   /// The last level set's side among those of a facet.
   const Side &side_of(const Facet &facet) const
