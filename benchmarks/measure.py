@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Callable
 
@@ -48,6 +48,8 @@ class Bench:
     program: Path
     repeats: int
     scratch: Path
+    # Several groups ask for the peer's slow presets.
+    peer_runs: dict[str, Measurement] = field(default_factory=dict)
 
     def median(self, command: list[str],
                read_results: Callable[[str], dict[str, Any]]) -> Measurement:
@@ -68,5 +70,8 @@ class Bench:
         return self.median(command, lambda _: json.loads(results.read_text()))
 
     def peer(self, preset: str) -> Measurement:
-        return self.median([sys.executable, str(FOLDER / "getfem_peer.py"), preset],
-                           lambda output: json.loads(output.splitlines()[-1]))
+        if preset not in self.peer_runs:
+            self.peer_runs[preset] = self.median(
+                [sys.executable, str(FOLDER / "getfem_peer.py"), preset],
+                lambda output: json.loads(output.splitlines()[-1]))
+        return self.peer_runs[preset]

@@ -36,13 +36,6 @@ double Discretization<dim>::estimated_bytes() const
   return latincut::estimated_bytes(size);
 }
 
-template <int dim>
-void balance_mesh(Mesh<dim> &mesh, const Regions<dim> &regions)
-{
-  mesh.balance([&](const CellBox &cell)
-               { return regions.phase_at(mesh.lattice.centre(cell)).is_body() ? 10U : 1U; });
-}
-
 namespace
 {
 /// The own cells that may hold a surface, and their neighbours. The error is largest there, and the
@@ -67,7 +60,9 @@ std::vector<bool> cells_near_surfaces(const Problem<dim> &problem, const Mesh<di
 template <int dim>
 std::unique_ptr<Mesh<dim>> make_mesh(const Problem<dim> &problem)
 {
-  auto mesh = std::make_unique<Mesh<dim>>(problem.lattice, problem.mesh.refinements);
+  const auto work = [&regions = problem.regions](const Point<dim> &point)
+  { return regions.phase_at(point).is_body() ? 10U : 1U; };
+  auto mesh = std::make_unique<Mesh<dim>>(problem.lattice, problem.mesh.refinements, work);
   for (unsigned int left = problem.mesh.interface_refinements; left > 0; --left)
   {
     const std::vector<bool> marked = cells_near_surfaces(problem, *mesh);
@@ -78,14 +73,12 @@ std::unique_ptr<Mesh<dim>> make_mesh(const Problem<dim> &problem)
                             mesh->n_global() + 4 * n_marked * std::pow(2., (dim - 1) * left));
     mesh->refine(marked);
   }
-  balance_mesh(*mesh, problem.regions);
   return mesh;
 }
 
 template class Discretization<2>;
 template class Discretization<3>;
-template void balance_mesh(Mesh<2> &, const Regions<2> &);
-template void balance_mesh(Mesh<3> &, const Regions<3> &);
+
 template std::unique_ptr<Mesh<2>> make_mesh(const Problem<2> &);
 template std::unique_ptr<Mesh<3>> make_mesh(const Problem<3> &);
 } // namespace latincut

@@ -36,10 +36,7 @@ Simulation<dim>::Simulation(const Problem<dim> &problem, Log &log, const Checkpo
   if (checkpoint != nullptr)
   {
     if (!checkpoint->refined_cells.empty())
-    {
       repeat_refinement(*mesh, checkpoint->refined_cells);
-      balance_mesh(*mesh, problem.regions);
-    }
     inherited = checkpoint->snapshot;
     time = history_time = checkpoint->progress["steps"].back()["time"];
     for (const Json &step : checkpoint->progress["steps"])
@@ -191,12 +188,7 @@ bool Simulation<dim>::refine(const double target)
   inherited = take_snapshot(stages->local, state);
   stages.reset();
   current.reset();
-  log.timed("mesh",
-            [&]
-            {
-              mesh->refine(marked);
-              balance_mesh(*mesh, problem.regions);
-            });
+  log.timed("mesh", [&] { mesh->refine(marked); });
   current.emplace(problem, *mesh, log);
   return true;
 }

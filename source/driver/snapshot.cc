@@ -9,7 +9,7 @@ template <int to, int from>
 Tensor<1, to> resized(const Tensor<1, from> &vector)
 {
   Tensor<1, to> result;
-  for (unsigned int axis = 0; axis < (to < from ? to : from); ++axis)
+  for (unsigned int axis = 0; axis < std::min<unsigned int>(to, from); ++axis)
     result[axis] = vector[axis];
   return result;
 }

@@ -29,8 +29,8 @@ struct Mesh<dim>::Forest : dealii::parallel::distributed::Triangulation<dim>
 };
 
 template <int dim>
-Mesh<dim>::Mesh(const Lattice<dim> &lattice, const unsigned int refinements)
-    : lattice(lattice), forest(std::make_unique<Forest>())
+Mesh<dim>::Mesh(const Lattice<dim> &lattice, const unsigned int refinements, Work work)
+    : lattice(lattice), forest(std::make_unique<Forest>()), work(std::move(work))
 {
   constexpr double most_roots = 2000;
   std::vector<unsigned int> roots(dim);
@@ -49,12 +49,14 @@ Mesh<dim>::Mesh(const Lattice<dim> &lattice, const unsigned int refinements)
       break;
   }
   dealii::GridGenerator::subdivided_hyper_rectangle(*forest, roots, Point<dim>(), far_corner);
+  if (mpi::size() > 1 && size == lattice.base_size >> refinements)
+    with_weights([this] { forest->repartition(); });
   for (; size > lattice.base_size >> refinements; size /= 2)
   {
     for (const auto &cell : forest->active_cell_iterators())
       if (cell->is_locally_owned() && lattice.overlaps(box_of(*cell)))
         cell->set_refine_flag();
-    forest->execute_coarsening_and_refinement();
+    with_weights([this] { forest->execute_coarsening_and_refinement(); });
   }
   list_cells();
 }
@@ -75,30 +77,27 @@ void Mesh<dim>::refine(const std::vector<bool> &marked)
     if (const std::uint32_t own = index(cell->active_cell_index());
         own < n_owned_cells && marked[own] && all_cells[own].box.size > lattice.smallest_size)
       cell->set_refine_flag();
-  forest->execute_coarsening_and_refinement();
+  with_weights([this] { forest->execute_coarsening_and_refinement(); });
   list_cells();
 }
 
 template <int dim>
-void Mesh<dim>::balance(const std::function<unsigned int(const CellBox &)> &work)
+void Mesh<dim>::with_weights(const std::function<void()> &step)
 {
   if (mpi::size() == 1)
-    return;
-  std::vector<unsigned int> weights;
+    return step();
+  std::vector<unsigned int> weights(forest->n_active_cells(), 1);
   mpi::together(
       [&]
       {
-        for (std::size_t cell = 0; cell < n_owned_cells; ++cell)
-          weights.push_back(work(all_cells[cell].box));
+        for (const auto &cell : forest->active_cell_iterators())
+          if (cell->is_locally_owned() && lattice.overlaps(box_of(*cell)))
+            weights[cell->active_cell_index()] =
+                work(lattice.clamped(lattice.centre(box_of(*cell))));
       });
   const boost::signals2::scoped_connection connection = forest->signals.weight.connect(
-      [&](const auto &cell, const auto /*status*/)
-      {
-        const std::uint32_t own = index(cell->active_cell_index());
-        return own < n_owned_cells ? weights[own] : 1U;
-      });
-  forest->repartition();
-  list_cells();
+      [&](const auto &cell, const auto /*status*/) { return weights[cell->active_cell_index()]; });
+  step();
 }
 
 template <int dim>

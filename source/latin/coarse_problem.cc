@@ -2,6 +2,8 @@
 #include <latincut/body/face_jumps.h>
 #include <latincut/latin/coarse_problem.h>
 
+#include <numeric>
+
 namespace latincut
 {
 template <int dim>
@@ -11,6 +13,33 @@ CoarseProblem<dim>::CoarseProblem(const LinearStage<dim> &linear, const LocalSta
       tractions(local.size() / 2), resistance(local.interfaces.patches().size()),
       factorised_resistance(resistance.size())
 {
+  const auto &patches = local.interfaces.patches();
+  const auto &points = local.interfaces.points();
+  std::map<std::pair<std::uint32_t, std::uint32_t>, std::size_t> by_cells;
+  for (std::size_t index = 0; index < patches.size(); ++index)
+  {
+    Point<dim> centre;
+    double area = 0;
+    for (std::size_t point = patches[index].begin; point < patches[index].end; ++point)
+    {
+      centre += std::abs(points[point].weight) * points[point].position;
+      area += std::abs(points[point].weight);
+    }
+    centre /= area;
+    const auto &pieces = local.interfaces.sheets()[patches[index].sheet].pieces;
+    const std::array shapes = {space.shapes(pieces[0], centre), space.shapes(pieces[1], centre)};
+    const auto [known, is_new] =
+        by_cells.try_emplace({shapes[0][0].first, shapes[1][0].first}, couplings.size());
+    if (is_new)
+    {
+      couplings.emplace_back();
+      for (const auto &side : shapes)
+        for (const auto &[node, value] : side)
+          coupled_nodes.nodes.push_back(node);
+      coupled_nodes.close();
+    }
+    couplings[known->second].emplace_back(index, centre);
+  }
 }
 
 template <int dim>
@@ -56,56 +85,48 @@ bool CoarseProblem<dim>::update()
 }
 
 template <int dim>
-void CoarseProblem<dim>::factorise()
+std::vector<double> CoarseProblem<dim>::matrix_of(const Coupling &coupling) const
 {
   constexpr std::size_t n_corners = CoarseSpace<dim>::n_corners;
-  const auto &patches = local.interfaces.patches();
-  const auto &points = local.interfaces.points();
+  std::vector<double> blocks(4 * n_corners * n_corners * dim * dim);
+  for (const auto &[index, centre] : coupling)
+  {
+    const Patch &patch = local.interfaces.patches()[index];
+    const auto &pieces = local.interfaces.sheets()[patch.sheet].pieces;
+    const std::array shapes = {space.shapes(pieces[0], centre), space.shapes(pieces[1], centre)};
+    std::array<double, 2 * n_corners> jumps;
+    for (std::size_t node = 0; node < jumps.size(); ++node)
+      jumps[node] = (node < n_corners ? 1 : -1) * shapes[node / n_corners][node % n_corners].second;
+    const Tensor<2, dim> spring = patch.k / 2 * resistance[index];
+    double *entry = blocks.data();
+    for (const double row : jumps)
+      for (const double column : jumps)
+        for (unsigned int component = 0; component < dim * dim; ++component)
+          *entry++ += row * column * spring[component / dim][component % dim];
+  }
+  return blocks;
+}
+
+template <int dim>
+void CoarseProblem<dim>::factorise()
+{
   factorised_resistance = resistance;
   factorised_weak = weak;
+  solver.reset();
 
-  // Each patch is a spring at its centroid. Those between the same two coarse cells add up.
-  struct Coupling
-  {
-    std::array<std::uint32_t, 2 * n_corners> nodes;
-    std::array<std::array<Tensor<2, dim>, 2 * n_corners>, 2 * n_corners> blocks;
-  };
-  std::map<std::pair<std::uint32_t, std::uint32_t>, Coupling> couplings;
-  for (std::size_t index = 0; index < patches.size(); ++index)
-  {
-    const auto &sheet = local.interfaces.sheets()[patches[index].sheet];
-    Point<dim> centre;
-    double area = 0;
-    for (std::size_t point = patches[index].begin; point < patches[index].end; ++point)
-    {
-      centre += std::abs(points[point].weight) * points[point].position;
-      area += std::abs(points[point].weight);
-    }
-    const std::array shapes = {space.shapes(sheet.pieces[0], centre / area),
-                               space.shapes(sheet.pieces[1], centre / area)};
-    Coupling &coupling = couplings[{shapes[0][0].first, shapes[1][0].first}];
-    const Tensor<2, dim> spring = patches[index].k / 2 * resistance[index];
-    for (std::size_t i = 0; i < 2 * n_corners; ++i)
-    {
-      const auto &[node, value] = shapes[i / n_corners][i % n_corners];
-      coupling.nodes[i] = node;
-      for (std::size_t j = 0; j <= i; ++j)
-        coupling.blocks[i][j] += value * shapes[j / n_corners][j % n_corners].second *
-                                 (i / n_corners == j / n_corners ? 1 : -1) * spring;
-    }
-  }
-
+  BlockMatrix springs(dim, space.n_nodes(), coupled_nodes);
+  make_in_parallel(
+      couplings.size(), [this](const std::size_t index) { return matrix_of(couplings[index]); },
+      [&](const std::size_t index, const std::vector<double> &blocks)
+      {
+        springs.add(&coupled_nodes.nodes[coupled_nodes.start[index]],
+                    2 * CoarseSpace<dim>::n_corners, blocks.data());
+      });
+  std::vector<std::uint32_t> names(space.n_nodes());
+  std::iota(names.begin(), names.end(), 0);
   std::vector<BlockMatrix::Entry> entries;
   space.append_stiffness(entries);
-  for (const auto &[cells, coupling] : couplings)
-    for (std::size_t i = 0; i < 2 * n_corners; ++i)
-      for (std::size_t j = 0; j < 2 * n_corners; ++j)
-      {
-        entries.push_back({coupling.nodes[i], coupling.nodes[j], {}});
-        for (unsigned int component = 0; component < dim * dim; ++component)
-          entries.back().block[component] =
-              coupling.blocks[std::max(i, j)][std::min(i, j)][component / dim][component % dim];
-      }
+  springs.append_entries(names.data(), entries);
   NodeSet nodes{{}, {0, space.n_nodes()}};
   for (std::uint32_t node = 0; node < space.n_nodes(); ++node)
     nodes.nodes.push_back({node, 0, {node, 0, 0}});

@@ -141,9 +141,9 @@ NodeLists NodeLists::transposed(const std::size_t n_nodes,
 }
 
 BlockMatrix::BlockMatrix(const unsigned int block_size, NodeLists pattern,
-                         const std::vector<std::uint64_t> &stencils)
+                         std::vector<std::uint64_t> stencils)
     : width(block_size), pattern(std::move(pattern)), value_start(n_nodes()),
-      row_stencils(stencils), copies(n_nodes())
+      row_stencils(std::move(stencils)), copies(n_nodes())
 {
   std::unordered_map<std::uint64_t, std::size_t> first_rows;
   std::size_t end = 0;

@@ -25,11 +25,13 @@ void add_weighted_sums(double *target, const double *source, const NodeLists &li
                                    double sum[width] = {};
                                    for (std::size_t entry = lists.start[node];
                                         entry < lists.start[node + 1]; ++entry)
+                                   {
 #pragma GCC unroll 3
                                      for (std::size_t component = 0; component < width; ++component)
                                        sum[component] +=
                                            weights[entry] *
                                            source[lists.nodes[entry] * width + component];
+                                   }
 #pragma GCC unroll 3
                                    for (std::size_t component = 0; component < width; ++component)
                                      target[node * width + component] += sum[component];

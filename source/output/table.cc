@@ -31,7 +31,7 @@ std::string json_text(const Json &value, const int indent)
   return value.dump(indent, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
-Table::Table(const std::vector<std::string> &first_columns) : columns(first_columns)
+Table::Table(std::vector<std::string> first_columns) : columns(std::move(first_columns))
 {
   for (const std::string &name : columns)
     places.emplace(name, places.size());

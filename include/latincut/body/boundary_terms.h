@@ -42,7 +42,7 @@ public:
   void add_displacements(Vector &load, double time) const;
 
   /// The traction that the patch's condition puts on the body at one of its points.
-  Tensor<1, dim> traction(const Patch &patch, std::size_t point, const Jet<dim> &jet,
+  Tensor<1, dim> traction(const Patch &patch, std::size_t index, const Jet<dim> &jet,
                           double time) const;
 
   /// Collective. For each condition, the force that it puts on the bodies.
@@ -51,7 +51,7 @@ public:
   const std::vector<BoundaryCondition<dim>> &conditions;
 
 private:
-  void add_patches(std::uint32_t surface, const std::vector<std::vector<bool>> &bodies,
+  void add_patches(std::uint32_t index, const std::vector<std::vector<bool>> &bodies,
                    std::optional<double> nitsche_penalty);
   double automatic_penalty(const typename CutMesh<dim>::Surface &surface) const;
   double penalty_at(const Patch &patch, const Elasticity<dim> &law,

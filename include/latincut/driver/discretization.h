@@ -32,8 +32,4 @@ public:
 /// The mesh that the parameter file asks for, before any adaptive cycle.
 template <int dim>
 std::unique_ptr<Mesh<dim>> make_mesh(const Problem<dim> &problem);
-
-/// Shares the cells among the ranks so that each has about as many in the bodies.
-template <int dim>
-void balance_mesh(Mesh<dim> &mesh, const Regions<dim> &regions);
 } // namespace latincut

@@ -33,8 +33,11 @@ public:
     bool at_partition;
   };
 
-  /// Collective, like all that changes the mesh.
-  Mesh(const Lattice<dim> &lattice, unsigned int refinements);
+  /// What a cell at a point costs.
+  using Work = std::function<unsigned int(const Point<dim> &)>;
+
+  /// Collective, like all that changes the mesh. Each change gives all ranks about the same work.
+  Mesh(const Lattice<dim> &lattice, unsigned int refinements, Work work);
   ~Mesh();
 
   /// This rank's own cells, then those of other ranks that touch them.
@@ -59,9 +62,6 @@ public:
   /// Halves the own cells that are marked, unless they are as small as the lattice allows.
   void refine(const std::vector<bool> &marked);
 
-  /// Shares the cells anew among the ranks, so that each has the same sum of `work`.
-  void balance(const std::function<unsigned int(const CellBox &)> &work);
-
   const dealii::Triangulation<dim, dim> &triangulation() const;
   /// The place in cells() of the triangulation's active cell, or no_index.
   std::uint32_t index(const unsigned int active_cell_index) const
@@ -72,11 +72,14 @@ public:
   const Lattice<dim> lattice;
 
 private:
+  /// Runs a step that partitions the forest, with each cell and its children weighed by `work`.
+  void with_weights(const std::function<void()> &step);
   void list_cells();
   void find_larger_neighbours();
 
   struct Forest;
   std::unique_ptr<Forest> forest;
+  Work work;
   std::vector<Cell> all_cells;
   std::vector<std::uint32_t> indices;
   /// Filled only if the cells differ in size.

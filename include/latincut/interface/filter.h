@@ -37,7 +37,7 @@ private:
   void number_nodes();
   /// Scalar for a width of 1; else for the tangential part of a vector.
   template <int width>
-  BlockMatrix assemble(std::size_t sheet) const;
+  BlockMatrix assemble(std::size_t index) const;
   /// How many scalars a sheet projects.
   unsigned int n_scalars(std::size_t sheet) const;
   bool is_cartesian(std::size_t sheet) const;

@@ -62,7 +62,7 @@ public:
   bool has_history() const;
 
   /// At a point of the patch, the normal of the level set itself and not of the discrete surface.
-  Tensor<1, dim> true_normal(const Patch &patch, std::size_t point) const;
+  Tensor<1, dim> true_normal(const Patch &patch, std::size_t index) const;
 
   const Bulk<dim> &bulk;
   const std::vector<InterfaceRule> &rules;

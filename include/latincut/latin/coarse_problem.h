@@ -39,6 +39,11 @@ public:
 private:
   using Patch = typename Interfaces<dim>::Patch;
 
+  /// The patches between two coarse cells. Each is a spring at its centroid.
+  using Coupling = std::vector<std::pair<std::size_t, Point<dim>>>;
+
+  /// In the layout of BlockMatrix::add().
+  std::vector<double> matrix_of(const Coupling &coupling) const;
   void factorise();
   /// The step along a coarse displacement, which gives `moves` on the interfaces, at which its work
   /// with the true law vanishes.
@@ -51,6 +56,9 @@ private:
   const LocalStage<dim> &local;
   const Spins<dim> &spins;
   const CoarseSpace<dim> &space;
+  std::vector<Coupling> couplings;
+  /// The corners of each coupling's two cells.
+  NodeLists coupled_nodes;
   /// The law's traction before the correction.
   Vector tractions;
   /// For each patch, the integral of the projector onto the directions in which the law resists:

@@ -61,8 +61,7 @@ public:
   /// Rows with the same non-zero entry in `stencils` are known to get the same values, and are
   /// stored once: what is added to any but the first of them is dropped. Away from the cuts all
   /// rows of a body are one stencil, so there a product reads little but the vector.
-  BlockMatrix(unsigned int block_size, NodeLists pattern,
-              const std::vector<std::uint64_t> &stencils = {});
+  BlockMatrix(unsigned int block_size, NodeLists pattern, std::vector<std::uint64_t> stencils = {});
   /// The same, with a block for each pair of nodes that share one of the `cliques`.
   BlockMatrix(unsigned int block_size, std::size_t n_nodes, const NodeLists &cliques,
               const std::vector<std::uint64_t> &stencils = {});

@@ -10,7 +10,7 @@ class Probes
 {
 public:
   /// Throws an InputError for a point that lies in no body, or in two.
-  Probes(const Section &probes, const Bulk<dim> &bulk);
+  Probes(const Section &sections, const Bulk<dim> &bulk);
 
   Json measure(const Vector &displacement) const;
 

@@ -16,7 +16,7 @@ std::string json_text(const Json &value, int indent = 2);
 class Table
 {
 public:
-  explicit Table(const std::vector<std::string> &first_columns = {});
+  explicit Table(std::vector<std::string> first_columns = {});
 
   /// A row with a value for each of the first columns.
   void add_values(std::vector<Json> values) { rows.push_back(std::move(values)); }
