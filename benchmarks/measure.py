@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -31,16 +30,14 @@ class Measurement:
 
 
 def timed(command: list[str], read_results: Callable[[str], dict[str, Any]]) -> Measurement:
-    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
-        start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output, stderr=errors, env=ENVIRONMENT)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        output.seek(0)
-        errors.seek(0)
-        if status != 0:
-            sys.exit(f"{' '.join(command)} failed:\n{errors.read()}")
-        return Measurement(seconds, usage.ru_maxrss / 1024, read_results(output.read()))
+    # A process inherits its parent's peak memory, so the small GNU time starts it.
+    start = time.perf_counter()
+    done = subprocess.run(["time", "--format", "\n%M", *command], capture_output=True, text=True,
+                          env=ENVIRONMENT)
+    seconds = time.perf_counter() - start
+    if done.returncode != 0:
+        sys.exit(f"{' '.join(command)} failed:\n{done.stderr}")
+    return Measurement(seconds, int(done.stderr.split()[-1]) / 1024, read_results(done.stdout))
 
 
 @dataclass(frozen=True)

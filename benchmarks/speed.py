@@ -82,6 +82,6 @@ def geometry(bench: Bench) -> Iterator[Row]:
     yield "a million triangles on 100^3 cells, --check, two threads", cost(run)
 
     write_particles(table, 3, 10)
-    run = bench.ours("inclusions", from_table, split, "Mesh/Cells=80, 80, 80", threads=2)
-    yield "1,000 spheres on 80^3 cells, two threads", (
+    run = bench.ours("inclusions", from_table, split, "Mesh/Cells=72, 72, 72", threads=2)
+    yield "1,000 spheres on 72^3 cells, two threads", (
         f"{cost(run)}, {run.results['iterations']} iterations")

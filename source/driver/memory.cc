@@ -70,8 +70,14 @@ double available_bytes()
 
 double peak_megabytes()
 {
+  // getrusage() also counts the process that started this one, so it is the second choice.
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
-  return mpi::max(static_cast<double>(usage.ru_maxrss) / 1024);
+  long kilobytes = usage.ru_maxrss;
+  std::ifstream status("/proc/self/status");
+  for (std::string word; status >> word;)
+    if (word == "VmHWM:")
+      status >> kilobytes;
+  return mpi::max(static_cast<double>(kilobytes) / 1024);
 }
 } // namespace latincut

@@ -73,3 +73,8 @@ def test_manual_names_every_key(latincut):
     manual = (ROOT / "doc" / "output.md").read_text("utf-8")
     quoted = " ".join(re.findall(r"`([^`\n]+)`", manual))
     assert keys_of(summary) - names - set(re.findall(r"\w+", quoted)) == set()
+
+
+def test_peak_memory_is_not_that_of_the_parent(latincut):
+    ballast = b"x" * (600 << 20)
+    assert 50 < latincut.run(BLOCKS).summary["peak_memory_mb"] < len(ballast) >> 20
