@@ -18,6 +18,8 @@ void check_rates(const unsigned int dim, const unsigned int degree, const Settin
     check_between(variant(dim, degree) + text(norm, " rate ", order),
                   number(summary, "study/rates/" + norm), order - 0.15, order + 0.6);
   }
+  check_between(variant(dim, degree) + "the estimate is near the error",
+                number(summary, "estimated_error") / relative_error(summary), 0.8, 2);
 }
 } // namespace
 

@@ -53,9 +53,11 @@ inline void check_near(const std::string &what, const double value, const double
         shown(value) + " is not within " + shown(tolerance) + " of " + shown(expected));
 }
 
+/// Also prints the value, for those who run the test by hand.
 inline void check_between(const std::string &what, const double value, const double lowest,
                           const double highest)
 {
+  std::cout << what << ": " << value << '\n';
   check(what, lowest <= value && value <= highest,
         shown(value) + " is not in [" + shown(lowest) + ", " + shown(highest) + "]");
 }

@@ -6,18 +6,17 @@ from typing import Any
 
 from figure import COLOURS, Figure, mark_mesh_sizes, markdown_table, panels, save, slope
 from published import ELLIPSE_ERRORS, ELLIPSE_RATES
-from refinement import ELLIPSE, HALF_INCLUSIONS, INCLUSIONS, errors, histories
+from refinement import ELLIPSE, INCLUSIONS, errors, histories
 from runs import Run, Runner
 
 NORMS = {"h1": "H1", "energy": "energy"}
 
 
 def plot_errors(axes: Any, sizes: list[float], values: list[float], label: str,
-                style: str, colour: str) -> list[str]:
+                colour: str) -> list[str]:
     """Returns the values and their rate, as a column of a table."""
     rate = f"{slope(sizes, values):.2f}"
-    axes.loglog(sizes, values, style, color=colour, label=f"{label}, rate {rate}",
-                fillstyle="none" if "--" in style else "full")
+    axes.loglog(sizes, values, "o-", color=colour, label=f"{label}, rate {rate}")
     mark_mesh_sizes(axes, sizes)
     return [*(f"{value:.5g}" for value in values), rate]
 
@@ -37,7 +36,7 @@ def draw_ellipse_errors(runner: Runner, path: Path) -> str:
             axes.loglog(sizes, published, "s--", color=colour, fillstyle="none", linewidth=1,
                         label=f"{name}, paper, rate {ELLIPSE_RATES[norm]}")
             columns[f"{name}, paper"] = [*map(str, published), str(ELLIPSE_RATES[norm])]
-            columns[name] = plot_errors(axes, sizes, values, name, "o-", colour)
+            columns[name] = plot_errors(axes, sizes, values, name, colour)
         axes.set_title(f"{points} quadrature points a segment")
         axes.legend()
         tables.append(f"{points} points:\n\n{table_by_size(sizes, columns)}")
@@ -53,11 +52,7 @@ def draw_inclusion_errors(runner: Runner, path: Path) -> str:
         columns = {}
         for colour, (norm, name) in zip(COLOURS, NORMS.items()):
             sizes, values = errors(runner, INCLUSIONS[contrast], norm)
-            columns[name] = plot_errors(axes, sizes, values, name, "o-", colour)
-            # The mirror image has the same error, and the squares add up.
-            values = [2**0.5 * half for half in errors(runner, HALF_INCLUSIONS[contrast], norm)[1]]
-            name += ", symmetric"
-            columns[name] = plot_errors(axes, sizes, values, name, "s--", colour)
+            columns[name] = plot_errors(axes, sizes, values, name, colour)
         axes.set_title(f"contrast {contrast}")
         axes.legend(loc="lower right")
         tables.append(f"Contrast {contrast}:\n\n{table_by_size(sizes, columns)}")
@@ -101,7 +96,7 @@ FIGURES = (
     Figure("ellipse-iterations", "Ellipse: energy error against the iteration",
            [ELLIPSE[2]], partial(draw_histories, {"ellipse": ELLIPSE[2]})),
     Figure("inclusions-errors", "Two inclusions: errors with and without contrast",
-           [*INCLUSIONS.values(), *HALF_INCLUSIONS.values()], draw_inclusion_errors),
+           list(INCLUSIONS.values()), draw_inclusion_errors),
     Figure("inclusions-iterations", "Two inclusions: energy error against the iteration",
            list(INCLUSIONS.values()),
            partial(draw_histories,

@@ -33,14 +33,15 @@ def panels(rows: int, columns: int, size: tuple[float, float], **options: Any) -
     return canvas, canvas.subplots(rows, columns, squeeze=False, **options).ravel()
 
 
-def save(canvas: Any, path: Path) -> None:
-    """With a palette, the file is a third of the size."""
+def save(canvas: Any, path: Path, shaded: bool = False) -> None:
+    """With a palette, the file is a third of the size. Shading needs another one than lines do."""
     from PIL import Image
 
     buffer = io.BytesIO()
     canvas.savefig(buffer, format="png")
     picture = Image.open(buffer).convert("RGB")
-    picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+    method = Image.Quantize.MEDIANCUT if shaded else Image.Quantize.MAXCOVERAGE
+    picture.quantize(256, method, dither=Image.Dither.NONE).save(
         path, optimize=True)
 
 

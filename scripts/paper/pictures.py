@@ -62,7 +62,7 @@ def draw_sheet(sheet: list[Panel], columns: int, height: float, runner: Runner, 
             render(panel, runner, file, 1000 // columns)
             axes.imshow(Image.open(file), interpolation="antialiased")
             axes.set_title(panel.title)
-    save(canvas, path)
+    save(canvas, path, shaded=True)
     return markdown_table(["run", "options of scripts/picture"],
                           ([Path(panel.run.name, panel.subfolder), f"`{panel.options}`"]
                            for panel in sheet))

@@ -6,12 +6,8 @@ ELLIPSE = {2: Run("ellipse-2-points", "ellipse_refinement.prm"),
            4: Run("ellipse-4-points", "ellipse_refinement.prm",
                   ("Discretization/Interface quadrature points=4", "Study/Track iterations=false",
                    "Output/Fields=false"))}
-# As in the paper, a coarse mesh counts as it stands after 200 iterations.
 INCLUSIONS = {contrast: Run(f"inclusions-contrast-{contrast}", "two_inclusions_refinement.prm",
-                            (f"Constants/contrast={contrast}",), must_converge=False)
-              for contrast in (1, 10)}
-HALF_INCLUSIONS = {contrast: Run(f"inclusions-half-contrast-{contrast}", "two_inclusions_half.prm",
-                                 (f"Constants/contrast={contrast}",)) for contrast in INCLUSIONS}
+                            (f"Constants/contrast={contrast}",)) for contrast in (1, 10)}
 
 
 def check_reference(runner: Runner, run: Run) -> None:

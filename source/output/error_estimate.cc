@@ -200,10 +200,16 @@ private:
                             std::pair(space.lattice.key(part.box), part.piece))))
       return 0;
 
-    const auto &patches = solution.boundary.patches();
-    const auto first =
-        std::partition_point(patches.begin(), patches.end(),
-                             [index](const auto &patch) { return patch.surface < index; });
+    // No penalty removes all of the mismatch, so the large one that cut cells and degree 2 need
+    // for stability would only inflate the estimate.
+    const double most_penalty =
+        10 * space.basis.degree / space.lattice.width_along(part.box, surface.points[0].normal);
+    const auto &all = solution.boundary.patches();
+    std::vector<typename BoundaryTerms<dim>::Patch> patches;
+    for (auto patch = std::partition_point(
+             all.begin(), all.end(), [index](const auto &other) { return other.surface < index; });
+         patch != all.end() && patch->surface == index; ++patch)
+      patches.emplace_back(*patch).penalty = std::min(patch->penalty, most_penalty);
     const auto polynomial = space.polynomial(surface.inner_part, solution.displacement);
     double sum = 0;
     for (std::size_t point = 0; point < surface.points.size(); ++point)
@@ -212,8 +218,8 @@ private:
       const auto traction = [&](const Jet<dim> &jet)
       {
         Tensor<1, dim> total;
-        for (auto patch = first; patch != patches.end() && patch->surface == index; ++patch)
-          total += solution.boundary.traction(*patch, point, jet, solution.time);
+        for (const auto &patch : patches)
+          total += solution.boundary.traction(patch, point, jet, solution.time);
         return total;
       };
       sum += surface_residual(surface.inner_part, polynomial, surface.points[point], traction);
