@@ -34,15 +34,15 @@ def panels(rows: int, columns: int, size: tuple[float, float], **options: Any) -
 
 
 def save(canvas: Any, path: Path, shaded: bool = False) -> None:
-    """With a palette, the file is a third of the size. Shading needs another one than lines do."""
+    """With a palette, the file is a third of the size. Shading needs more colours than that."""
     from PIL import Image
 
     buffer = io.BytesIO()
     canvas.savefig(buffer, format="png")
     picture = Image.open(buffer).convert("RGB")
-    method = Image.Quantize.MEDIANCUT if shaded else Image.Quantize.MAXCOVERAGE
-    picture.quantize(256, method, dither=Image.Dither.NONE).save(
-        path, optimize=True)
+    if not shaded:
+        picture = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    picture.save(path, optimize=True)
 
 
 def mark_mesh_sizes(axes: Any, sizes: Sequence[float]) -> None:
