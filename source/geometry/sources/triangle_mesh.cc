@@ -157,7 +157,8 @@ private:
           const Ear ear{triangle_area({vertices[vertex], vertices[first], vertices[second]}),
                         {vertex, first, second}};
           Ear &least = ears.try_emplace(vertex, ear).first->second;
-          least = std::min(least, ear);
+          if (ear.first < least.first)
+            least = ear;
         }
     if (ears.count(vertex) != 0)
       queue.insert(ears[vertex]);
