@@ -20,7 +20,8 @@ deal_ii_pickup_tests(library)
 
 get_directory_property(library_tests TESTS)
 set_tests_properties(${library_tests} PROPERTIES
-  RESOURCE_LOCK build_tree ENVIRONMENT "${test_environment};OMPI_MCA_ess_singleton_isolated=1")
+  LABELS library RESOURCE_LOCK build_tree
+  ENVIRONMENT "${test_environment};OMPI_MCA_ess_singleton_isolated=1")
 
 file(CONFIGURE OUTPUT test_headers.cc CONTENT "")
 add_library(test_headers OBJECT EXCLUDE_FROM_ALL ${CMAKE_CURRENT_BINARY_DIR}/test_headers.cc)

@@ -80,6 +80,16 @@ Outcome Simulation<dim>::solve_at(const double new_time, const double tolerance)
             });
   stages->spins->check_loads();
   stages->linear->rigid_motions.warn_of_pins(log);
+  // A broken bond may be in equilibrium at a load that would never break it, and an iterate that
+  // overshoots would find that. So the step first converges with the damage that it starts with.
+  if (current->interfaces.softens())
+  {
+    stages->local.may_soften = false;
+    Outcome intact = solve_to(tolerance);
+    stages->local.may_soften = true;
+    if (!intact.converged)
+      return intact;
+  }
   return solve_to(tolerance);
 }
 

@@ -5,15 +5,6 @@ namespace latincut
 {
 namespace
 {
-template <int to, int from>
-Tensor<1, to> resized(const Tensor<1, from> &vector)
-{
-  Tensor<1, to> result;
-  for (unsigned int axis = 0; axis < std::min<unsigned int>(to, from); ++axis)
-    result[axis] = vector[axis];
-  return result;
-}
-
 template <int dim>
 std::array<Phase, 2> phases_of(const Interfaces<dim> &interfaces,
                                const typename Interfaces<dim>::Patch &patch)

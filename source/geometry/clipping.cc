@@ -304,8 +304,17 @@ void Clipping<dim>::curve_edges()
     if (__builtin_popcount(faces) >= dim - 1)
       continue;
     const auto moved = projected(middle, sides, faces, 0.2 * start.unit.distance(end.unit));
-    if (moved && moved->distance(middle) > 1e-12)
-      bulges[edge] = *moved - middle;
+    if (!moved || moved->distance(middle) <= 1e-12)
+      continue;
+    // On a surface too rough for a parabola, a large bulge would only turn thin parts inside out.
+    const Tensor<1, dim> offset = *moved - middle;
+    const auto misses = [&, side = __builtin_ctzll(sides)](const Point<dim> &corner)
+    {
+      return std::abs(evaluate(side, (middle + corner) / 2 + 0.75 * offset)) >
+             0.25 * std::abs(evaluate(side, middle));
+    };
+    if (offset.norm() < 0.02 || !(misses(start.unit) || misses(end.unit)))
+      bulges[edge] = offset;
   }
 }
 

@@ -1,6 +1,7 @@
 #include <latincut/base/threads.h>
 #include <latincut/geometry/contacts.h>
 
+#include <boost/math/tools/minima.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
 
 #include <map>
@@ -49,7 +50,7 @@ std::optional<Opposite> look_across(const Regions<dim> &regions, const Phase &ow
   const double margin = cell_width / 4;
   const auto n_steps = static_cast<unsigned int>(std::ceil((reach + margin) / (cell_width / 2)));
   const bool may_be_own = regions.claims()[own.index].split && own.particle == 0;
-  double last_void = -1;
+  std::optional<double> last_void;
   for (unsigned int step = 1; step <= n_steps; ++step)
   {
     const double distance = (reach + margin) * step / n_steps;
@@ -59,12 +60,23 @@ std::optional<Opposite> look_across(const Regions<dim> &regions, const Phase &ow
       last_void = distance;
       continue;
     }
-    if (phase == own && last_void < 0)
+    // The void between two pieces of one region may be thinner than a step.
+    if (phase == own && !last_void && may_be_own)
+    {
+      boost::uintmax_t most_steps = 40;
+      const auto depth = [&](const double share)
+      { return -regions.level_of(own, along(share * cell_width)); };
+      const auto [share, least] = boost::math::tools::brent_find_minima(
+          depth, -margin / cell_width, distance / cell_width, 20, most_steps);
+      if (least < 0)
+        last_void = share * cell_width;
+    }
+    if (phase == own && !last_void)
       continue;
     if (phase < own || (phase == own && !may_be_own))
       return std::nullopt;
-    const double exit = crossing(own, -margin, last_void < 0 ? distance : last_void, 0);
-    const double start = std::max(exit, last_void);
+    const double exit = crossing(own, -margin, last_void.value_or(distance), 0);
+    const double start = std::max(exit, last_void.value_or(exit));
     const double entry = crossing(phase, start, distance, start);
     const Point<dim> end = point.position + entry * point.normal;
     if (entry - exit > reach || regions.lattice.clamped(end).distance(end) > margin)

@@ -126,6 +126,8 @@ std::optional<CutCell<dim>> cut_with_generators(const Mesh<dim> &mesh, const Reg
     return std::nullopt;
   for (double &value : values)
     value /= largest;
+  const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
+  const bool clearly_cut = *least < -0.05 && *greatest > 0.05;
   const UnitCellPolynomial<dim> polynomial(std::move(values), settings.degree);
   const BoundingBox<dim> unit_box = dealii::create_unit_bounding_box<dim>();
 
@@ -154,6 +156,9 @@ std::optional<CutCell<dim>> cut_with_generators(const Mesh<dim> &mesh, const Reg
 
   CutCell<dim> result;
   result.whole = halves[0].rule.empty() || halves[1].rule.empty();
+  // Half a cell that is lost whole leaves no defect.
+  if (result.whole && clearly_cut)
+    return std::nullopt;
   for (unsigned int face = 0; face < 2 * dim; ++face)
   {
     generators.face.generate(polynomial, unit_box, face);

@@ -34,6 +34,18 @@ void Interfaces<dim>::sort_into_sheets(const std::vector<Contact<dim>> &contacts
     return rule;
   };
 
+  // Across thin voids, one stretch of contact passes to and fro between two level sets.
+  const auto pieces_of = [&](const Contact<dim> &contact)
+  {
+    return std::array{cut_mesh.parts()[contact.parts[0]].piece,
+                      cut_mesh.parts()[contact.parts[1]].piece};
+  };
+  std::vector<std::array<std::uint32_t, 2>> parted;
+  for (const Contact<dim> &contact : contacts)
+    if (!cut_mesh.surfaces()[contact.surface].outer.is_body())
+      parted.push_back(pieces_of(contact));
+  parted = mpi::all_gather_unique(parted);
+
   // The two pieces, the rule and the side.
   using Name = std::array<std::uint32_t, 6>;
   std::vector<Name> names;
@@ -47,15 +59,13 @@ void Interfaces<dim>::sort_into_sheets(const std::vector<Contact<dim>> &contacts
             by_rule[rule_at(cut_mesh.body_of(contact.parts[0]), cut_mesh.body_of(contact.parts[1]),
                             point.position)]
                 .push_back(point);
-          // Across thin voids, one stretch of contact passes to and fro between two level sets.
-          const Side side = cut_mesh.settings.contact_distance > 0
+          const auto pieces = pieces_of(contact);
+          const Side side = std::binary_search(parted.begin(), parted.end(), pieces)
                                 ? Side{}
                                 : cut_mesh.surfaces()[contact.surface].side;
           for (const auto &[rule, points] : by_rule)
           {
-            names.push_back({cut_mesh.parts()[contact.parts[0]].piece,
-                             cut_mesh.parts()[contact.parts[1]].piece, rule, side.region, side.part,
-                             side.side});
+            names.push_back({pieces[0], pieces[1], rule, side.region, side.part, side.side});
             all_patches.push_back({0, contact.surface, contact.parts, all_points.size(),
                                    all_points.size() + points.size(), 0});
             all_points.insert(all_points.end(), points.begin(), points.end());
@@ -182,9 +192,7 @@ void Interfaces<dim>::tabulate_springs()
   for (const Patch &patch : all_patches)
   {
     all_springs.stiffness.push_back(patch.k);
-    // Across a void, normal forces act along one line from the two surfaces. Shear forces must act
-    // at one point, or their moments would not balance; that is the middle of the void.
-    const bool normal_only = rule(patch).law->tractions() == Law::Tractions::normal_only;
+
     for (unsigned int side = 0; side < 2; ++side)
     {
       Trace &trace = all_springs.sides[side];
@@ -192,8 +200,7 @@ void Interfaces<dim>::tabulate_springs()
       for (std::size_t index = patch.begin; index < patch.end; ++index)
       {
         const ContactPoint<dim> &point = all_points[index];
-        const Point<dim> position =
-            point.position + (normal_only ? side : 0.5) * point.distance * point.normal;
+        const Point<dim> position = point.position + side * point.distance * point.normal;
         space.values(patch.parts[side],
                      space.lattice.unit(space.cut_mesh.parts()[patch.parts[side]].box, position),
                      trace.add_point(point.weight));
@@ -214,6 +221,14 @@ bool Interfaces<dim>::has_history() const
 {
   return std::any_of(all_sheets.begin(), all_sheets.end(),
                      [this](const Sheet &sheet) { return rules[sheet.rule].law->has_history(); });
+}
+
+template <int dim>
+bool Interfaces<dim>::softens() const
+{
+  return std::any_of(all_sheets.begin(), all_sheets.end(),
+                     [this](const Sheet &sheet)
+                     { return rules[sheet.rule].law->least_search_direction() > 0; });
 }
 
 template <int dim>

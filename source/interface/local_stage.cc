@@ -7,8 +7,8 @@ template <int dim>
 LocalStage<dim>::LocalStage(const Interfaces<dim> &interfaces, const InterfaceScheme scheme,
                             const double projection_penalty)
     : history(interfaces.has_history() ? interfaces.points().size() : 0), interfaces(interfaces),
-      filter(interfaces, scheme, projection_penalty), gaps(interfaces.points().size()),
-      trials(gaps.size() * dim), tractions(trials.size())
+      filter(interfaces, scheme, projection_penalty), levers(interfaces),
+      gaps(interfaces.points().size()), trials(gaps.size() * dim), tractions(trials.size())
 {
   norm_scales.reserve(size());
   for (unsigned int side = 0; side < 2; ++side)
@@ -37,7 +37,7 @@ Response LocalStage<dim>::respond(const Patch &patch, const std::size_t point,
 {
   const Tensor<1, dim> &normal = interfaces.points()[point].normal;
   const Tensor<1, dim> vector = tensor_at<dim>(trials, point) + extra;
-  Trial trial{vector * normal, {}, patch.k / 2, gaps[point]};
+  Trial trial{vector * normal, {}, patch.k / 2, gaps[point], may_soften};
   for (unsigned int axis = 0; axis < dim; ++axis)
     trial.tangential[axis] = vector[axis] - trial.normal * normal[axis];
   static const History none;
@@ -59,6 +59,8 @@ void LocalStage<dim>::evaluate(Vector &change, const Vector &z, const Vector &di
   const std::size_t half = trials.size();
   const auto &patches = interfaces.patches();
   change.resize(size());
+  std::fill(trials.begin(), trials.end(), 0.);
+  levers.add_to_trials(trials, displacements);
   parallel_for(patches.size(), 128,
                [&](const std::size_t index)
                {
@@ -66,13 +68,12 @@ void LocalStage<dim>::evaluate(Vector &change, const Vector &z, const Vector &di
                  const double k = patch.k;
                  for (std::size_t entry = patch.begin * dim; entry < patch.end * dim; ++entry)
                  {
-                   // F = z - k W on each side, and the trial traction is (y_1 - y_2) / 2 with y = F
-                   // - k W.
+                   // On each side F = z - k W and y = F - k W. The trial is (y_1 - y_2) / 2.
                    change[entry] = z[entry] - k * displacements[entry];
                    change[half + entry] = z[half + entry] - k * displacements[half + entry];
-                   trials[entry] = (change[entry] - change[half + entry] +
-                                    k * (displacements[half + entry] - displacements[entry])) /
-                                   2;
+                   trials[entry] += (change[entry] - change[half + entry] +
+                                     k * (displacements[half + entry] - displacements[entry])) /
+                                    2;
                    tractions[entry] = 0;
                  }
                  for (std::size_t point = patch.begin; point < patch.end; ++point)
@@ -85,6 +86,39 @@ void LocalStage<dim>::evaluate(Vector &change, const Vector &z, const Vector &di
                  change[entry] = 2 * (tractions[entry] - change[entry]);
                  change[half + entry] = 2 * (-tractions[entry] - change[half + entry]);
                });
+  levers.add_couples(change, 2, tractions);
+}
+
+template <int dim>
+void LocalStage<dim>::tractions_on_sides(Vector &result) const
+{
+  result.resize(size());
+  std::transform(tractions.begin(), tractions.end(),
+                 std::copy(tractions.begin(), tractions.end(), result.begin()), std::negate<>());
+  levers.add_couples(result, 1, tractions);
+}
+
+template <int dim>
+double LocalStage<dim>::cell_stiffness(const Patch &patch) const
+{
+  const Space<dim> &space = interfaces.bulk.space;
+  const auto &pieces = interfaces.sheets()[patch.sheet].pieces;
+  return std::min(interfaces.bulk.moduli()[pieces[0]], interfaces.bulk.moduli()[pieces[1]]) /
+         space.lattice.shortest_edge(space.cut_mesh.parts()[patch.parts[0]].box);
+}
+
+template <int dim>
+double LocalStage<dim>::hidden_misfit(const Vector &change) const
+{
+  const auto &points = interfaces.points();
+  double sum = 0;
+  for (const Patch &patch : interfaces.patches())
+    if (patch.k > 5 * cell_stiffness(patch))
+      for (std::size_t point = patch.begin; point < patch.end; ++point)
+        sum +=
+            std::abs(points[point].weight) / 4 *
+            (tensor_at<dim>(change, point) - tensor_at<dim>(change, points.size() + point)).norm();
+  return mpi::sum(sum);
 }
 
 template <int dim>
@@ -105,15 +139,10 @@ template <int dim>
 double LocalStage<dim>::energy_of(const Vector &change) const
 {
   const auto &points = interfaces.points();
-  const Space<dim> &space = interfaces.bulk.space;
   double sum = 0;
   for (const Patch &patch : interfaces.patches())
   {
-    const auto &sheet = interfaces.sheets()[patch.sheet];
-    const double stiffness =
-        std::min(interfaces.bulk.moduli()[sheet.pieces[0]],
-                 interfaces.bulk.moduli()[sheet.pieces[1]]) /
-        space.lattice.shortest_edge(space.cut_mesh.parts()[patch.parts[0]].box);
+    const double stiffness = cell_stiffness(patch);
     for (std::size_t point = patch.begin; point < patch.end; ++point)
       sum += std::abs(points[point].weight) * (0.1 / stiffness + stiffness / (patch.k * patch.k)) *
              (tensor_at<dim>(change, point).norm_square() +

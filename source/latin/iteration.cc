@@ -125,7 +125,9 @@ private:
       return false;
 
     const auto [piece, imbalance] = measure_imbalance();
-    const bool balanced = imbalance <= std::clamp(10 * settings.tolerance, 1e-9, 1e-2);
+    // A slight overload drifts too, so the further z outgrows the tractions the less is allowed.
+    const double drift = imbalance > 0 ? std::clamp(z_norm / (10 * local.norm(work)), 1., 1e3) : 1;
+    const bool balanced = imbalance <= std::clamp(10 * settings.tolerance / drift, 1e-9, 1e-2);
     outcome.drifts = !balanced;
     if (outcome.residual <= settings.tolerance && balanced)
     {
@@ -197,8 +199,10 @@ private:
     const double unbalanced = tensor_at<dim>(lack, 0).norm();
     const double external = linear.external_force(state.displacement);
     // In a shrink fit there may be no reactions but what is unbalanced.
-    const double least = external > 20 * unbalanced ? 0 : 1e-2 * mpi::sum(carried);
-    return unbalanced / std::max(external / 4, least);
+    carried = mpi::sum(carried);
+    const double least = external > 20 * unbalanced ? 0 : 1e-2 * carried;
+    return std::max(unbalanced / std::max(external / 4, least),
+                    local.hidden_misfit(change) / std::max(external / 4, carried));
   }
 
   bool fail(const std::string &failure)
@@ -207,17 +211,12 @@ private:
     return true;
   }
 
+  /// Leaves the tractions in `work`.
   std::pair<std::size_t, double> measure_imbalance()
   {
     if (!linear.rigid_motions.any_hangs_on_contact())
       return {0, 0};
-    const std::size_t n_points = local.interfaces.points().size();
-    work.assign(local.size(), 0);
-    for (std::size_t point = 0; point < n_points; ++point)
-    {
-      add_at(work, point, local.traction(point));
-      add_at(work, n_points + point, -local.traction(point));
-    }
+    local.tractions_on_sides(work);
     Vector nodal(linear.space.size());
     linear.add_interface_load(nodal, work);
     return linear.rigid_motions.imbalance(nodal);

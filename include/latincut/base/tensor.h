@@ -28,4 +28,13 @@ void add_at(std::vector<double> &list, const std::size_t index, const Tensor<1, 
   for (unsigned int axis = 0; axis < dim; ++axis)
     list[index * dim + axis] += value[axis];
 }
+/// Cut short, or filled with zeros.
+template <int to, int from>
+Tensor<1, to> resized(const Tensor<1, from> &vector)
+{
+  Tensor<1, to> result;
+  for (unsigned int axis = 0; axis < std::min<unsigned int>(to, from); ++axis)
+    result[axis] = vector[axis];
+  return result;
+}
 } // namespace latincut

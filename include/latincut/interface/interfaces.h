@@ -60,6 +60,7 @@ public:
     return rules[all_sheets[patch.sheet].rule];
   }
   bool has_history() const;
+  bool softens() const;
 
   /// At a point of the patch, the normal of the level set itself and not of the discrete surface.
   Tensor<1, dim> true_normal(const Patch &patch, std::size_t index) const;

@@ -46,6 +46,8 @@ struct Trial
   double stiffness;
   /// The opening at zero jump.
   double gap;
+  /// If not, a law that softens must keep the damage that it has, whatever the traction.
+  bool may_soften = true;
 };
 
 struct Response
@@ -80,7 +82,8 @@ public:
   virtual bool uses_gap() const { return true; }
   /// If not, no history is stored, and a step that fails is not halved for this law's sake.
   virtual bool has_history() const { return true; }
-  /// The answer is unique only for a search direction k above this.
+  /// The answer is unique only for a search direction k above this. It is positive if the law
+  /// softens.
   virtual double least_search_direction() const { return 0; }
 };
 

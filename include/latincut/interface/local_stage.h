@@ -1,6 +1,7 @@
 #pragma once
 
 #include <latincut/interface/filter.h>
+#include <latincut/interface/levers.h>
 
 namespace latincut
 {
@@ -43,6 +44,11 @@ public:
   {
     return tensor_at<dim>(tractions, point);
   }
+  /// Collective. The tractions on both sides.
+  void tractions_on_sides(Vector &result) const;
+  /// Collective. The integral of the size of the traction's misfit in a change, where k is stiffer
+  /// than the cells. There the residual hardly sees it.
+  double hidden_misfit(const Vector &change) const;
   double gap(const std::size_t point) const { return gaps[point]; }
 
   /// What the points remember if the step ends here.
@@ -50,10 +56,15 @@ public:
 
   /// What they remember of the steps before; empty if no law has a history.
   std::vector<History> history;
+  bool may_soften = true;
   const Interfaces<dim> &interfaces;
 
 private:
+  /// The modulus of a patch's softer side over its cell's size.
+  double cell_stiffness(const Patch &patch) const;
+
   Filter<dim> filter;
+  Levers<dim> levers;
   Vector norm_scales;
   Vector gaps;
   Vector trials;

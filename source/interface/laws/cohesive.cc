@@ -36,7 +36,7 @@ public:
     const double effective = std::sqrt(tension * tension + trial.tangential.norm_square());
     const double turning =
         strength * (1 - history.opening / final_opening) + trial.stiffness * history.opening;
-    const bool loading = effective > turning;
+    const bool loading = trial.may_soften && effective > turning;
     const double net_stiffness = trial.stiffness - strength / final_opening;
     const double opening = !loading            ? history.opening * effective / turning
                            : net_stiffness > 0 ? (effective - strength) / net_stiffness
