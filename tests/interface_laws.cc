@@ -80,6 +80,20 @@ void cohesion_in_shear(const unsigned int dim, const unsigned int degree)
                {down + 0.9 * along, down + 0.5 * along, down + 0.25 * along, down + 0.4 * along});
 }
 
+/// With so little fracture energy the broken bond is in equilibrium at every one of these loads,
+/// and k is far stiffer than the cells. The tolerance is the default.
+void brittle_bond(const double energy)
+{
+  const Json summary =
+      solve(two_layers(2, {2, 41, 0}) + cohesive(1, energy) + loading(3, 3) +
+            condition("top", "y max", "Displacement = 0, " + ramps({0.0008, 0.00099, 0.00105})));
+  const std::string name = text("a bond of energy ", energy);
+  check_near(name + " holds at 80% of its strength",
+             number(summary, "steps/0/" + joint + "force/1"), 0.8, 1e-3);
+  check_near(name + " holds at 99%", number(summary, "steps/1/" + joint + "force/1"), 0.99, 1e-3);
+  check_near(name + " snaps at 105%", number(summary, "boundaries/top/reaction/1"), 0, 1e-3);
+}
+
 void gaps(const unsigned int dim, const unsigned int degree)
 {
   const std::string name = variant(dim, degree);
@@ -151,5 +165,7 @@ int main(int argc, char **argv)
                  slope(degree);
                }
                laws_by_place();
+               brittle_bond(1e-4);
+               brittle_bond(1e-7);
              });
 }

@@ -144,7 +144,9 @@ template <int dim>
 void Simulation<dim>::update_estimate()
 {
   cautions.clear();
-  measured = log.timed("results", [&] { return measure(solution(), cautions); });
+  const double least_energy =
+      std::max(state.largest_energy, std::pow(1e-3 * state.largest_norm, 2));
+  measured = log.timed("results", [&] { return measure(solution(), least_energy, cautions); });
   estimate = log.timed("error estimate", [&] { return estimate_error(solution()); });
   energy_norm =
       std::sqrt(2 * std::max(measured["strain_energy"].get<double>(), state.largest_energy));

@@ -291,9 +291,8 @@ private:
     const Interfaces<dim> &interfaces = solution.local.interfaces;
     const auto along = [&](const Tensor<1, dim> &normal)
     {
-      return interfaces.rule(patch).law->uses_gap()
-                 ? std::abs(jump * normal + solution.local.gap(index))
-                 : std::max(0., -(jump * normal));
+      const double opening = jump * normal + solution.local.gap(index);
+      return interfaces.rule(patch).law->uses_gap() ? std::abs(opening) : std::max(0., -opening);
     };
     return std::min(along(interfaces.points()[index].normal),
                     along(interfaces.true_normal(patch, index)));

@@ -21,6 +21,8 @@ struct InterfaceIntegrals
   double contact = 0;
   double slip = 0;
   double dissipated = 0;
+  /// What the filtered pressure does across open gaps; the law itself does none.
+  double stray_work = 0;
 };
 
 struct InterfacePeaks
@@ -113,7 +115,8 @@ void measure_bodies(Json &result, const Solution<dim> &solution, Cautions &cauti
 }
 
 template <int dim>
-void measure_interfaces(Json &result, const Solution<dim> &solution, Cautions &cautions)
+void measure_interfaces(Json &result, const Solution<dim> &solution, const double energy,
+                        Cautions &cautions)
 {
   const Interfaces<dim> &interfaces = solution.local.interfaces;
   const std::vector<InterfaceValues<dim>> values = solution.interface_values();
@@ -130,6 +133,7 @@ void measure_interfaces(Json &result, const Solution<dim> &solution, Cautions &c
       sum.contact += value.status == Status::stick || value.status == Status::slip ? weight : 0;
       sum.slip += value.status == Status::slip ? weight : 0;
       sum.dissipated += weight * value.dissipated;
+      sum.stray_work += value.status == Status::open ? weight * value.pressure * value.opening : 0;
       InterfacePeaks &peak = peaks[interfaces.sheets()[patch.sheet].pair];
       peak = {std::max(peak.pressure, value.pressure), std::max(peak.tension, -value.pressure),
               std::max(peak.opening, value.opening), std::max(peak.penetration, -value.opening),
@@ -165,6 +169,13 @@ void measure_interfaces(Json &result, const Solution<dim> &solution, Cautions &c
                std::round(100 * peak.slip / size),
                "% of the smaller body's size, which is too large for the small-displacement model: "
                "points keep the partners that they had at the start"));
+    if (sum.stray_work > 0.1 * energy)
+      cautions.emplace("stray work",
+                       text("on interface '", interfaces.pair_name(pair),
+                            "' the pressure spreads over open gaps, and does work there that is ",
+                            std::round(100 * sum.stray_work / energy),
+                            "% of the strain energy. The mesh does not resolve this contact; "
+                            "refine it, or add friction if a body slides far"));
     ++pair;
   }
 }
@@ -202,11 +213,12 @@ Json measure_geometry(const Interfaces<dim> &interfaces)
 }
 
 template <int dim>
-Json measure(const Solution<dim> &solution, Cautions &cautions)
+Json measure(const Solution<dim> &solution, const double least_energy, Cautions &cautions)
 {
   Json result = measure_geometry(solution.local.interfaces);
   measure_bodies(result, solution, cautions);
-  measure_interfaces(result, solution, cautions);
+  measure_interfaces(result, solution,
+                     std::max(result["strain_energy"].get<double>(), least_energy), cautions);
   result["boundaries"] = Json::object();
   const auto resultants = solution.boundary.resultants(solution.displacement, solution.time);
   for (std::size_t index = 0; index < resultants.size(); ++index)
@@ -219,6 +231,6 @@ Json measure(const Solution<dim> &solution, Cautions &cautions)
 
 template Json measure_geometry(const Interfaces<2> &);
 template Json measure_geometry(const Interfaces<3> &);
-template Json measure(const Solution<2> &, Cautions &);
-template Json measure(const Solution<3> &, Cautions &);
+template Json measure(const Solution<2> &, double, Cautions &);
+template Json measure(const Solution<3> &, double, Cautions &);
 } // namespace latincut

@@ -39,6 +39,13 @@ def test_body_that_friction_cannot_hold(latincut):
                   "'punch'")
 
 
+def test_slight_overload_has_no_equilibrium_either(latincut):
+    run = latincut.run(BLOCKS, "Boundary conditions/press/Displacement=", "Solver/Tolerance=1e-4",
+                       "Boundary conditions/press/Traction=0.00301, -0.01",
+                       "Interfaces/Law=coulomb", "Interfaces/Friction coefficient=0.3", status=3)
+    assert_failed(run, "'punch'")
+
+
 def test_disc_that_its_load_spins(latincut):
     run = latincut.run(DISC, "Bodies/disc/Body force=-0.01 * y, 0.01 * x", status=3)
     assert_failed(run, "no equilibrium", "'disc'", "friction")

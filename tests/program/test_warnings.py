@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from running import BLOCKS, DISC, DRAG, RINGS
+from running import BALL, BLOCKS, DISC, DRAG, RINGS
 
 HOLE = ["Level sets/hole/Expression=sqrt((x - 1)^2 + (y - 0.5)^2) - 0.37", "Mesh/Cells=32, 16"]
 
@@ -81,3 +81,26 @@ def test_target_error_that_is_not_met(latincut):
     run = latincut.run(DISC, "Mesh/Adaptive cycles=1", "Mesh/Target error=1e-4")
     assert "Adaptive cycles" in run.warning("Target error")
     assert len(run.summary["cycles"]) == 2
+
+
+def test_particles_between_the_nodes_are_counted(latincut):
+    # Resolved, lost, outside the box, and lost.
+    (latincut.directory / "beads.csv").write_text(
+        "x,y,radius\n1,0.7,0.2\n0.33,0.78,0.01\n5,5,0.01\n1.72,0.16,0.01\n")
+    run = latincut.run(BLOCKS, f"Level sets/beads/File={latincut.directory / 'beads.csv'}",
+                       "Mesh/Cells=20, 10")
+    warning = run.warning("loses 2 particles")
+    assert place_in(warning) == pytest.approx([0.33, 0.78], abs=0.01)
+
+
+def test_slit_between_the_corners_is_found_at_degree_two(latincut):
+    run = latincut.run(BALL, "Level sets/slit/Expression=abs(z - 0.1) - 0.01", "--check",
+                       "Mesh/Lower corner=-1, -1, -1", "Mesh/Upper corner=1, 1, 1",
+                       "Mesh/Cells=4, 4, 10", "Discretization/Degree=2")
+    assert any("'slit'" in text and "lost" in text for text in run.json("check.json")["warnings"])
+
+
+def test_pressure_across_an_open_gap_is_found(latincut):
+    # A rigid wedge touches at its tip alone.
+    wedge = ["Interfaces/Initial gap=0.5 * max(0, abs(x - 1.03) - 0.03)", "Mesh/Cells=8, 8"]
+    assert "'base:punch'" in latincut.run(BLOCKS, *wedge).warning("open gaps")

@@ -13,9 +13,10 @@ template <int dim>
 Json measure_geometry(const Interfaces<dim> &interfaces);
 
 /// Collective. Those, and the energies, means, extremes and forces of bodies, interfaces and
-/// boundaries. `cautions` gets a warning, by topic, where the motion is too large for the model.
+/// boundaries. `cautions` gets a warning, by topic, where the motion is too large for the model, or
+/// the mesh too coarse for a contact. A strain energy below `least_energy` is no scale for that.
 template <int dim>
-Json measure(const Solution<dim> &solution, Cautions &cautions);
+Json measure(const Solution<dim> &solution, double least_energy, Cautions &cautions);
 
 template <int dim>
 Json to_json(const Tensor<1, dim> &vector)
