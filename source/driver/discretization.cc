@@ -60,9 +60,12 @@ std::vector<bool> cells_near_surfaces(const Problem<dim> &problem, const Mesh<di
 template <int dim>
 std::unique_ptr<Mesh<dim>> make_mesh(const Problem<dim> &problem)
 {
+  const Lattice<dim> &lattice = problem.lattice;
+  expect_mesh(dim, lattice.box.volume() /
+                       lattice.volume({{}, lattice.base_size >> problem.mesh.refinements}));
   const auto work = [&regions = problem.regions](const Point<dim> &point)
   { return regions.phase_at(point).is_body() ? 10U : 1U; };
-  auto mesh = std::make_unique<Mesh<dim>>(problem.lattice, problem.mesh.refinements, work);
+  auto mesh = std::make_unique<Mesh<dim>>(lattice, problem.mesh.refinements, work);
   for (unsigned int left = problem.mesh.interface_refinements; left > 0; --left)
   {
     const std::vector<bool> marked = cells_near_surfaces(problem, *mesh);

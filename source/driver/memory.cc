@@ -1,3 +1,4 @@
+#include <latincut/base/heap.h>
 #include <latincut/base/log.h>
 #include <latincut/base/mpi.h>
 #include <latincut/driver/memory.h>
@@ -11,6 +12,9 @@ namespace latincut
 {
 namespace
 {
+/// The libraries and MPI.
+constexpr double bytes_per_rank = 2e8;
+
 double bytes_per_cell(const unsigned int dimension)
 {
   return dimension == 2 ? 500 : 1100;
@@ -31,11 +35,21 @@ void require_memory_for_mesh(const Section &section, const std::string &key,
                   std::lround(most), " cells. Use fewer cells, or refine only at the interfaces"));
 }
 
+void expect_mesh(const unsigned int dimension, const double cells)
+{
+  page_in_heap(1.8 * cells * bytes_per_cell(dimension) / mpi::size());
+}
+
+void expect_solve(const double estimated_bytes)
+{
+  page_in_heap(0.5 * (estimated_bytes / mpi::size() - bytes_per_rank));
+}
+
 double estimated_bytes(const ProblemSize &size)
 {
   const bool plane = size.dimension == 2;
   const double row_length = size.dimension * std::pow(size.degree + 2, size.dimension);
-  double bytes = 2e8 * mpi::size() + size.cells * bytes_per_cell(size.dimension) +
+  double bytes = bytes_per_rank * mpi::size() + size.cells * bytes_per_cell(size.dimension) +
                  size.interface_points * size.dimension * (500 + 100. * size.degree);
   double largest_matrix = 0;
   for (const auto &[unknowns, factorised] : size.pieces)

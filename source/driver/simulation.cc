@@ -51,13 +51,15 @@ void Simulation<dim>::set_up_stages()
 {
   if (stages)
     return;
-  if (const double bytes = current->estimated_bytes(); bytes > 1.5 * available_bytes())
+  const double bytes = current->estimated_bytes();
+  if (bytes > 1.5 * available_bytes())
     problem.file.top().subsection("Mesh").fail(
         "",
         text("the solve on ", mesh->n_global(), " cells would need about ",
              std::lround(bytes / 1e9), " GB, and there are ", std::lround(available_bytes() / 1e9),
              "; use fewer cells, Linear solver = multigrid, or more nodes"));
   stop_if_interrupted();
+  expect_solve(bytes);
   stages.emplace(*current, log);
   state.z.assign(stages->local.size(), 0);
   if (inherited)

@@ -25,14 +25,19 @@ CellBox box_of(const dealii::CellAccessor<dim> &cell)
 template <int dim>
 struct Mesh<dim>::Forest : dealii::parallel::distributed::Triangulation<dim>
 {
-  Forest() : dealii::parallel::distributed::Triangulation<dim>(MPI_COMM_WORLD) {}
+  Forest()
+      : dealii::parallel::distributed::Triangulation<dim>(MPI_COMM_WORLD, Forest::none,
+                                                          Forest::no_automatic_repartitioning)
+  {
+  }
 };
 
 template <int dim>
 Mesh<dim>::Mesh(const Lattice<dim> &lattice, const unsigned int refinements, Work work)
     : lattice(lattice), forest(std::make_unique<Forest>()), work(std::move(work))
 {
-  constexpr double most_roots = 2000;
+  // p4est is slow at the borders between roots.
+  constexpr double most_roots = 130;
   std::vector<unsigned int> roots(dim);
   Point<dim> far_corner;
   std::uint32_t size = lattice.base_size;
@@ -49,14 +54,16 @@ Mesh<dim>::Mesh(const Lattice<dim> &lattice, const unsigned int refinements, Wor
       break;
   }
   dealii::GridGenerator::subdivided_hyper_rectangle(*forest, roots, Point<dim>(), far_corner);
-  if (mpi::size() > 1 && size == lattice.base_size >> refinements)
-    with_weights([this] { forest->repartition(); });
+  if (size == lattice.base_size >> refinements)
+    balance();
   for (; size > lattice.base_size >> refinements; size /= 2)
   {
+    // Moving cells costs more than making them, so the finest ones stay where they are made.
+    balance();
     for (const auto &cell : forest->active_cell_iterators())
       if (cell->is_locally_owned() && lattice.overlaps(box_of(*cell)))
         cell->set_refine_flag();
-    with_weights([this] { forest->execute_coarsening_and_refinement(); });
+    forest->execute_coarsening_and_refinement();
   }
   list_cells();
 }
@@ -77,15 +84,16 @@ void Mesh<dim>::refine(const std::vector<bool> &marked)
     if (const std::uint32_t own = index(cell->active_cell_index());
         own < n_owned_cells && marked[own] && all_cells[own].box.size > lattice.smallest_size)
       cell->set_refine_flag();
-  with_weights([this] { forest->execute_coarsening_and_refinement(); });
+  forest->execute_coarsening_and_refinement();
+  balance();
   list_cells();
 }
 
 template <int dim>
-void Mesh<dim>::with_weights(const std::function<void()> &step)
+void Mesh<dim>::balance()
 {
   if (mpi::size() == 1)
-    return step();
+    return;
   std::vector<unsigned int> weights(forest->n_active_cells(), 1);
   mpi::together(
       [&]
@@ -97,7 +105,7 @@ void Mesh<dim>::with_weights(const std::function<void()> &step)
       });
   const boost::signals2::scoped_connection connection = forest->signals.weight.connect(
       [&](const auto &cell, const auto /*status*/) { return weights[cell->active_cell_index()]; });
-  step();
+  forest->repartition();
 }
 
 template <int dim>

@@ -7,4 +7,9 @@ namespace latincut
 /// otherwise take up to a quarter of its time, on one core. Memory that is never used costs
 /// nothing.
 void prepare_heap();
+
+/// Has another thread take the first `bytes` of that memory from the system, which clears them. So
+/// a core that would idle while deal.II builds the mesh does what all would later wait for. With
+/// one thread, or without prepare_heap(), nothing happens.
+void page_in_heap(double bytes);
 } // namespace latincut

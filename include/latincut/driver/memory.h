@@ -10,6 +10,11 @@ namespace latincut
 void require_memory_for_mesh(const Section &section, const std::string &key, unsigned int dimension,
                              double cells);
 
+/// Pages in what a rank will need at least for its share of a mesh and its spaces, or of a solve
+/// with the given estimate.
+void expect_mesh(unsigned int dimension, double cells);
+void expect_solve(double estimated_bytes);
+
 struct ProblemSize
 {
   unsigned int dimension;

@@ -72,8 +72,8 @@ public:
   const Lattice<dim> lattice;
 
 private:
-  /// Runs a step that partitions the forest, with each cell and its children weighed by `work`.
-  void with_weights(const std::function<void()> &step);
+  /// Shares the forest's cells anew among the ranks.
+  void balance();
   void list_cells();
   void find_larger_neighbours();
 
