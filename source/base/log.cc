@@ -17,12 +17,23 @@ void Log::say(const std::string &line)
 
 void Log::warn(const std::string &warning)
 {
-  if (std::find(all_warnings.begin(), all_warnings.end(), warning) != all_warnings.end())
-    return;
-  all_warnings.push_back(warning);
-  all_lines += "Warning: " + warning + '\n';
+  // One that a checkpoint brings back names its run already.
+  const std::string named = run_number == 0 || warning.rfind("in run ", 0) == 0
+                                ? warning
+                                : text("in run ", run_number, ", ", warning);
+  for (const std::string &given : all_warnings)
+    if (given == warning || given == named)
+      return;
+  all_warnings.push_back(named);
+  all_lines += "Warning: " + named + '\n';
   if (mpi::rank() == 0)
-    std::cerr << "Warning: " + warning + '\n';
+    std::cerr << "Warning: " + named + '\n';
+}
+
+void Log::begin_run(const std::size_t number)
+{
+  run_number = number;
+  topics.clear();
 }
 
 void Log::warn_once(const std::string &topic, const std::string &warning)

@@ -10,10 +10,6 @@
 
 namespace latincut
 {
-namespace
-{
-constexpr const char *checkpoint_name = "checkpoint.bin";
-}
 
 template <int dim>
 Run<dim>::Run(const ParameterFile &file, const std::filesystem::path &folder, const bool resume,

@@ -21,6 +21,26 @@ void protect_input(const ParameterFile &file, const std::filesystem::path &folde
       level_set.fail("File", level_set.path("File").string() + advice);
 }
 
+/// In a folder that no run has used, files with these everyday names are someone else's.
+void protect_strangers(const std::filesystem::path &folder)
+{
+  const auto has = [&folder](const char *name)
+  {
+    std::error_code ignored;
+    return std::filesystem::exists(folder / name, ignored);
+  };
+  const std::array traces = {"summary.json", "parameters.prm", "check.json", checkpoint_name,
+                             "study-run-1"};
+  if (std::any_of(traces.begin(), traces.end(), has))
+    return;
+  for (const char *name :
+       {"study.csv", "steps.csv", "iterations.csv", "interfaces.csv", "log.txt", "report.html"})
+    if (has(name))
+      throw InputError((folder / name).string() +
+                       " is not from an earlier run, and would be lost; move it, or choose another "
+                       "folder with --output");
+}
+
 template <int dim>
 Json solve_in_dimension(const ParameterFile &file, const std::filesystem::path &folder,
                         const bool resume, Log &log)
@@ -39,7 +59,12 @@ Json solve_in_dimension(const ParameterFile &file, const std::filesystem::path &
 Json solve_problem(const ParameterFile &file, const std::filesystem::path &folder,
                    const bool resume, Log &log)
 {
-  mpi::together([&] { protect_input(file, folder); });
+  mpi::together(
+      [&]
+      {
+        protect_input(file, folder);
+        protect_strangers(folder);
+      });
   return file.dimension() == 2 ? solve_in_dimension<2>(file, folder, resume, log)
                                : solve_in_dimension<3>(file, folder, resume, log);
 }

@@ -56,6 +56,14 @@ Json fitted_rates(const Json &rows)
   return rates;
 }
 
+/// The rates between a mesh and the one before it.
+Json local_rates(const Json &rows, const std::size_t index)
+{
+  return index > 0 && rows[index].contains("h") && !rows[index - 1].is_null()
+             ? fitted_rates(Json::array({rows[index - 1], rows[index]}))
+             : Json::object();
+}
+
 std::string study_text(const Json &study)
 {
   Table table;
@@ -67,9 +75,7 @@ std::string study_text(const Json &study)
                             "estimated_error", "condition_number"})
       if (rows[index].contains(key))
         shown[key] = rows[index][key];
-    const Json local = index > 0 && rows[index].contains("h")
-                           ? fitted_rates(Json::array({rows[index - 1], rows[index]}))
-                           : Json::object();
+    const Json local = local_rates(rows, index);
     for (const std::string key : {"l2", "h1", "energy"})
       if (rows[index].contains("errors"))
         shown.update({{key + " error", rows[index]["errors"][key]},
@@ -110,6 +116,8 @@ public:
       finest_h =
           finest.lattice.longest_edge({{}, finest.lattice.base_size >> finest.mesh.refinements});
     }
+    if (resume && !study.track_iterations)
+      check_checkpoints();
     // The finest mesh comes first where it is the others' reference.
     const bool backwards = study.type == Study::refinement && !has_exact;
     for (std::size_t count = 0; count <= last; ++count)
@@ -147,6 +155,19 @@ private:
     return file.with({study.overrides[row], "Study/Type=none"});
   }
 
+  /// A study whose runs have changed is refused before it overwrites anything.
+  void check_checkpoints()
+  {
+    for (std::size_t index = 0; index < rows.size(); ++index)
+    {
+      const std::filesystem::path checkpoint =
+          (index + 1 == rows.size() ? folder : study_run_folder(folder, index + 1)) /
+          checkpoint_name;
+      if (std::error_code ignored; mpi::any(std::filesystem::exists(checkpoint, ignored)))
+        read_checkpoint(checkpoint, Problem<dim>(parameters(index), log).file.fingerprint());
+    }
+  }
+
   void run_row(const std::size_t index)
   {
     const bool is_last = index + 1 == rows.size();
@@ -156,6 +177,7 @@ private:
     log.say(text("Run ", index + 1, " of ", rows.size(), ": ",
                  study.type == Study::sweep ? study.constant : "h", " = ",
                  row.front().template get<double>()));
+    log.begin_run(index + 1);
     try
     {
       const bool is_reference = study.type == Study::refinement && !has_exact && !reference;
@@ -163,6 +185,9 @@ private:
       if (is_reference && row["converged"])
       {
         reference = run;
+        if (!is_last)
+          log.warn(text("the finest mesh has failed, so the errors are against h = ",
+                        row["h"].template get<double>()));
         if (study.track_iterations)
           run = solve(index, row, true);
       }
@@ -244,9 +269,17 @@ private:
   void write_tables() const
   {
     Table table;
-    for (const Json &row : rows)
-      if (!row.is_null())
-        table.add_row(scalar_results(row));
+    const Json all = rows;
+    for (std::size_t index = 0; index < all.size(); ++index)
+    {
+      if (all[index].is_null())
+        continue;
+      Json row = scalar_results(all[index]);
+      const Json rates = local_rates(all, index);
+      for (const auto &rate : rates.items())
+        row["rates." + rate.key()] = rate.value();
+      table.add_row(row);
+    }
     write_file_on_root(folder / "study.csv", table.csv());
     if (study.track_iterations)
       write_file_on_root(folder / "study_iterations.csv", tracks.csv());

@@ -112,3 +112,11 @@ def test_full_disk_gives_status_1_and_no_half_written_file(latincut, room):
     if "summary.json" in found:
         assert run.summary["converged"] == (len(run.summary["steps"]) == 6)
     assert "Converged" not in run.stdout
+
+
+def test_a_strangers_table_is_not_overwritten(latincut):
+    (latincut.directory / "out").mkdir()
+    (latincut.directory / "out" / "study.csv").write_text("mine")
+    run = latincut.run(BLOCKS, status=2)
+    run.says("study.csv", "--output")
+    assert contents(run.folder) == {"study.csv": b"mine"}

@@ -4,7 +4,7 @@ from math import log2
 
 import pytest
 
-from running import BLOCKS, RINGS, assert_same_answer, without_costs
+from running import BLOCKS, DISC, RINGS, assert_same_answer, contents, without_costs
 
 # The file's own mesh has under three cells across a ring, too few for the rates to have settled.
 REFINEMENT = ["Study/Type=refinement", "Study/Levels=3", "Mesh/Refinements=1"]
@@ -125,3 +125,25 @@ def test_adaptive_cycles_stop_at_the_target(latincut):
     assert 0.8 < summary["estimated_error"] / true < 2
     assert summary["residual"] <= 1e-9
     assert summary["warnings"] == []
+
+
+def squeezes(values):
+    return ["Study/Type=sweep", "Study/Constant=squeeze", f"Study/Values={values}"]
+
+
+def test_a_warning_names_its_run(latincut):
+    warnings = latincut.run(BLOCKS, *squeezes("0.001, 0.036, 0.06")).summary["warnings"]
+    assert [text.split(",")[0] for text in warnings if "strain" in text] == ["in run 2", "in run 3"]
+
+
+def test_resuming_with_other_values_is_refused_and_loses_nothing(latincut):
+    before = contents(latincut.run(BLOCKS, *squeezes("0.001, 0.002")).folder)
+    run = latincut.run(BLOCKS, *squeezes("0.001, 0.002, 0.003"), "--resume", status=2)
+    run.says("another problem", "squeeze")
+    assert contents(run.folder) == before
+
+
+def test_table_has_the_rates(latincut):
+    rows = latincut.run(DISC, "Study/Type=refinement", "Study/Levels=3").table("study.csv")
+    assert 2**float(rows[1]["rates.energy"]) == pytest.approx(
+        float(rows[0]["errors.energy"]) / float(rows[1]["errors.energy"]))

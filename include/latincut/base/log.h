@@ -50,6 +50,8 @@ public:
 
   /// The same, but only the first warning on a topic is given.
   void warn_once(const std::string &topic, const std::string &warning);
+  /// From here on, warnings name this run of a study, and each topic may be raised again.
+  void begin_run(std::size_t number);
   /// Only for the transcript.
   void note(const std::string &line) { all_lines += line + '\n'; }
 
@@ -82,6 +84,7 @@ private:
   std::string all_lines;
   std::vector<std::string> all_warnings;
   std::set<std::string> topics;
+  std::size_t run_number = 0;
   std::map<std::string, double> seconds;
 };
 } // namespace latincut

@@ -6,6 +6,7 @@
 
 namespace latincut
 {
+constexpr const char *checkpoint_name = "checkpoint.bin";
 /// What a run needs to go on after a load step. doc/output.md gives the file's layout.
 struct Checkpoint
 {
