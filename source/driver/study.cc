@@ -155,14 +155,17 @@ private:
     return file.with({study.overrides[row], "Study/Type=none"});
   }
 
+  std::filesystem::path folder_of(const std::size_t row) const
+  {
+    return row + 1 == rows.size() ? folder : study_run_folder(folder, row + 1);
+  }
+
   /// A study whose runs have changed is refused before it overwrites anything.
   void check_checkpoints()
   {
     for (std::size_t index = 0; index < rows.size(); ++index)
     {
-      const std::filesystem::path checkpoint =
-          (index + 1 == rows.size() ? folder : study_run_folder(folder, index + 1)) /
-          checkpoint_name;
+      const std::filesystem::path checkpoint = folder_of(index) / checkpoint_name;
       if (std::error_code ignored; mpi::any(std::filesystem::exists(checkpoint, ignored)))
         read_checkpoint(checkpoint, Problem<dim>(parameters(index), log).file.fingerprint());
     }
@@ -214,16 +217,15 @@ private:
   std::shared_ptr<Run<dim>> solve(const std::size_t index, Json &row, const bool tracked)
   {
     const bool is_last = index + 1 == rows.size();
-    auto run = std::make_shared<Run<dim>>(parameters(index),
-                                          is_last ? folder : study_run_folder(folder, index + 1),
+    auto run = std::make_shared<Run<dim>>(parameters(index), folder_of(index),
                                           resume && !study.track_iterations, log);
-    run->before_writing = [this, index, is_last]
+    run->before_writing = [this, index]
     {
       if (!std::exchange(started, true) && !resume)
       {
         remove_old_results(folder);
         remove_old_study(folder);
-        prepare_folder(is_last ? folder : study_run_folder(folder, index + 1));
+        prepare_folder(folder_of(index));
       }
     };
     if (tracked)
