@@ -50,6 +50,15 @@ Bulk<dim>::Bulk(const Space<dim> &space, const std::vector<BodyModel<dim>> &mode
 }
 
 template <int dim>
+double Bulk<dim>::mean_stress(const double energy) const
+{
+  double compliance = 0;
+  for (std::size_t piece = 0; piece < piece_moduli.size(); ++piece)
+    compliance += std::abs(space.cut_mesh.pieces()[piece].volume) / piece_moduli[piece];
+  return std::sqrt(2 * std::max(0., energy) / compliance);
+}
+
+template <int dim>
 void Bulk<dim>::material_rule(const std::size_t part, Rule<dim> &rule) const
 {
   if (model(part).uniform() != nullptr)

@@ -105,12 +105,18 @@ void CoarseSpace<dim>::append_stiffness(std::vector<BlockMatrix::Entry> &entries
 }
 
 template <int dim>
-double CoarseSpace<dim>::stiffness_product(const Vector &coarse) const
+Vector CoarseSpace<dim>::elastic_forces(const Vector &coarse) const
 {
   Vector product(coarse.size());
   for (const Grid &grid : grids)
     grid.stiffness.multiply(&product[grid.first_node * dim], &coarse[grid.first_node * dim]);
-  return local_dot(product, coarse);
+  return product;
+}
+
+template <int dim>
+double CoarseSpace<dim>::stiffness_product(const Vector &coarse) const
+{
+  return local_dot(elastic_forces(coarse), coarse);
 }
 
 template <int dim>

@@ -113,6 +113,22 @@ BlockMatrix LinearStage<dim>::matrix(const std::size_t piece) const
 }
 
 template <int dim>
+std::vector<double> LinearStage<dim>::load_uncertainties()
+{
+  std::vector<bool> unsupported;
+  for (std::size_t piece = 0; piece < space.node_set().n_systems(); ++piece)
+    unsupported.push_back(!rigid_motions.is_supported(piece));
+  bool is_needed = false;
+  for (std::size_t entry = 0; entry < load.size() && !is_needed; ++entry)
+    is_needed = load[entry] != 0 && unsupported[space.node_set().nodes[entry / dim].system];
+  if (!mpi::any(is_needed))
+    return {};
+  if (!load_accuracy)
+    load_accuracy.emplace(bulk, boundary, unsupported);
+  return load_accuracy->uncertainties(load_time);
+}
+
+template <int dim>
 void LinearStage<dim>::set_time(const double time)
 {
   load_time = time;
@@ -123,7 +139,8 @@ void LinearStage<dim>::set_time(const double time)
         bulk.add_body_forces(load, time);
         boundary.add_tractions(load, time);
       });
-  rigid_motions.set_loads(load);
+  rigid_motions.set_loads(load, load_uncertainties());
+  rigid_motions.spread_imbalance(load);
   mpi::together([&] { boundary.add_displacements(load, time); });
 }
 

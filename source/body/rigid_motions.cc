@@ -9,9 +9,12 @@ namespace latincut
 {
 namespace
 {
-/// Loads that balance do so only as well as the mesh gives the surfaces: to this share of their
+/// Loads that are meant to balance do so only to the digits that were typed: to this share of their
 /// size.
-constexpr double least_drive = 1e-3;
+constexpr double typed_digits = 1e-5;
+
+/// The uncertainty of a resultant of which nothing is known, over the size of its loads.
+constexpr double unknown_uncertainty = 1e-3;
 
 /// An orthonormal basis of the null space of a positive semidefinite matrix.
 template <int size>
@@ -143,8 +146,7 @@ RigidMotions<dim>::free_motions(const std::size_t piece, const MotionMatrix &res
 template <int dim>
 bool RigidMotions<dim>::is_driven(const std::size_t piece, const Motion &motion) const
 {
-  return std::abs(piece_loads[piece].in_modes * motion) >
-         least_drive * motion.norm() * piece_loads[piece].size;
+  return std::abs(piece_loads[piece].in_modes * motion) > motion.norm() * load_slack[piece];
 }
 
 template <int dim>
@@ -253,18 +255,79 @@ RigidMotions<dim>::work_of(const Vector &forces, const Grouping &grouping) const
 }
 
 template <int dim>
-void RigidMotions<dim>::set_loads(const Vector &load)
+void RigidMotions<dim>::set_loads(const Vector &load, const std::vector<double> &uncertainties)
 {
   piece_loads = work_of(load, pieces);
-  const std::vector<Work> work = work_of(load, assemblies);
+  load_slack.clear();
+  std::vector<double> slack(assemblies.groups.size());
+  for (std::size_t piece = 0; piece < piece_loads.size(); ++piece)
+  {
+    const double size = piece_loads[piece].size;
+    load_slack.push_back(uncertainties.empty() ? unknown_uncertainty * size
+                                               : typed_digits * size + uncertainties[piece]);
+    slack[assemblies.of_piece[piece]] += load_slack.back();
+  }
 
+  const std::vector<Work> work = work_of(load, assemblies);
   for (std::size_t index = 0; index < work.size(); ++index)
-    if (norm_within(assemblies.groups[index].free, work[index].in_modes) >
-        least_drive * work[index].size)
-      throw NoSolution(
-          "there is no equilibrium: " + describe_assembly(assemblies.groups[index]) +
-          " carries a load, but no support or contact holds it against that load. Add a boundary "
-          "condition, or a Contact distance if a thin void parts it from its neighbours");
+    if (const double drive = norm_within(assemblies.groups[index].free, work[index].in_modes);
+        drive > slack[index])
+      throw NoSolution(text(
+          "there is no equilibrium: ", describe_assembly(assemblies.groups[index]),
+          " carries a load, but no support or contact holds it against that load, which is ",
+          100 * drive / work[index].size,
+          "% of the forces on it. Add a boundary condition, balance the loads, or set a Contact "
+          "distance if a thin void parts it from its neighbours"));
+}
+
+template <int dim>
+void RigidMotions<dim>::spread_imbalance(Vector &load) const
+{
+  const std::vector<Work> work = work_of(load, assemblies);
+  if (std::all_of(work.begin(), work.end(), [](const Work &own) { return own.size == 0; }))
+    return;
+  const std::vector<Node> &nodes = space.node_set().nodes;
+  Vector masses(nodes.size());
+  for (std::size_t part = 0; part < space.cut_mesh.n_owned_parts(); ++part)
+    for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
+      masses[space.nodes(part)[shape]] += std::abs(space.cut_mesh.parts()[part].volume);
+  const auto for_each_component = [&](const auto &visit)
+  {
+    for (std::size_t node = 0; node < nodes.size(); ++node)
+    {
+      const std::size_t index = assemblies.of_piece[nodes[node].system];
+      for (unsigned int component = 0; work[index].size > 0 && component < dim; ++component)
+        visit(index, node, component,
+              assemblies.groups[index].modes_at(space.lattice.point(nodes[node].position),
+                                                component));
+    }
+  };
+  std::vector<MotionMatrix> inertias(work.size());
+  for_each_component([&](const std::size_t index, const std::size_t node,
+                         unsigned int /*component*/, const Motion &modes)
+                     { inertias[index] += outer_product(masses[node] * modes, modes); });
+  mpi::sum_doubles(inertias);
+
+  // The free motions, made orthogonal in the inertia, each take up their own part of the loads.
+  std::vector<Motion> accelerations(work.size());
+  for (std::size_t index = 0; index < work.size(); ++index)
+  {
+    std::vector<Motion> free = assemblies.groups[index].free;
+    for (std::size_t mode = 0; work[index].size > 0 && mode < free.size(); ++mode)
+    {
+      const Motion momentum = inertias[index] * free[mode];
+      const double mass = momentum * free[mode];
+      if (!(mass > 0))
+        continue;
+      accelerations[index] += (work[index].in_modes * free[mode]) / mass * free[mode];
+      for (std::size_t later = mode + 1; later < free.size(); ++later)
+        free[later] -= (momentum * free[later]) / mass * free[mode];
+    }
+  }
+  for_each_component(
+      [&](const std::size_t index, const std::size_t node, const unsigned int component,
+          const Motion &modes)
+      { load[node * dim + component] -= masses[node] * (accelerations[index] * modes); });
 }
 
 template <int dim>
@@ -285,17 +348,20 @@ bool RigidMotions<dim>::any_hangs_on_contact() const
 }
 
 template <int dim>
-std::pair<std::size_t, double> RigidMotions<dim>::imbalance(const Vector &interface_load) const
+std::pair<std::size_t, double> RigidMotions<dim>::imbalance(const Vector &interface_load,
+                                                            const double noise) const
 {
   const std::vector<Work> work = work_of(interface_load, pieces);
   std::pair<std::size_t, double> worst(0, 0);
   for (std::size_t piece = 0; piece < work.size(); ++piece)
     if (hangs_on_contact(piece))
-      if (const double share = norm_within(pieces.groups[piece].free,
-                                           piece_loads[piece].in_modes + work[piece].in_modes) /
-                               (piece_loads[piece].size + work[piece].size);
+    {
+      const double unbalanced = norm_within(pieces.groups[piece].free,
+                                            piece_loads[piece].in_modes + work[piece].in_modes);
+      if (const double share = (unbalanced - noise) / (piece_loads[piece].size + work[piece].size);
           share > worst.second)
         worst = {piece, share};
+    }
   return worst;
 }
 

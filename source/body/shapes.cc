@@ -103,13 +103,14 @@ Tensor<1, dim> Space<dim>::Polynomial::derivative(const Point<dim> &unit,
   return result;
 }
 
-template <int dim>
-Jet<dim> Space<dim>::Polynomial::at(const Point<dim> &unit) const
+namespace
+{
+/// With the degree known to the compiler, the loops are unrolled.
+template <unsigned int degree, int dim>
+Jet<dim> jet_of(const Tensor<1, dim> *value, const typename Lagrange<dim>::Factors &factors)
 {
   // One axis after the other: sums[a] is differentiated along axis a, and sums[dim] not at all.
-  const auto factors = true_factors<dim>(Lagrange<dim>(degree), unit, widths);
   std::array<Tensor<1, dim>, dim + 1> sums;
-  const Tensor<1, dim> *value = nodal.data();
   for (unsigned int k = 0; k <= (dim == 3 ? degree : 0); ++k)
     for (unsigned int j = 0; j <= degree; ++j)
     {
@@ -132,6 +133,15 @@ Jet<dim> Space<dim>::Polynomial::at(const Point<dim> &unit) const
     for (unsigned int axis = 0; axis < dim; ++axis)
       jet.gradient[component][axis] = sums[axis][component];
   return jet;
+}
+} // namespace
+
+template <int dim>
+Jet<dim> Space<dim>::Polynomial::at(const Point<dim> &unit) const
+{
+  if (degree == 1)
+    return jet_of<1>(nodal.data(), true_factors<dim>(Lagrange<dim>(1), unit, widths));
+  return jet_of<2>(nodal.data(), true_factors<dim>(Lagrange<dim>(2), unit, widths));
 }
 
 template class Space<2>;

@@ -31,9 +31,11 @@ void prepare_process()
 {
   prepare_heap();
   // A process on its own needs neither Open MPI's helper daemon nor its search for networks, which
-  // take longer than a small solve.
+  // take longer than a small solve. Nor does it need a session folder: all such processes would
+  // share one, and one that ends would remove it under one that starts.
   if (!started_by_launcher())
     for (const auto &[name, value] : {std::pair("OMPI_MCA_ess_singleton_isolated", "1"),
+                                      {"OMPI_MCA_orte_create_session_dirs", "0"},
                                       {"OMPI_MCA_pml", "ob1"},
                                       {"OMPI_MCA_btl", "self"}})
       setenv(name, value, 0);

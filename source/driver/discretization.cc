@@ -15,7 +15,7 @@ Discretization<dim>::Discretization(const Problem<dim> &problem, const Mesh<dim>
                            {
                              return Interfaces<dim>(bulk, std::exchange(contacts, {}),
                                                     problem.rules, problem.method.search_direction,
-                                                    log);
+                                                    log, &boundary);
                            })),
       probes(problem.file.top().subsection("Output").subsection("Probes"), bulk)
 {

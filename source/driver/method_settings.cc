@@ -75,6 +75,7 @@ MethodSettings read_method_settings(const Section &top)
       top.subsection("Interfaces").non_negative_number("Contact distance");
   method.scheme = enumerator<InterfaceScheme>(discretization, "Interface scheme",
                                               {"local frame", "vector", "piecewise constant"});
+  method.cut.true_normals = method.scheme == InterfaceScheme::local_frame;
   method.ghost_penalty = discretization.non_negative_number("Ghost penalty");
   method.projection_penalty = discretization.non_negative_number("Projection penalty");
   method.nitsche_penalty = positive_or_automatic(discretization, "Nitsche penalty");

@@ -4,6 +4,7 @@
 #include <latincut/driver/memory.h>
 #include <latincut/driver/simulation.h>
 #include <latincut/geometry/resolution.h>
+#include <latincut/output/doubts.h>
 #include <latincut/output/errors.h>
 
 namespace latincut
@@ -143,17 +144,47 @@ Outcome Simulation<dim>::solve_in_halves(const double end_time, const double tol
 }
 
 template <int dim>
+double Simulation<dim>::least_energy() const
+{
+  constexpr double share_of_z = 1e-3;
+  return std::max(state.largest_energy, std::pow(share_of_z * state.largest_norm, 2));
+}
+
+template <int dim>
+double Simulation<dim>::rigid_motion_noise() const
+{
+  // The energy norm of a strain of this share of the largest displacement over the box.
+  constexpr double least_strain_share = 1e-6;
+  double farthest = 0;
+  for (const double component : state.displacement)
+    farthest = std::max(farthest, std::abs(component));
+  double stiffness = 0;
+  for (std::size_t piece = 0; piece < current->bulk.moduli().size(); ++piece)
+    stiffness += current->bulk.moduli()[piece] * std::abs(current->cut_mesh.pieces()[piece].volume);
+  const double strain = mpi::max(farthest) / mesh->lattice.lower.distance(mesh->lattice.upper);
+  return least_strain_share * std::max(state.largest_norm, strain * std::sqrt(stiffness));
+}
+
+template <int dim>
+void Simulation<dim>::collect_doubts()
+{
+  const double energy = energy_norm * energy_norm / 2;
+  doubt_large_error(solution(), estimate, relative_error, problem.mesh.adaptive_cycles > 0,
+                    cautions);
+  doubt_narrow_contact(solution(), energy, cautions);
+  doubt_passing_through(solution(), energy, cautions);
+}
+
+template <int dim>
 void Simulation<dim>::update_estimate()
 {
   cautions.clear();
-  const double least_energy =
-      std::max(state.largest_energy, std::pow(1e-3 * state.largest_norm, 2));
-  measured = log.timed("results", [&] { return measure(solution(), least_energy, cautions); });
+  measured = log.timed("results", [&] { return measure(solution(), least_energy(), cautions); });
   estimate = log.timed("error estimate", [&] { return estimate_error(solution()); });
   energy_norm =
       std::sqrt(2 * std::max(measured["strain_energy"].get<double>(), state.largest_energy));
   // In a rigid motion the energy is only what the iteration has left, and no scale for an error.
-  energy_norm = std::max(energy_norm, 1e-6 * state.largest_norm);
+  energy_norm = std::max(energy_norm, rigid_motion_noise());
   relative_error = energy_norm > 0 ? estimate.total() / energy_norm : 0;
 }
 
@@ -174,7 +205,8 @@ bool Simulation<dim>::settle(Outcome &outcome, const double target)
     if (!gains)
     {
       log.warn("the adaptive cycles stop early: the iteration's own error does not fall below the "
-               "mesh's; raise Maximum iterations");
+               "mesh's. The result holds to the Tolerance; for a smaller Target error, start from "
+               "more Cells");
       return false;
     }
   }
@@ -275,6 +307,8 @@ Json Simulation<dim>::results(const Outcome &outcome)
                  {"substeps", substeps}};
   if (!outcome.converged)
     result["failure"] = outcome.failure;
+  else
+    log.timed("results", [&] { collect_doubts(); });
   // A body that drifts away has moved too far, but that is not the news.
   if (!outcome.drifts)
     for (const auto &[topic, warning] : cautions)

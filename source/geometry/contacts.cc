@@ -1,8 +1,7 @@
 #include <latincut/base/threads.h>
 #include <latincut/geometry/contacts.h>
-
-#include <boost/math/tools/minima.hpp>
-#include <boost/math/tools/toms748_solve.hpp>
+#include <latincut/geometry/normals.h>
+#include <latincut/geometry/opposite.h>
 
 #include <map>
 
@@ -10,81 +9,116 @@ namespace latincut
 {
 namespace
 {
-/// What the normal of a body's free surface meets beyond the void.
-struct Opposite
+/// A point of a free surface, with the direction in which it meets another body.
+template <int dim>
+struct Pairing
 {
+  SurfacePoint<dim> point;
+  /// Its place among the surface's points.
   std::uint32_t source;
-  Phase phase;
-  double gap;
-  double distance;
+  Opposite opposite;
 };
 
-/// Follows the normal through the level sets themselves, which gives the gap far more exactly than
-/// the mesh resolves the surfaces.
+/// Finds the partners of the points of one free surface.
 template <int dim>
-std::optional<Opposite> look_across(const Regions<dim> &regions, const Phase &own,
-                                    const SurfacePoint<dim> &point, const double cell_width,
-                                    const double reach)
+class PartnerSearch
 {
-  const auto along = [&](const double distance)
-  { return regions.lattice.clamped(point.position + distance * point.normal); };
-  // Where the normal passes between a place in the phase and one outside it, if it does.
-  const auto crossing =
-      [&](const Phase &phase, const double before, const double after, const double otherwise)
+public:
+  PartnerSearch(const CutMesh<dim> &cut_mesh, const typename CutMesh<dim>::Surface &surface)
+      : regions(cut_mesh.regions), surface(surface), cell(cut_mesh.parts()[surface.inner_part].box),
+        reach(cut_mesh.settings.contact_distance)
   {
-    const auto level = [&](const double distance)
-    { return regions.level_of(phase, along(distance)); };
-    const double first = level(before);
-    const double second = level(after);
-    if ((first < 0) == (second < 0) || !(before < after))
-      return otherwise;
-    boost::uintmax_t most_steps = 100;
-    const auto close = [cell_width](const double low, const double high)
-    { return high - low < 1e-9 * cell_width; };
-    const auto [low, high] =
-        boost::math::tools::toms748_solve(level, before, after, first, second, close, most_steps);
-    return (low + high) / 2;
-  };
-
-  // The point lies on the discrete surface, a little off the true one.
-  const double margin = cell_width / 4;
-  const auto n_steps = static_cast<unsigned int>(std::ceil((reach + margin) / (cell_width / 2)));
-  const bool may_be_own = regions.claims()[own.index].split && own.particle == 0;
-  std::optional<double> last_void;
-  for (unsigned int step = 1; step <= n_steps; ++step)
-  {
-    const double distance = (reach + margin) * step / n_steps;
-    const Phase phase = regions.phase_at(along(distance));
-    if (!phase.is_body())
-    {
-      last_void = distance;
-      continue;
-    }
-    // The void between two pieces of one region may be thinner than a step.
-    if (phase == own && !last_void && may_be_own)
-    {
-      boost::uintmax_t most_steps = 40;
-      const auto depth = [&](const double share)
-      { return -regions.level_of(own, along(share * cell_width)); };
-      const auto [share, least] = boost::math::tools::brent_find_minima(
-          depth, -margin / cell_width, distance / cell_width, 20, most_steps);
-      if (least < 0)
-        last_void = share * cell_width;
-    }
-    if (phase == own && !last_void)
-      continue;
-    if (phase < own || (phase == own && !may_be_own))
-      return std::nullopt;
-    const double exit = crossing(own, -margin, last_void.value_or(distance), 0);
-    const double start = std::max(exit, last_void.value_or(exit));
-    const double entry = crossing(phase, start, distance, start);
-    const Point<dim> end = point.position + entry * point.normal;
-    if (entry - exit > reach || regions.lattice.clamped(end).distance(end) > margin)
-      return std::nullopt;
-    return Opposite{0, phase, entry - exit < 2e-9 * cell_width ? 0 : entry - exit, entry};
   }
-  return std::nullopt;
-}
+
+  /// Looks along the point's own normal, and then turns to the normal that it has in common with
+  /// what it finds.
+  std::optional<Pairing<dim>> find(const SurfacePoint<dim> &own, const std::uint32_t source)
+  {
+    // Each turn shrinks the error of the direction by the gap over the radius.
+    constexpr unsigned int most_turns = 3;
+    // In cells: how far the partner moves before it needs a new normal, or a new look.
+    constexpr double least_shift = 1e-7;
+    constexpr double longest_plane_shift = 0.05;
+    const double width = regions.lattice.width_along(cell, own.normal);
+    SurfacePoint<dim> point = own;
+    std::optional<Opposite> opposite = look(point, width);
+    std::optional<Side> side = side_of(point, opposite, width);
+    for (unsigned int turn = 0; opposite && side && turn < most_turns; ++turn)
+    {
+      const Point<dim> partner = point.position + opposite->distance * point.normal;
+      const LocalShape<dim> other = opposite_shape(*side, partner, -point.normal);
+      const Tensor<1, dim> normal = common_normal(own_shape(own), other, width);
+      if (!(normal * own.normal > 0 && normal * other.normal < 0))
+        return std::nullopt;
+      const double stretch = (point.normal * other.normal) / (normal * other.normal);
+      const double shift = opposite->distance * (stretch * normal - point.normal).norm() / width;
+      // Both surfaces have the same area when they are seen along the normal.
+      point = {own.position, normal, own.weight * (normal * own.normal)};
+      if (std::abs(shift) > longest_plane_shift)
+      {
+        opposite = look(point, width);
+        side = side_of(point, opposite, width);
+        continue;
+      }
+      opposite->gap *= stretch;
+      opposite->distance *= stretch;
+      if (std::abs(shift) <= least_shift || !regions.level_set(side->region).is_smooth())
+        break;
+    }
+    if (!opposite)
+      return std::nullopt;
+    return Pairing<dim>{point, source, *opposite};
+  }
+
+private:
+  std::optional<Opposite> look(const SurfacePoint<dim> &point, const double width) const
+  {
+    const auto opposite = look_across(regions, surface.inner, point, width, reach);
+    // A body does not touch itself.
+    if (opposite && opposite->phase == surface.inner && !splits_into_pieces(regions, surface.inner))
+      return std::nullopt;
+    return opposite;
+  }
+
+  /// The side that bounds what a point has found.
+  std::optional<Side> side_of(const SurfacePoint<dim> &point,
+                              const std::optional<Opposite> &opposite, const double width) const
+  {
+    if (!opposite)
+      return std::nullopt;
+    constexpr double bracket = 1e-6;
+    const auto at = [&](const double offset) {
+      return regions.lattice.clamped(point.position + (opposite->distance + offset) * point.normal);
+    };
+    return regions.side_between(at(-bracket * width), at(bracket * width));
+  }
+
+  LocalShape<dim> own_shape(const SurfacePoint<dim> &own)
+  {
+    if (!own_curvature)
+      own_curvature = level_set_curvature(regions, surface.side, cell, own.position, own.normal);
+    return {own.normal, *own_curvature};
+  }
+
+  LocalShape<dim> opposite_shape(const Side &side, const Point<dim> &point,
+                                 const Tensor<1, dim> &outwards)
+  {
+    const Tensor<1, dim> normal = level_set_normal(regions, side, cell, point, outwards);
+    const auto [known, is_new] =
+        opposite_curvatures.try_emplace({side.region, side.part, side.side});
+    if (is_new)
+      known->second = level_set_curvature(regions, side, cell, point, normal);
+    return {normal, known->second};
+  }
+
+  const Regions<dim> &regions;
+  const typename CutMesh<dim>::Surface &surface;
+  const CellBox cell;
+  const double reach;
+  /// One curvature of each side serves the whole cell.
+  std::optional<double> own_curvature;
+  std::map<std::array<std::uint32_t, 3>, double> opposite_curvatures;
+};
 
 /// The keys of the cells, of any size, that hold the opposite point or lie just behind it.
 template <int dim>
@@ -106,33 +140,24 @@ template <int dim>
 void add_contacts_across_voids(CutMesh<dim> &cut_mesh, std::vector<Contact<dim>> &contacts)
 {
   const auto &surfaces = cut_mesh.surfaces();
-  std::vector<std::vector<Opposite>> opposites(surfaces.size());
-  mpi::together(
-      [&]
-      {
-        parallel_for(
-            surfaces.size(), 32,
-            [&](const std::size_t index)
-            {
-              const auto &surface = surfaces[index];
-              for (std::uint32_t point = 0;
-                   surface.outer.kind == Phase::void_region && point < surface.points.size();
-                   ++point)
-              {
-                const double width = cut_mesh.mesh.lattice.width_along(
-                    cut_mesh.parts()[surface.inner_part].box, surface.points[point].normal);
-                if (const auto opposite =
-                        look_across(cut_mesh.regions, surface.inner, surface.points[point], width,
-                                    cut_mesh.settings.contact_distance))
-                  opposites[index].emplace_back(*opposite).source = point;
-              }
-            });
-      });
+  std::vector<std::vector<Pairing<dim>>> pairings(surfaces.size());
+  const auto pair_points = [&](const std::size_t index)
+  {
+    const auto &surface = surfaces[index];
+    if (surface.outer.kind != Phase::void_region)
+      return;
+    const std::vector<SurfacePoint<dim>> points = with_true_normals(cut_mesh, surface);
+    PartnerSearch<dim> search(cut_mesh, surface);
+    for (std::uint32_t point = 0; point < points.size(); ++point)
+      if (const auto pairing = search.find(points[point], point))
+        pairings[index].push_back(*pairing);
+  };
+  mpi::together([&] { parallel_for(surfaces.size(), 32, pair_points); });
   std::vector<std::uint64_t> keys;
-  for (std::size_t index = 0; index < surfaces.size(); ++index)
-    for (const Opposite &opposite : opposites[index])
-      for (const std::uint64_t key : candidate_cells(
-               cut_mesh.mesh, surfaces[index].points[opposite.source], opposite.distance))
+  for (const auto &on_surface : pairings)
+    for (const Pairing<dim> &pairing : on_surface)
+      for (const std::uint64_t key :
+           candidate_cells(cut_mesh.mesh, pairing.point, pairing.opposite.distance))
         keys.push_back(key);
   const auto found = cut_mesh.look_up(keys);
 
@@ -151,16 +176,47 @@ void add_contacts_across_voids(CutMesh<dim> &cut_mesh, std::vector<Contact<dim>>
   for (std::uint32_t index = 0; index < surfaces.size(); ++index)
   {
     std::map<std::uint32_t, std::vector<ContactPoint<dim>>> by_part;
-    for (const Opposite &opposite : opposites[index])
+    const std::uint32_t own = surfaces[index].inner_part;
+    const auto is_later = [&](const std::uint32_t part)
+    { return cut_mesh.body_of(own) < cut_mesh.body_of(part); };
+    for (const auto &[point, source, opposite] : pairings[index])
     {
-      const SurfacePoint<dim> &point = surfaces[index].points[opposite.source];
       const std::uint32_t part = opposite_part(point, opposite);
-      if (part != no_index && cut_mesh.body_of(surfaces[index].inner_part) < cut_mesh.body_of(part))
-        by_part[part].push_back({point, opposite.gap, opposite.distance, opposite.source});
+      if (part == no_index)
+        continue;
+      if (is_later(part))
+        by_part[part].push_back({point, opposite.gap, opposite.distance, source, 0});
+      // Two pieces of one phase each find the other, and the earlier one keeps the points.
+      else if (opposite.phase != surfaces[index].inner)
+        by_part[part].push_back(
+            {{point.position + opposite.distance * point.normal, -point.normal, point.weight},
+             opposite.gap,
+             opposite.distance,
+             source,
+             1});
     }
     for (auto &[part, points] : by_part)
-      contacts.push_back({{surfaces[index].inner_part, part}, index, std::move(points)});
+      contacts.push_back({is_later(part) ? std::array{own, part} : std::array{part, own}, index,
+                          std::move(points)});
   }
+}
+
+/// Fills in the points of bodies that share a surface.
+template <int dim>
+void add_shared_points(const CutMesh<dim> &cut_mesh, Contact<dim> &contact)
+{
+  const auto &surface = cut_mesh.surfaces()[contact.surface];
+  const bool reversed = cut_mesh.body_of(surface.outer_part) < cut_mesh.body_of(surface.inner_part);
+  if (reversed)
+    std::swap(contact.parts[0], contact.parts[1]);
+  contact.points.reserve(surface.points.size());
+  for (const SurfacePoint<dim> &point :
+       cut_mesh.settings.true_normals ? with_true_normals(cut_mesh, surface) : surface.points)
+    contact.points.push_back(
+        {{point.position, reversed ? -point.normal : point.normal, point.weight},
+         0,
+         0,
+         static_cast<std::uint32_t>(contact.points.size())});
 }
 } // namespace
 
@@ -169,24 +225,15 @@ std::vector<Contact<dim>> find_contacts(CutMesh<dim> &cut_mesh)
 {
   std::vector<Contact<dim>> contacts;
   for (std::uint32_t index = 0; index < cut_mesh.surfaces().size(); ++index)
-  {
-    const auto &surface = cut_mesh.surfaces()[index];
-    if (surface.outer_part == no_index)
-      continue;
-    Contact<dim> &contact =
-        contacts.emplace_back(Contact<dim>{{surface.inner_part, surface.outer_part}, index, {}});
-    const bool reversed =
-        cut_mesh.body_of(surface.outer_part) < cut_mesh.body_of(surface.inner_part);
-    if (reversed)
-      std::swap(contact.parts[0], contact.parts[1]);
-    contact.points.reserve(surface.points.size());
-    for (const SurfacePoint<dim> &point : surface.points)
-      contact.points.push_back(
-          {{point.position, reversed ? -point.normal : point.normal, point.weight},
-           0,
-           0,
-           static_cast<std::uint32_t>(contact.points.size())});
-  }
+    if (const auto &surface = cut_mesh.surfaces()[index]; surface.outer_part != no_index)
+      contacts.push_back({{surface.inner_part, surface.outer_part}, index, {}});
+  mpi::together(
+      [&]
+      {
+        parallel_for(contacts.size(), 64,
+                     [&](const std::size_t index)
+                     { add_shared_points(cut_mesh, contacts[index]); });
+      });
   if (cut_mesh.settings.contact_distance > 0)
     add_contacts_across_voids(cut_mesh, contacts);
   return contacts;

@@ -78,44 +78,59 @@ const Rule<dim> &simplex_rule(const unsigned int count)
   return rules.at(count - 1);
 }
 
-template <int dim>
-std::vector<double> folded_weights(const Rule<dim> &rule, const unsigned int count)
+namespace
+{
+/// `count` is a number, or a std::integral_constant for which the loops are unrolled.
+template <int dim, typename Count>
+std::vector<double> fold(const Rule<dim> &rule, const Count count)
 {
   // Each weight is the rule applied to the Lagrange polynomial of its Gauss point.
   const Rule<1> &nodes = gauss_rule<1>(count);
+  double positions[most_gauss_points] = {};
+  for (unsigned int index = 0; index < count; ++index)
+    positions[index] = nodes[index].unit[0];
   const auto product_of_distances = [&](const unsigned int index, const double x)
   {
     double product = 1;
     for (unsigned int other = 0; other < count; ++other)
-      product *= other == index ? 1 : x - nodes[other].unit[0];
+      product *= other == index ? 1 : x - positions[other];
     return product;
   };
   double scales[most_gauss_points] = {};
   for (unsigned int index = 0; index < count; ++index)
-    scales[index] = 1 / product_of_distances(index, nodes[index].unit[0]);
+    scales[index] = 1 / product_of_distances(index, positions[index]);
 
   std::vector<double> weights(power(count, dim));
   for (const QuadraturePoint<dim> &point : rule)
   {
-    double factors[3][most_gauss_points] = {{}, {}, {1}};
+    double factors[dim][most_gauss_points];
     for (unsigned int axis = 0; axis < dim; ++axis)
       for (unsigned int index = 0; index < count; ++index)
         factors[axis][index] = scales[index] * product_of_distances(index, point.unit[axis]);
     double *weight = weights.data();
-    for (unsigned int k = 0; k < (dim == 3 ? count : 1); ++k)
+    for (unsigned int k = 0; k < (dim == 3 ? count : 1U); ++k)
       for (unsigned int j = 0; j < count; ++j)
+      {
+        const double line = point.weight * (dim == 3 ? factors[dim - 1][k] : 1) * factors[1][j];
         for (unsigned int i = 0; i < count; ++i)
-          *weight++ += point.weight * factors[2][k] * factors[1][j] * factors[0][i];
+          *weight++ += line * factors[0][i];
+      }
   }
   return weights;
 }
+} // namespace
 
-template const Rule<1> &gauss_rule<1>(unsigned int);
-template const Rule<1> &simplex_rule<1>(unsigned int);
-template const Rule<2> &gauss_rule<2>(unsigned int);
-template const Rule<3> &gauss_rule<3>(unsigned int);
-template const Rule<2> &simplex_rule<2>(unsigned int);
-template const Rule<3> &simplex_rule<3>(unsigned int);
+template <int dim>
+std::vector<double> folded_weights(const Rule<dim> &rule, const unsigned int count)
+{
+  // The counts for degrees 1 and 2.
+  if (count == 3)
+    return fold(rule, std::integral_constant<unsigned int, 3>());
+  if (count == 5)
+    return fold(rule, std::integral_constant<unsigned int, 5>());
+  return fold(rule, count);
+}
+
 template std::vector<double> folded_weights(const Rule<2> &, unsigned int);
 template std::vector<double> folded_weights(const Rule<3> &, unsigned int);
 } // namespace latincut

@@ -129,6 +129,41 @@ double Regions<dim>::level_of(const Phase &wanted, const Point<dim> &point) cons
 }
 
 template <int dim>
+std::optional<Side> Regions<dim>::side_between(const Point<dim> &first,
+                                               const Point<dim> &second) const
+{
+  for (std::uint32_t region = level_sets.size(); region > 0; --region)
+  {
+    std::vector<unsigned int> parts;
+    level_set(region).parts_near(BoundingBox<dim>(std::vector{first, second}), parts);
+    for (auto part = parts.rbegin(); part != parts.rend(); ++part)
+    {
+      // A part holds a point if all of its sides do.
+      std::array<std::optional<Side>, 2> excluding;
+      for (std::uint32_t side = 0; side < level_set(region).n_sides(); ++side)
+        for (unsigned int end = 0; end < 2; ++end)
+          if (value({region, *part, side}, end == 0 ? first : second) >= 0)
+            excluding[end] = Side{region, *part, side};
+      if (!excluding[0] || !excluding[1])
+        return excluding[0] ? excluding[0] : excluding[1];
+    }
+  }
+  return std::nullopt;
+}
+
+template <int dim>
+bool Regions<dim>::precedes(const Phase &first, const Phase &second) const
+{
+  if (first.index == second.index)
+    return first.particle < second.particle;
+  const auto earlier = std::find_if(
+      phases.begin(), phases.end(),
+      [&](const Phase &phase)
+      { return phase.is_body() && (phase.index == first.index || phase.index == second.index); });
+  return earlier->index == first.index;
+}
+
+template <int dim>
 double Regions<dim>::snapped(const Side &side, const Point<dim> &point, const double value,
                              const double steepest) const
 {

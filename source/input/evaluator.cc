@@ -8,6 +8,7 @@
 
 #include <cmath>
 #include <functional>
+#include <regex>
 
 namespace latincut::input
 {
@@ -53,9 +54,19 @@ void define_functions(mu::Parser &parser)
         { return value == 0 || std::isnan(value) ? value : std::copysign(1., value); });
   parser.DefineFun(
       "pow", +[](const double base, const double exponent) { return std::pow(base, exponent); });
+  parser.DefinePostfixOprt(
+      "#", +[](const double value) { return value * value; });
   parser.DefineFun("if", conditional_value);
   parser.DefineFun("min", extreme_value<std::less<>>);
   parser.DefineFun("max", extreme_value<std::greater<>>);
+}
+
+/// Level sets are full of squares of brackets, for which muParser calls the slow std::pow(). They
+/// get the operator #, which users cannot write.
+std::string with_fast_squares(const std::string &expression)
+{
+  static const std::regex square(R"(\)\s*\^\s*2(?=\s*([-+*/),]|$)))");
+  return std::regex_replace(expression, square, ")#");
 }
 
 std::string syntax_error_cause(const mu::ParserError &error)
@@ -117,7 +128,7 @@ Evaluator::Evaluator(const CheckedFormula &formula, const std::string &place)
     parser->DefineVar("t", &time);
     // The optimiser truncates constant operands of && and || to integers, so 0.5 would be false.
     parser->EnableOptimizer(formula.expression.find_first_of("&|") == std::string::npos);
-    parser->SetExpr(formula.expression);
+    parser->SetExpr(with_fast_squares(formula.expression));
     parser->Eval();
   }
   catch (const mu::ParserError &error)

@@ -17,6 +17,8 @@ Filter<dim>::Filter(const Interfaces<dim> &interfaces, const InterfaceScheme sch
     return;
   find_faces();
   number_nodes();
+  for (const ContactPoint<dim> &point : interfaces.points())
+    normals.push_back(point.normal);
 
   const std::vector<double> counts = count_nodes(nodes, SharedNodes(nodes.nodes, MPI_COMM_WORLD));
   std::vector<SolverKind> scalar_kinds;
@@ -109,7 +111,7 @@ void Filter<dim>::number_nodes()
     for (std::size_t point = patches[patch].begin; point < patches[patch].end; ++point)
       space.values(host(patch),
                    space.lattice.unit(space.cut_mesh.parts()[host(patch)].box,
-                                      interfaces.points()[point].position),
+                                      interfaces.points()[point].source_position()),
                    trace.add_point(scale * std::abs(interfaces.points()[point].weight)));
   }
 }
@@ -154,59 +156,50 @@ void Filter<dim>::apply(Vector &traction)
   if (!scalar_solvers)
     return;
   const auto &patches = interfaces.patches();
-  const auto &points = interfaces.points();
-  Vector filtered(traction.size());
   unsigned int most_scalars = 0;
   for (std::size_t sheet = 0; sheet < interfaces.sheets().size(); ++sheet)
     most_scalars = std::max(most_scalars, n_scalars(sheet));
-  for (unsigned int scalar = 0; scalar < most_scalars; ++scalar)
+  // The scalars are the Cartesian components, or the normal one and in 2D the tangential one.
+  const auto for_each_scalar = [&](const auto &use)
   {
-    // The scalars are the Cartesian components, or the normal one and in 2D the tangential one.
-    const auto for_each_direction = [&](const auto &use)
+    const auto on_patch = [&](const std::size_t index)
     {
-      parallel_for(
-          patches.size(), 256,
-          [&](const std::size_t index)
-          {
-            const auto &patch = patches[index];
-            const bool cartesian = is_cartesian(patch.sheet);
-            for (std::size_t point = scalar < n_scalars(patch.sheet) ? patch.begin : patch.end;
-                 point < patch.end; ++point)
-            {
-              Tensor<1, dim> direction =
-                  cartesian ? Point<dim>::unit_vector(scalar) : points[point].normal;
-              if constexpr (dim == 2)
-                direction = !cartesian && scalar == 1 ? cross_product_2d(direction) : direction;
-              use(point, direction);
-            }
-          });
+      const auto &patch = patches[index];
+      const bool cartesian = is_cartesian(patch.sheet);
+      const unsigned int count = n_scalars(patch.sheet);
+      for (unsigned int scalar = 0; scalar < count; ++scalar)
+        for (std::size_t point = patch.begin; point < patch.end; ++point)
+        {
+          Tensor<1, dim> direction = cartesian ? Point<dim>::unit_vector(scalar) : normals[point];
+          if constexpr (dim == 2)
+            if (!cartesian && scalar == 1)
+              direction = cross_product_2d(direction);
+          use(scalar, point, direction);
+        }
     };
-    Vector values(points.size());
-    for_each_direction([&](const std::size_t point, const Tensor<1, dim> &direction)
-                       { values[point] = tensor_at<dim>(traction, point) * direction; });
+    parallel_for(patches.size(), 256, on_patch);
+  };
+  std::vector<Vector> scalars(most_scalars);
+  for (Vector &values : scalars)
+    values.resize(normals.size());
+  for_each_scalar([&](const unsigned int scalar, const std::size_t point, const auto &direction)
+                  { scalars[scalar][point] = tensor_at<dim>(traction, point) * direction; });
+  for (Vector &values : scalars)
     project(*scalar_solvers, values, 1);
-    for_each_direction([&](const std::size_t point, const Tensor<1, dim> &direction)
-                       { add_at(filtered, point, values[point] * direction); });
-  }
 
   if (tangential_solvers)
   {
-    const auto drop_normal_part = [&]
-    {
-      parallel_for(points.size(), 4096,
-                   [&](const std::size_t point)
-                   {
-                     add_at(traction, point,
-                            -(tensor_at<dim>(traction, point) * points[point].normal) *
-                                points[point].normal);
-                   });
+    const auto drop_normal_part = [&](const std::size_t point) {
+      add_at(traction, point, -(tensor_at<dim>(traction, point) * normals[point]) * normals[point]);
     };
-    drop_normal_part();
+    parallel_for(normals.size(), 4096, drop_normal_part);
     project(*tangential_solvers, traction, dim);
-    drop_normal_part();
-    scale_and_add(filtered, 1, 1, traction);
+    parallel_for(normals.size(), 4096, drop_normal_part);
   }
-  traction.swap(filtered);
+  else
+    std::fill(traction.begin(), traction.end(), 0.);
+  for_each_scalar([&](const unsigned int scalar, const std::size_t point, const auto &direction)
+                  { add_at(traction, point, scalars[scalar][point] * direction); });
 }
 
 template <int dim>
@@ -237,11 +230,11 @@ BlockMatrix Filter<dim>::assemble(const std::size_t index) const
   };
 
   // The penalties act as a compliance of their weight over k. With k h / E in the weight, the
-  // converged answer is free of k.
+  // converged answer is free of k. A filter that is applied twice takes half each time.
   const double softer = std::min(interfaces.bulk.moduli()[sheet.pieces[0]],
                                  interfaces.bulk.moduli()[sheet.pieces[1]]);
   const auto weight_for = [&](const double h)
-  { return scheme == InterfaceScheme::vector ? 1 : sheet.k * h / softer; };
+  { return filters_trial() ? sheet.k * h / (2 * softer) : 1; };
 
   for (const std::size_t number : sheet_patches[index])
   {
@@ -259,7 +252,7 @@ BlockMatrix Filter<dim>::assemble(const std::size_t index) const
       // the normal are penalised.
       const ContactPoint<dim> &point = interfaces.points()[place];
       const Tensor<1, dim> step = space.lattice.width_along(cell, point.normal) * point.normal;
-      const Point<dim> unit = space.lattice.unit(cell, point.position);
+      const Point<dim> unit = space.lattice.unit(cell, point.source_position());
       double slopes[2][max_nodes<dim>] = {};
       for (unsigned int first = 0; first < dim; ++first)
         for (unsigned int second = first; second <= dim; ++second)

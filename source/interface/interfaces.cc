@@ -1,4 +1,5 @@
 #include <latincut/body/boundary_condition.h>
+#include <latincut/geometry/normals.h>
 #include <latincut/interface/interfaces.h>
 
 namespace latincut
@@ -6,12 +7,14 @@ namespace latincut
 template <int dim>
 Interfaces<dim>::Interfaces(const Bulk<dim> &bulk, const std::vector<Contact<dim>> &contacts,
                             const std::vector<InterfaceRule> &rules,
-                            const std::optional<double> search_direction, Log &log)
+                            const std::optional<double> search_direction, Log &log,
+                            const BoundaryTerms<dim> *boundary)
     : bulk(bulk), rules(rules)
 {
   sort_into_sheets(contacts);
   measure_sheets();
   choose_search_directions(search_direction, log);
+  stiffen_tight_spots(boundary, !search_direction);
   tabulate_springs();
 }
 
@@ -57,7 +60,7 @@ void Interfaces<dim>::sort_into_sheets(const std::vector<Contact<dim>> &contacts
           std::map<std::uint32_t, std::vector<ContactPoint<dim>>> by_rule;
           for (const ContactPoint<dim> &point : contact.points)
             by_rule[rule_at(cut_mesh.body_of(contact.parts[0]), cut_mesh.body_of(contact.parts[1]),
-                            point.position)]
+                            point.source_position())]
                 .push_back(point);
           const auto pieces = pieces_of(contact);
           const Side side = std::binary_search(parted.begin(), parted.end(), pieces)
@@ -154,6 +157,7 @@ void Interfaces<dim>::choose_search_directions(const std::optional<double> searc
 
   // The best k for a wave of length l is about E / l. The waves run from the size of a cell to
   // the depth of the thinner piece behind its interfaces, and k suits their geometric mean.
+  constexpr double factor = 0.8;
   const auto choice_for = [&](const Sheet &sheet, const double cell)
   {
     double compliance = 0;
@@ -164,17 +168,24 @@ void Interfaces<dim>::choose_search_directions(const std::optional<double> searc
       depth = std::min(depth, cut_mesh.pieces()[piece].volume / sums[piece][0]);
     }
     const double length = std::sqrt(cell * std::max(depth, cell / 2));
-    return search_direction.value_or(
-        std::max(0.6 / (compliance * length), 3 * rules[sheet.rule].law->least_search_direction()));
+    return search_direction.value_or(std::max(factor / (compliance * length),
+                                              3 * rules[sheet.rule].law->least_search_direction()));
   };
   for (Patch &patch : all_patches)
-    patch.k = choice_for(all_sheets[patch.sheet],
-                         std::max(spacing(patch.parts[0]), spacing(patch.parts[1])));
+  {
+    const Sheet &sheet = all_sheets[patch.sheet];
+    const double cell = std::max(spacing(patch.parts[0]), spacing(patch.parts[1]));
+    patch.k = choice_for(sheet, cell);
+    patch.stiffness = cut_mesh.settings.degree *
+                      std::min(bulk.moduli()[sheet.pieces[0]], bulk.moduli()[sheet.pieces[1]]) /
+                      cell;
+  }
 
   for (Sheet &sheet : all_sheets)
   {
-    const std::array<double, 2> &first = sums[sheet.pieces[0]];
-    sheet.k = choice_for(sheet, first[1] / first[0]);
+    const auto &[first, second] = sheet.pieces;
+    sheet.k =
+        choice_for(sheet, (sums[first][1] + sums[second][1]) / (sums[first][0] + sums[second][0]));
     const double least = rules[sheet.rule].law->least_search_direction();
     if (sheet.k <= least)
       log.warn(text("the Search direction ", sheet.k,
@@ -182,6 +193,50 @@ void Interfaces<dim>::choose_search_directions(const std::optional<double> searc
                     ", so the cohesive law has no unique local solution and the bond may snap; "
                     "raise it or set it to auto"));
   }
+}
+
+/// In some cells the traction has hardly any say in the displacement: a support or another sheet
+/// holds the same nodes, or the sheet is only a speck. With the usual k it would take many
+/// iterations to settle there, and leave hardly any residual meanwhile.
+template <int dim>
+void Interfaces<dim>::stiffen_tight_spots(const BoundaryTerms<dim> *boundary, const bool raise_k)
+{
+  const CutMesh<dim> &cut_mesh = bulk.space.cut_mesh;
+  const auto cell_of = [&](const std::uint32_t surface)
+  { return cut_mesh.parts()[cut_mesh.surfaces()[surface].inner_part].cell; };
+  std::vector<bool> tight(cut_mesh.mesh.n_owned());
+  if (boundary != nullptr)
+    for (const auto &patch : boundary->patches())
+      if (std::any_of(patch.held.begin(), patch.held.end(),
+                      [](const auto bits) { return bits != 0; }))
+        tight[cell_of(patch.surface)] = true;
+  std::vector<std::uint32_t> last_sheet(tight.size(), no_index);
+  for (const Patch &patch : all_patches)
+    if (const std::uint32_t other = std::exchange(last_sheet[cell_of(patch.surface)], patch.sheet);
+        other != no_index && other != patch.sheet)
+      tight[cell_of(patch.surface)] = true;
+
+  // A sheet that takes up little of its cells is stiffer in proportion. The bound keeps the
+  // filter's mass, which has the weight 1 / k, clear of rounding.
+  constexpr double usual_filling = 0.5;
+  constexpr double most_stiffening = 100;
+  for (Patch &patch : all_patches)
+    if (tight[cell_of(patch.surface)] || is_small(patch))
+    {
+      patch.stiffness *=
+          std::clamp(usual_filling / all_sheets[patch.sheet].filling, 1., most_stiffening);
+      if (raise_k)
+        patch.k = std::max(patch.k, patch.stiffness);
+    }
+}
+
+template <int dim>
+bool Interfaces<dim>::is_small(const Patch &patch) const
+{
+  const CutMesh<dim> &cut_mesh = bulk.space.cut_mesh;
+  const CellBox &cell = cut_mesh.parts()[cut_mesh.surfaces()[patch.surface].inner_part].box;
+  return all_sheets[patch.sheet].area <
+         std::pow(2 * cut_mesh.mesh.lattice.shortest_edge(cell), dim - 1);
 }
 
 template <int dim>
@@ -235,22 +290,14 @@ template <int dim>
 Tensor<1, dim> Interfaces<dim>::true_normal(const Patch &patch, const std::size_t index) const
 {
   const CutMesh<dim> &cut_mesh = bulk.space.cut_mesh;
-  const Lattice<dim> &lattice = cut_mesh.mesh.lattice;
-  const Side &side = cut_mesh.surfaces()[patch.surface].side;
+  const auto &surface = cut_mesh.surfaces()[patch.surface];
   const ContactPoint<dim> &point = all_points[index];
-  const Point<dim> here = lattice.clamped(point.position);
-  const double value = cut_mesh.regions.value(side, here);
-  Tensor<1, dim> gradient;
-  for (unsigned int axis = 0; axis < dim; ++axis)
-  {
-    // Towards the middle of the box, since a formula may not hold outside it.
-    Point<dim> beside = here;
-    beside[axis] += std::copysign(1e-6 * lattice.width(cut_mesh.parts()[patch.parts[0]].box, axis),
-                                  lattice.lower[axis] + lattice.upper[axis] - 2 * here[axis]);
-    gradient[axis] = (cut_mesh.regions.value(side, beside) - value) / (beside[axis] - here[axis]);
-  }
-  const double length = std::copysign(gradient.norm(), gradient * point.normal);
-  return std::isnormal(length) ? gradient / length : point.normal;
+  if (!surface.outer.is_body() || surface.side.region == 0 ||
+      (cut_mesh.settings.true_normals &&
+       cut_mesh.regions.level_set(surface.side.region).is_smooth()))
+    return point.normal;
+  return level_set_normal(cut_mesh.regions, surface.side, cut_mesh.parts()[surface.inner_part].box,
+                          point.position, point.normal);
 }
 
 template class Interfaces<2>;

@@ -8,7 +8,8 @@ LocalStage<dim>::LocalStage(const Interfaces<dim> &interfaces, const InterfaceSc
                             const double projection_penalty)
     : history(interfaces.has_history() ? interfaces.points().size() : 0), interfaces(interfaces),
       filter(interfaces, scheme, projection_penalty), levers(interfaces),
-      gaps(interfaces.points().size()), trials(gaps.size() * dim), tractions(trials.size())
+      gaps(interfaces.points().size()), filtered_gaps(gaps), trials(gaps.size() * dim),
+      tractions(trials.size())
 {
   norm_scales.reserve(size());
   for (unsigned int side = 0; side < 2; ++side)
@@ -16,6 +17,39 @@ LocalStage<dim>::LocalStage(const Interfaces<dim> &interfaces, const InterfaceSc
       for (std::size_t point = patch.begin; point < patch.end; ++point)
         norm_scales.insert(norm_scales.end(), dim,
                            std::sqrt(std::abs(interfaces.points()[point].weight) / patch.k));
+  filter_stiffness();
+}
+
+template <int dim>
+Vector LocalStage<dim>::filtered_springs(const Vector &jumps) const
+{
+  const auto &points = interfaces.points();
+  Vector forces(trials.size());
+  for (const Patch &patch : interfaces.patches())
+    for (std::size_t point = patch.begin; point < patch.end; ++point)
+      add_at(forces, point, patch.k / 2 * jumps[point] * points[point].normal);
+  if (filter.filters_trial())
+    filter.apply(forces);
+  Vector result(points.size());
+  for (std::size_t point = 0; point < points.size(); ++point)
+    result[point] = tensor_at<dim>(forces, point) * points[point].normal;
+  return result;
+}
+
+/// Where k changes from cell to cell, the filter smooths it with the trial. The law gets that
+/// smooth k, so that it finds an even jump to be even.
+template <int dim>
+void LocalStage<dim>::filter_stiffness()
+{
+  filtered_stiffness = filtered_springs(Vector(gaps.size(), 1));
+  // A ripple must not take k below what a softening law needs, which is a third of the automatic.
+  constexpr double least_share = 0.5;
+  for (const Patch &patch : interfaces.patches())
+  {
+    const double least = least_share * std::min(patch.k, interfaces.sheets()[patch.sheet].k) / 2;
+    for (std::size_t point = patch.begin; point < patch.end; ++point)
+      filtered_stiffness[point] = std::max(filtered_stiffness[point], least);
+  }
 }
 
 template <int dim>
@@ -26,22 +60,53 @@ void LocalStage<dim>::set_time(const double time)
       {
         for (const Patch &patch : interfaces.patches())
           for (std::size_t point = patch.begin; point < patch.end; ++point)
-            gaps[point] = interfaces.points()[point].gap +
-                          interfaces.rule(patch).gap(interfaces.points()[point].position, time);
+            gaps[point] =
+                interfaces.points()[point].gap +
+                interfaces.rule(patch).gap(interfaces.points()[point].source_position(), time);
       });
+  filtered_gaps = gaps;
+  if (filter.filters_trial() &&
+      mpi::any(std::any_of(gaps.begin(), gaps.end(), [](const double gap) { return gap != 0; })))
+    filter_gaps();
+}
+
+/// A displacement that closes a smooth gap must do so after the filter too, so the gap is filtered
+/// alike. Beside a step in the gap that would ripple, and close or open a flat stretch. So a gap
+/// changes by little more than it varies among the narrower half of its patch.
+template <int dim>
+void LocalStage<dim>::filter_gaps()
+{
+  constexpr double allowed_variations = 4;
+  const Vector closing = filtered_springs(gaps);
+  for (const Patch &patch : interfaces.patches())
+  {
+    Vector sorted(&gaps[patch.begin], &gaps[patch.begin] + (patch.end - patch.begin));
+    std::sort(sorted.begin(), sorted.end());
+    const std::size_t median = sorted.size() == 2 ? 1 : (sorted.size() - 1) / 2;
+    const double allowed = allowed_variations * (sorted[median] - sorted[0]);
+    for (std::size_t point = patch.begin; point < patch.end; ++point)
+      filtered_gaps[point] = std::clamp(closing[point] / filtered_stiffness[point],
+                                        gaps[point] - allowed, gaps[point] + allowed);
+  }
+}
+
+template <int dim>
+Trial LocalStage<dim>::trial(const std::size_t point, const Tensor<1, dim> &extra) const
+{
+  const Tensor<1, dim> &normal = interfaces.points()[point].normal;
+  const Tensor<1, dim> vector = tensor_at<dim>(trials, point) + extra;
+  const double across = vector * normal;
+  return {across, resized<3>(vector - across * normal), filtered_stiffness[point],
+          filtered_gaps[point], may_soften};
 }
 
 template <int dim>
 Response LocalStage<dim>::respond(const Patch &patch, const std::size_t point,
                                   const Tensor<1, dim> &extra) const
 {
-  const Tensor<1, dim> &normal = interfaces.points()[point].normal;
-  const Tensor<1, dim> vector = tensor_at<dim>(trials, point) + extra;
-  Trial trial{vector * normal, {}, patch.k / 2, gaps[point], may_soften};
-  for (unsigned int axis = 0; axis < dim; ++axis)
-    trial.tangential[axis] = vector[axis] - trial.normal * normal[axis];
   static const History none;
-  return interfaces.rule(patch).law->respond(trial, history.empty() ? none : history[point]);
+  return interfaces.rule(patch).law->respond(trial(point, extra),
+                                             history.empty() ? none : history[point]);
 }
 
 template <int dim>
@@ -76,6 +141,13 @@ void LocalStage<dim>::evaluate(Vector &change, const Vector &z, const Vector &di
                                     2;
                    tractions[entry] = 0;
                  }
+               });
+  if (filter.filters_trial())
+    filter.apply(trials);
+  parallel_for(patches.size(), 128,
+               [&](const std::size_t index)
+               {
+                 const Patch &patch = patches[index];
                  for (std::size_t point = patch.begin; point < patch.end; ++point)
                    add_at(tractions, point, traction_of(respond(patch, point), point));
                });
@@ -87,6 +159,36 @@ void LocalStage<dim>::evaluate(Vector &change, const Vector &z, const Vector &di
                  change[half + entry] = 2 * (-tractions[entry] - change[half + entry]);
                });
   levers.add_couples(change, 2, tractions);
+}
+
+template <int dim>
+void LocalStage<dim>::trial_of(Vector &result, const Vector &displacements) const
+{
+  const std::size_t half = trials.size();
+  const auto &patches = interfaces.patches();
+  result.resize(half);
+  parallel_for(patches.size(), 128,
+               [&](const std::size_t index)
+               {
+                 const Patch &patch = patches[index];
+                 for (std::size_t entry = patch.begin * dim; entry < patch.end * dim; ++entry)
+                   result[entry] =
+                       patch.k / 2 * (displacements[half + entry] - displacements[entry]);
+               });
+  levers.add_to_trials(result, displacements);
+  if (filter.filters_trial())
+    filter.apply(result);
+}
+
+template <int dim>
+void LocalStage<dim>::spread(Vector &on_sides, Vector &law_tractions) const
+{
+  filter.apply(law_tractions);
+  on_sides.resize(size());
+  std::transform(law_tractions.begin(), law_tractions.end(),
+                 std::copy(law_tractions.begin(), law_tractions.end(), on_sides.begin()),
+                 std::negate<>());
+  levers.add_couples(on_sides, 1, law_tractions);
 }
 
 template <int dim>
@@ -119,6 +221,25 @@ double LocalStage<dim>::hidden_misfit(const Vector &change) const
             std::abs(points[point].weight) / 4 *
             (tensor_at<dim>(change, point) - tensor_at<dim>(change, points.size() + point)).norm();
   return mpi::sum(sum);
+}
+
+template <int dim>
+double LocalStage<dim>::largest_traction_error(const Vector &change) const
+{
+  const std::size_t half = trials.size();
+  Vector misfit(half);
+  for (std::size_t entry = 0; entry < half; ++entry)
+    misfit[entry] = (change[entry] - change[half + entry]) / 4;
+  filter.apply(misfit);
+  double largest = 0;
+  for (const Patch &patch : interfaces.patches())
+  {
+    // The misfit also stands for one of itself over k / 2 in the jump.
+    const double factor = 1 + patch.stiffness / (patch.k / 2);
+    for (std::size_t point = patch.begin; point < patch.end; ++point)
+      largest = std::max(largest, factor * tensor_at<dim>(misfit, point).norm());
+  }
+  return mpi::max(largest);
 }
 
 template <int dim>

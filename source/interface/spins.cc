@@ -24,6 +24,7 @@ Spins<dim>::Spins(const Interfaces<dim> &interfaces, const RigidMotions<dim> &ri
       [&](const typename Interfaces<dim>::Patch &patch, const std::uint32_t piece)
   {
     const bool slides = interfaces.rule(patch).law->tractions() == Law::Tractions::normal_only;
+    const auto &surface = cut_mesh.surfaces()[patch.surface];
     for (std::size_t index = patch.begin; index < patch.end; ++index)
     {
       const ContactPoint<dim> &point = interfaces.points()[index];
@@ -36,7 +37,7 @@ Spins<dim>::Spins(const Interfaces<dim> &interfaces, const RigidMotions<dim> &ri
       for (unsigned int axis = 0; axis < dim; ++axis)
         whole += square(Point<dim>::unit_vector(axis));
       products[piece].whole += patch.k * whole;
-      products[piece].on_discrete += square(point.normal);
+      products[piece].on_discrete += square(surface.points[point.source].normal);
       // Level sets may be costly, and two points of a patch tell enough.
       if (index == patch.begin || index + 1 == patch.end)
         products[piece].on_true += slides ? square(interfaces.true_normal(patch, index)) : whole;
@@ -59,8 +60,7 @@ Spins<dim>::Spins(const Interfaces<dim> &interfaces, const RigidMotions<dim> &ri
     // A plane is exact on the mesh.
     const auto is_exact = [&own](const Motion &motion)
     { return motion * (own.on_discrete * motion) <= 1e-12 * trace(own.on_discrete); };
-    if (std::all_of(free.begin(), free.end(), is_exact))
-      free.clear();
+    on_curve.push_back(!std::all_of(free.begin(), free.end(), is_exact));
     for (Motion &motion : free)
     {
       for (std::size_t earlier = first_motion.back(); earlier < motions.size(); ++earlier)

@@ -16,7 +16,7 @@ constexpr std::size_t anderson_grain = 4096;
 
 /// Sets `difference` to current - last and `last` to current.
 template <typename Number, typename Current>
-void advance(std::vector<Number> &difference, Vector &last, const Current &current)
+void take_difference(std::vector<Number> &difference, Vector &last, const Current &current)
 {
   difference.resize(last.size());
   parallel_for(last.size(), anderson_grain,
@@ -48,14 +48,14 @@ void Anderson::add(const Vector &z, const Vector &displacement, const Vector &re
     newest = std::move(differences.back());
     differences.pop_back();
   }
-  advance(newest.z, last_z, [&](const std::size_t index) { return z[index]; });
-  advance(newest.displacement, last_displacement,
-          [&](const std::size_t index) { return displacement[index]; });
-  advance(newest.residual, last_residual,
-          [&](const std::size_t index) { return scales[index] * residual[index]; });
+  take_difference(newest.z, last_z, [&](const std::size_t index) { return z[index]; });
+  take_difference(newest.displacement, last_displacement,
+                  [&](const std::size_t index) { return displacement[index]; });
+  take_difference(newest.residual, last_residual,
+                  [&](const std::size_t index) { return scales[index] * residual[index]; });
   last_coarse_forces.resize(coarse_forces.size());
-  advance(newest.coarse_forces, last_coarse_forces,
-          [&](const std::size_t index) { return coarse_forces[index]; });
+  take_difference(newest.coarse_forces, last_coarse_forces,
+                  [&](const std::size_t index) { return coarse_forces[index]; });
   newest.coarse_displacement.clear();
   if (!std::exchange(started, true))
     return;
@@ -155,6 +155,20 @@ bool Anderson::combine(Vector &z, Vector &displacement, const Compliance &compli
   subtract(z, &Difference::z);
   subtract(displacement, &Difference::displacement);
   return true;
+}
+
+double Anderson::advance(const Vector &z) const
+{
+  const double along =
+      parallel_sum(z.size(), anderson_grain,
+                   [&](const std::size_t begin, const std::size_t end)
+                   {
+                     double sum = 0;
+                     for (std::size_t index = begin; index < end; ++index)
+                       sum += scales[index] * (z[index] - last_z[index]) * last_residual[index];
+                     return sum;
+                   });
+  return mpi::sum(along) / mpi::sum(local_dot(last_residual, last_residual));
 }
 
 void Anderson::last(Vector &z, Vector &displacement) const

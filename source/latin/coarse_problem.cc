@@ -1,210 +1,106 @@
 #include <latincut/base/threads.h>
-#include <latincut/body/face_jumps.h>
 #include <latincut/latin/coarse_problem.h>
-
-#include <numeric>
 
 namespace latincut
 {
+namespace
+{
+/// A search for balance takes at most this many steps, and ends when one adds this share to the
+/// work of all. The next iteration goes on from there.
+constexpr unsigned int most_balancing_steps = 30;
+constexpr double least_share_of_work = 1e-2;
+
+/// The tangent is renewed after this many steps, or one that is longer or shorter than it foretold
+/// by this factor.
+constexpr unsigned int most_conjugate_steps = 4;
+constexpr double largest_misjudgement = 4;
+
+/// The first step along a direction at which the resistance balances the driving force.
+/// `resisted(step)` gives their ratio, and is last called for the step that is returned.
+template <typename Resisted>
+double line_search(const Resisted &resisted)
+{
+  constexpr double slack = 0.2;
+  // A longer stride could pass over a valley.
+  constexpr double growth = 3;
+  constexpr double longest_step = 1e4;
+  constexpr unsigned int most_cuts = 40;
+
+  struct Sample
+  {
+    double step;
+    double ratio;
+  };
+  const auto sample = [&](const double step) { return Sample{step, resisted(step)}; };
+  const auto secant = [](const Sample &low, const Sample &high)
+  { return (1 - low.ratio) / (high.ratio - low.ratio); };
+
+  Sample low{0, 0};
+  Sample high = sample(1);
+  while (high.ratio < 1 - slack)
+  {
+    // Nothing resists, and the tangent's own step is as good as any.
+    if (high.step > longest_step)
+      return sample(1).step;
+    double next = growth * high.step;
+    if (high.ratio > low.ratio)
+      next = std::min(next, low.step + (high.step - low.step) * secant(low, high));
+    low = std::exchange(high, sample(next));
+  }
+  Sample last = high;
+  for (unsigned int cut = 0; cut < most_cuts && std::abs(last.ratio - 1) > slack; ++cut)
+  {
+    // Beside a kink the secant creeps, so every other cut is near the middle.
+    const double margin = cut % 2 == 0 ? 0.01 : 0.3;
+    last = sample(low.step +
+                  (high.step - low.step) * std::clamp(secant(low, high), margin, 1 - margin));
+    (last.ratio > 1 ? high : low) = last;
+  }
+  return last.step;
+}
+} // namespace
+
 template <int dim>
 CoarseProblem<dim>::CoarseProblem(const LinearStage<dim> &linear, const LocalStage<dim> &local,
                                   const Spins<dim> &spins)
     : linear(linear), local(local), spins(spins), space(linear.coarse_space.value()),
-      tractions(local.size() / 2), resistance(local.interfaces.patches().size()),
-      factorised_resistance(resistance.size())
+      matrix(space, local, spins)
 {
-  const auto &patches = local.interfaces.patches();
-  const auto &points = local.interfaces.points();
-  std::map<std::pair<std::uint32_t, std::uint32_t>, std::size_t> by_cells;
-  for (std::size_t index = 0; index < patches.size(); ++index)
-  {
-    Point<dim> centre;
-    double area = 0;
-    for (std::size_t point = patches[index].begin; point < patches[index].end; ++point)
-    {
-      centre += std::abs(points[point].weight) * points[point].position;
-      area += std::abs(points[point].weight);
-    }
-    centre /= area;
-    const auto &pieces = local.interfaces.sheets()[patches[index].sheet].pieces;
-    const std::array shapes = {space.shapes(pieces[0], centre), space.shapes(pieces[1], centre)};
-    const auto [known, is_new] =
-        by_cells.try_emplace({shapes[0][0].first, shapes[1][0].first}, couplings.size());
-    if (is_new)
-    {
-      couplings.emplace_back();
-      for (const auto &side : shapes)
-        for (const auto &[node, value] : side)
-          coupled_nodes.nodes.push_back(node);
-      coupled_nodes.close();
-    }
-    couplings[known->second].emplace_back(index, centre);
-  }
+}
+
+template <int dim>
+bool CoarseProblem<dim>::update(const Vector &extra, const Vector &forces)
+{
+  if (!matrix.follow_law(extra, forces) && !misleads)
+    return false;
+  matrix.factorise();
+  ++factorisations;
+  misleads = false;
+  conjugate_steps = 0;
+  return true;
 }
 
 template <int dim>
 bool CoarseProblem<dim>::update()
 {
-  const auto &patches = local.interfaces.patches();
-  const auto &points = local.interfaces.points();
-  std::fill(tractions.begin(), tractions.end(), 0.);
-  parallel_for(
-      patches.size(), 128,
-      [&](const std::size_t index)
-      {
-        resistance[index] = 0;
-        // Only these springs keep a round piece from spinning in the coarse problem.
-        const auto &pieces = local.interfaces.sheets()[patches[index].sheet].pieces;
-        const double sliding =
-            spins.holds(pieces[0]) || spins.holds(pieces[1]) ? firmest_weak : weak;
-        for (std::size_t point = patches[index].begin; point < patches[index].end; ++point)
-        {
-          const Response response = local.respond(patches[index], point);
-          add_at(tractions, point, local.traction_of(response, point));
-          const double normal = response.status == Status::open ? weak : 1;
-          const double tangential =
-              response.status == Status::open || response.status == Status::slip ? sliding : 1;
-          resistance[index] +=
-              std::abs(points[point].weight) *
-              (identity_times<dim>(tangential) +
-               (normal - tangential) * outer_product(points[point].normal, points[point].normal));
-        }
-      });
-
-  const std::size_t n_pieces = linear.space.cut_mesh.pieces().size();
-  std::vector<double> excess(n_pieces);
-  for (std::size_t index = 0; index < patches.size(); ++index)
-    for (const std::uint32_t piece : local.interfaces.sheets()[patches[index].sheet].pieces)
-      excess[piece] += (resistance[index] - factorised_resistance[index]).norm() -
-                       0.1 * resistance[index].norm();
-  mpi::sum(excess);
-  if (weak == factorised_weak && *std::max_element(excess.begin(), excess.end()) <= 0)
-    return false;
-  factorise();
-  return true;
+  return update({}, Vector(space.n_nodes() * dim));
 }
 
 template <int dim>
-std::vector<double> CoarseProblem<dim>::matrix_of(const Coupling &coupling) const
+Vector CoarseProblem<dim>::restrict(Vector tractions) const
 {
-  constexpr std::size_t n_corners = CoarseSpace<dim>::n_corners;
-  std::vector<double> blocks(4 * n_corners * n_corners * dim * dim);
-  for (const auto &[index, centre] : coupling)
-  {
-    const Patch &patch = local.interfaces.patches()[index];
-    const auto &pieces = local.interfaces.sheets()[patch.sheet].pieces;
-    const std::array shapes = {space.shapes(pieces[0], centre), space.shapes(pieces[1], centre)};
-    std::array<double, 2 * n_corners> jumps;
-    for (std::size_t node = 0; node < jumps.size(); ++node)
-      jumps[node] = (node < n_corners ? 1 : -1) * shapes[node / n_corners][node % n_corners].second;
-    const Tensor<2, dim> spring = patch.k / 2 * resistance[index];
-    double *entry = blocks.data();
-    for (const double row : jumps)
-      for (const double column : jumps)
-        for (unsigned int component = 0; component < dim * dim; ++component)
-          *entry++ += row * column * spring[component / dim][component % dim];
-  }
-  return blocks;
-}
-
-template <int dim>
-void CoarseProblem<dim>::factorise()
-{
-  factorised_resistance = resistance;
-  factorised_weak = weak;
-  solver.reset();
-
-  BlockMatrix springs(dim, space.n_nodes(), coupled_nodes);
-  make_in_parallel(
-      couplings.size(), [this](const std::size_t index) { return matrix_of(couplings[index]); },
-      [&](const std::size_t index, const std::vector<double> &blocks)
-      {
-        springs.add(&coupled_nodes.nodes[coupled_nodes.start[index]],
-                    2 * CoarseSpace<dim>::n_corners, blocks.data());
-      });
-  std::vector<std::uint32_t> names(space.n_nodes());
-  std::iota(names.begin(), names.end(), 0);
-  std::vector<BlockMatrix::Entry> entries;
-  space.append_stiffness(entries);
-  springs.append_entries(names.data(), entries);
-  NodeSet nodes{{}, {0, space.n_nodes()}};
-  for (std::uint32_t node = 0; node < space.n_nodes(); ++node)
-    nodes.nodes.push_back({node, 0, {node, 0, 0}});
-  solver.emplace(
-      nodes, std::vector<bool>{true}, dim,
-      [&](std::size_t) { return BlockMatrix(dim, space.n_nodes(), entries); }, 1e-13,
-      MPI_COMM_WORLD);
-}
-
-template <int dim>
-Tensor<1, dim> CoarseProblem<dim>::traction_change(const Patch &patch, const std::size_t point,
-                                                   const Vector &moves, const double step) const
-{
-  const Tensor<1, dim> jump = tensor_at<dim>(moves, local.interfaces.points().size() + point) -
-                              tensor_at<dim>(moves, point);
-  const double k = patch.k;
-  return local.traction_of(local.respond(patch, point, step * k / 2 * jump), point) -
-         tensor_at<dim>(tractions, point);
-}
-
-template <int dim>
-double CoarseProblem<dim>::step_length(const Vector &moves, const double driving_work,
-                                       const double elastic_work) const
-{
-  const auto &patches = local.interfaces.patches();
-  const auto &points = local.interfaces.points();
-  // The share of the driving work that is resisted; it grows with the step.
-  const auto resisted = [&](const double step)
-  {
-    const double contact_work = parallel_sum(
-        patches.size(), 128,
-        [&](const std::size_t begin, const std::size_t end)
-        {
-          double sum = 0;
-          for (std::size_t index = begin; index < end; ++index)
-            for (std::size_t point = patches[index].begin; point < patches[index].end; ++point)
-              sum +=
-                  points[point].weight *
-                  (traction_change(patches[index], point, moves, step) *
-                   (tensor_at<dim>(moves, points.size() + point) - tensor_at<dim>(moves, point)));
-          return sum;
-        });
-    return (step * elastic_work + mpi::sum(contact_work)) / driving_work;
-  };
-
-  double low = 0;
-  double high = 1;
-  double share = resisted(high);
-  // A body that only the weak springs hold back is sent on until it meets resistance, if it does.
-  if (share < 0.3)
-  {
-    for (; share < 0.5 && high < 1e6; share = resisted(high *= 4))
-      low = high;
-    if (share < 0.5)
-      return 1;
-  }
-  if (share < 1.3)
-    return high;
-  for (unsigned int halving = 0; halving < 30; ++halving)
-  {
-    const double middle = (low + high) / 2;
-    share = resisted(middle);
-    if (share > 0.7 && share < 1.3)
-      return middle;
-    (share > 1 ? high : low) = middle;
-  }
-  return low;
+  // The springs on spins are as stiff as the search direction, so the iteration settles them
+  // itself.
+  spins.remove_moments(tractions);
+  Vector nodal(linear.space.size());
+  linear.add_interface_load(nodal, tractions);
+  return space.restrict(nodal);
 }
 
 template <int dim>
 Vector CoarseProblem<dim>::unbalanced_forces(Vector change) const
 {
-  // The springs on spins are as stiff as the search direction, so the iteration settles them
-  // itself.
-  spins.remove_moments(change);
-  Vector nodal(linear.space.size());
-  linear.add_interface_load(nodal, change);
-  Vector forces = space.restrict(nodal);
+  Vector forces = restrict(std::move(change));
   scale_and_add(forces, 0.5, 0, forces);
   return forces;
 }
@@ -212,42 +108,146 @@ Vector CoarseProblem<dim>::unbalanced_forces(Vector change) const
 template <int dim>
 Vector CoarseProblem<dim>::solve(const Vector &forces)
 {
-  Vector displacement(forces.size());
-  solver.value().solve(displacement.data(), forces.data());
-  return displacement;
+  return matrix.solve(forces);
+}
+
+template <int dim>
+double CoarseProblem<dim>::respond(Vector &result, const Vector &extra, const Vector &trials,
+                                   const double step) const
+{
+  const auto &patches = local.interfaces.patches();
+  const auto &points = local.interfaces.points();
+  result.resize(trials.size());
+  return mpi::sum(parallel_sum(
+      patches.size(), 128,
+      [&](const std::size_t begin, const std::size_t end)
+      {
+        double sum = 0;
+        for (std::size_t index = begin; index < end; ++index)
+          for (std::size_t point = patches[index].begin; point < patches[index].end; ++point)
+          {
+            const Tensor<1, dim> trial = tensor_at<dim>(trials, point);
+            const Tensor<1, dim> traction = local.traction_of(
+                local.respond(patches[index], point, tensor_at<dim>(extra, point) + step * trial),
+                point);
+            for (unsigned int axis = 0; axis < dim; ++axis)
+              result[point * dim + axis] = traction[axis];
+            sum += points[point].weight * 2 / patches[index].k * (traction * trial);
+          }
+        return sum;
+      }));
+}
+
+template <int dim>
+double CoarseProblem<dim>::turn(Vector &direction, const Vector &forces)
+{
+  const Vector descent = matrix.solve(forces);
+  const double work = mpi::sum(local_dot(forces, descent));
+  // Polak and Ribiere's share of the last direction.
+  const double share =
+      conjugate_steps++ == 0
+          ? 0
+          : std::max(0., work - mpi::sum(local_dot(last_forces, descent))) / last_work;
+  last_forces = forces;
+  last_work = work;
+  scale_and_add(direction, share, 1, descent);
+  // After a rough line search that may hardly lead downhill.
+  constexpr double least_descent = 0.1;
+  const double driving = mpi::sum(local_dot(forces, direction));
+  if (driving > least_descent * work)
+    return driving;
+  direction = descent;
+  return work;
+}
+
+template <int dim>
+typename CoarseProblem<dim>::Correction
+CoarseProblem<dim>::balance(Vector forces, const double accuracy, const double largest_size)
+{
+  Correction result{Vector(linear.space.size()), Vector(local.size()), Vector(local.size())};
+  // The coarse displacement so far, and what it adds to the law's trials.
+  Vector total(forces.size());
+  Vector extra(local.size() / 2);
+  double work = 0;
+
+  Vector direction(forces.size());
+  Vector on_sides;
+  Vector trials;
+  Vector before;
+  Vector after;
+  conjugate_steps = 0;
+  for (unsigned int count = 0; count < most_balancing_steps; ++count)
+  {
+    misleads = misleads || conjugate_steps >= most_conjugate_steps;
+    update(extra, forces);
+    const double driving = turn(direction, forces);
+    if (!(driving > 0))
+      break;
+
+    const Vector nodal = space.prolongate(direction);
+    linear.trace(on_sides, nodal);
+    local.trial_of(trials, on_sides);
+    const Vector elastic = space.elastic_forces(direction);
+    const double elastic_work = mpi::sum(local_dot(elastic, direction));
+    const double contact_work = respond(before, extra, trials, 0);
+    const double step = line_search(
+        [&](const double length)
+        {
+          return (length * elastic_work + respond(after, extra, trials, length) - contact_work) /
+                 driving;
+        });
+    misleads = step > largest_misjudgement || step < 1 / largest_misjudgement;
+
+    scale_and_add(total, 1, step, direction);
+    scale_and_add(extra, 1, step, trials);
+    scale_and_add(result.displacement, 1, step, nodal);
+    scale_and_add(result.traces, 1, step, on_sides);
+    scale_and_add(after, 1, -1, before);
+    local.spread(on_sides, after);
+    scale_and_add(result.tractions, 1, 1, on_sides);
+    work += step * driving;
+    // A step that a kink has cut short says nothing of the way that is left.
+    const double gain = std::max(step, 1.) * driving;
+    if (gain <= std::max(accuracy * accuracy, least_share_of_work * work) ||
+        work > largest_size * largest_size)
+      break;
+    scale_and_add(forces, 1, -step, elastic);
+    scale_and_add(forces, 1, 1, restrict(on_sides));
+  }
+  // Where bonds soften, the pieces move further than the work shows.
+  result.size = std::sqrt(std::max(work, mpi::sum(space.stiffness_product(total))));
+  return result;
+}
+
+template <int dim>
+double CoarseProblem<dim>::distance(const Vector &forces, const double limit)
+{
+  constexpr double share_of_limit = 0.3;
+  return balance(forces, share_of_limit * limit, limit).size;
+}
+
+template <int dim>
+void CoarseProblem<dim>::move(Vector &z, Vector &displacement, const Correction &correction) const
+{
+  scale_and_add(displacement, 1, 1, correction.displacement);
+  const auto &patches = local.interfaces.patches();
+  parallel_for(patches.size(), 128,
+               [&](const std::size_t index)
+               {
+                 const auto &patch = patches[index];
+                 for (const std::size_t side : {std::size_t{0}, z.size() / 2})
+                   for (std::size_t entry = side + patch.begin * dim;
+                        entry < side + patch.end * dim; ++entry)
+                     z[entry] += patch.k * correction.traces[entry];
+               });
 }
 
 template <int dim>
 void CoarseProblem<dim>::correct(Vector &z, Vector &displacement, const Vector &forces)
 {
-  const Vector coarse = solve(forces);
-  const double driving_work = mpi::sum(local_dot(forces, coarse));
-  if (!(driving_work > 0))
-    return;
-
-  const Vector nodal = space.prolongate(coarse);
-  Vector moves;
-  linear.trace(moves, nodal);
-  const double step = step_length(moves, driving_work, mpi::sum(space.stiffness_product(coarse)));
-  // Slender bodies are far softer than the weak springs, which must then give way.
-  if (step > 2 || step < 0.3)
-    weak = std::clamp(weak / step, 1e-10, firmest_weak);
-  scale_and_add(displacement, 1, step, nodal);
-  const auto &patches = local.interfaces.patches();
-  const std::size_t n_points = local.interfaces.points().size();
-  parallel_for(patches.size(), 128,
-               [&](const std::size_t index)
-               {
-                 const double k = patches[index].k;
-                 for (std::size_t point = patches[index].begin; point < patches[index].end; ++point)
-                 {
-                   const Tensor<1, dim> traction =
-                       traction_change(patches[index], point, moves, step);
-                   add_at(z, point, step * k * tensor_at<dim>(moves, point) + traction);
-                   add_at(z, n_points + point,
-                          step * k * tensor_at<dim>(moves, n_points + point) - traction);
-                 }
-               });
+  const Correction correction = balance(forces, INFINITY);
+  move(z, displacement, correction);
+  scale_and_add(z, 1, 1, correction.tractions);
 }
 
 template class CoarseProblem<2>;

@@ -46,11 +46,15 @@ public:
     common.nmethods = 1;
     common.method[0].ordering = CHOLMOD_GIVEN;
     factor = checked(cholmod_l_analyze_p(&view, order.data(), nullptr, 0, &common));
-    cholmod_l_factorize(&view, factor, &common);
-    if (common.status == CHOLMOD_NOT_POSDEF)
-      throw NotPositiveDefinite();
-    checked(factor);
-    cholmod_l_free_work(&common);
+    compute_factor(view);
+  }
+
+  bool refactorise(const BlockMatrix &matrix) override
+  {
+    suppress_nested_threads();
+    Triangle triangle(matrix, matrix.block_size());
+    compute_factor(triangle.view());
+    return true;
   }
 
   double solve(double *solution, const double *right_side, const Accuracy & /*accuracy*/) override
@@ -102,6 +106,15 @@ private:
     std::vector<Index> rows;
     std::vector<double> values;
   };
+
+  void compute_factor(cholmod_sparse matrix)
+  {
+    cholmod_l_factorize(&matrix, factor, &common);
+    if (common.status == CHOLMOD_NOT_POSDEF)
+      throw NotPositiveDefinite();
+    checked(factor);
+    cholmod_l_free_work(&common);
+  }
 
   /// Orders the nodes, whose graph is much smaller than that of the unknowns.
   std::vector<Index> ordering(const BlockMatrix &matrix)

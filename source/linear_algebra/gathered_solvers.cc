@@ -51,9 +51,9 @@ void for_each_factorisation(const std::size_t count, const std::function<void(st
 GatheredSolvers::GatheredSolvers(const NodeSet &nodes, const std::vector<bool> &chosen,
                                  const unsigned int width, const AssembleSystem &assemble,
                                  const double shift, MPI_Comm communicator)
-    : width(width), communicator(communicator), sent(mpi::size(communicator)), received(sent.size())
+    : width(width), communicator(communicator), homes(choose_homes(nodes, chosen, communicator)),
+      sent(mpi::size(communicator)), received(sent.size())
 {
-  const std::vector<unsigned int> homes = choose_homes(nodes, chosen, communicator);
   mpi::ByRank<Node> guests(sent.size());
   for (std::uint32_t node = 0; node < nodes.nodes.size(); ++node)
     if (const unsigned int home = homes[nodes.nodes[node].system]; home != no_index)
@@ -77,11 +77,11 @@ GatheredSolvers::GatheredSolvers(const NodeSet &nodes, const std::vector<bool> &
       residents.push_back({system, gathered.start[system], gathered.count(system), nullptr});
   work_right_side.resize(gathered.nodes.size() * width);
   work_solution.resize(work_right_side.size());
-  factorise(nodes, homes, assemble, shift);
+  factorise(nodes, assemble, shift);
 }
 
-void GatheredSolvers::factorise(const NodeSet &nodes, const std::vector<unsigned int> &homes,
-                                const AssembleSystem &assemble, const double shift)
+void GatheredSolvers::factorise(const NodeSet &nodes, const AssembleSystem &assemble,
+                                const double shift)
 {
   const unsigned int own_rank = mpi::rank(communicator);
   const mpi::ByRank<std::uint32_t> answers = mpi::exchange(received, communicator);
@@ -133,17 +133,20 @@ void GatheredSolvers::factorise(const NodeSet &nodes, const std::vector<unsigned
       try
       {
         shift_diagonal(matrix, shift, uniform_shift);
-        resident.solver = make_cholesky_solver(matrix);
+        if (!resident.solver || !resident.solver->refactorise(matrix))
+          resident.solver = make_cholesky_solver(matrix);
         return;
       }
       catch (const NotPositiveDefinite &)
       {
+        resident.solver.reset();
         ++defects[resident.system];
       }
   };
   mpi::together([&] { for_each_factorisation(residents.size(), factorise_resident); },
                 communicator);
   mpi::max(defects, communicator);
+  is_singular.clear();
   for (const double defect : defects)
   {
     if (defect > 1)

@@ -69,7 +69,9 @@ draw_facets(Drawing &drawing, const Interfaces<dim> &interfaces, const Vector *d
           drawn[vertex] = drawing.points.size() / 3;
           const Point<dim> position = space.lattice.point(host.box, clipping.vertices[vertex].unit);
           append_vector<dim>(drawing.points, position);
-          if (const std::uint32_t part = patches[source.first].parts[0]; displacement != nullptr)
+          const std::uint32_t part =
+              patches[source.first].parts[interfaces.points()[source.second].source_side];
+          if (displacement != nullptr)
             append_vector(drawing.point_data["displacement"].values,
                           space.polynomial(part, *displacement)
                               .at(space.lattice.unit(cut_mesh.parts()[part].box, position))

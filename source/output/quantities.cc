@@ -115,6 +115,17 @@ void measure_bodies(Json &result, const Solution<dim> &solution, Cautions &cauti
 }
 
 template <int dim>
+bool is_frictionless(const Interfaces<dim> &interfaces, const std::size_t pair)
+{
+  return std::all_of(interfaces.sheets().begin(), interfaces.sheets().end(),
+                     [&](const auto &sheet)
+                     {
+                       return sheet.pair != pair || interfaces.rules[sheet.rule].law->tractions() ==
+                                                        Law::Tractions::normal_only;
+                     });
+}
+
+template <int dim>
 void measure_interfaces(Json &result, const Solution<dim> &solution, const double energy,
                         Cautions &cautions)
 {
@@ -170,12 +181,14 @@ void measure_interfaces(Json &result, const Solution<dim> &solution, const doubl
                "% of the smaller body's size, which is too large for the small-displacement model: "
                "points keep the partners that they had at the start"));
     if (sum.stray_work > 0.1 * energy)
-      cautions.emplace("stray work",
-                       text("on interface '", interfaces.pair_name(pair),
-                            "' the pressure spreads over open gaps, and does work there that is ",
-                            std::round(100 * sum.stray_work / energy),
-                            "% of the strain energy. The mesh does not resolve this contact; "
-                            "refine it, or add friction if a body slides far"));
+      cautions.emplace(
+          "stray work",
+          text("on interface '", interfaces.pair_name(pair),
+               "' the pressure spreads over open gaps, and does work there that is ",
+               std::round(100 * sum.stray_work / energy),
+               "% of the strain energy. The mesh does not resolve this contact; "
+               "raise Mesh/Interface refinements",
+               is_frictionless(interfaces, pair) ? ", or add friction if a body slides far" : ""));
     ++pair;
   }
 }

@@ -24,6 +24,8 @@ public:
 
   /// The mean Young's modulus of each piece.
   const std::vector<double> &moduli() const { return piece_moduli; }
+  /// The stress that gives this strain energy if it is the same in all pieces.
+  double mean_stress(double energy) const;
 
   /// This rank's part of a piece's stiffness and ghost penalty, with room for terms on the parts
   /// that have a surface, on the anchor, and on copies of parts.

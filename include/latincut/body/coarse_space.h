@@ -18,6 +18,12 @@ public:
   CoarseSpace(const Bulk<dim> &bulk, const Springs &springs);
 
   std::size_t n_nodes() const { return grids.back().first_node + grids.back().n_nodes(); }
+  std::size_t n_pieces() const { return grids.size(); }
+  /// The nodes of a piece are those from first_node(piece) to before first_node(piece + 1).
+  std::size_t first_node(const std::size_t piece) const
+  {
+    return piece < grids.size() ? grids[piece].first_node : n_nodes();
+  }
 
   /// The nodes whose functions do not vanish at a point of a piece, with their values.
   std::array<std::pair<std::uint32_t, double>, n_corners> shapes(std::size_t piece,
@@ -26,6 +32,8 @@ public:
   /// Projects this rank's part of a piece's matrix. Several pieces may do so at once.
   void set_stiffness(std::size_t piece, const BlockMatrix &matrix);
   void append_stiffness(std::vector<BlockMatrix::Entry> &entries) const;
+  /// The additive forces that hold the pieces in a coarse displacement.
+  Vector elastic_forces(const Vector &coarse) const;
   /// This rank's part of twice the energy of a coarse displacement.
   double stiffness_product(const Vector &coarse) const;
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <latincut/body/coarse_space.h>
+#include <latincut/body/load_accuracy.h>
 #include <latincut/body/rigid_motions.h>
 #include <latincut/linear_algebra/solver_set.h>
 
@@ -58,6 +59,8 @@ public:
 private:
   BlockMatrix matrix_without_springs(std::size_t piece) const;
   void add_springs(std::size_t piece, BlockMatrix &matrix) const;
+  /// Those of the resultants of `load`; empty if it acts only on pieces that are supported.
+  std::vector<double> load_uncertainties();
   [[noreturn]] void report_indefinite(std::size_t piece) const;
 
   const Bulk<dim> &bulk;
@@ -66,6 +69,8 @@ private:
   /// For each piece, its springs as side and group.
   std::vector<std::vector<std::pair<unsigned int, std::uint32_t>>> piece_springs;
   std::optional<SolverSet> solvers;
+  /// Is set up when a piece that needs it is first loaded.
+  std::optional<LoadAccuracy<dim>> load_accuracy;
   double load_time = 0;
   Vector load;
   Vector right_side;

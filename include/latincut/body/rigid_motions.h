@@ -61,15 +61,21 @@ public:
 
   void warn_of_pins(Log &log) const;
 
-  /// Takes note of a step's loads. Throws NoSolution if they drive a free motion of an assembly.
-  void set_loads(const Vector &load);
+  /// Takes note of a step's loads. Throws NoSolution if they drive a free motion of an assembly by
+  /// more than the `uncertainties` of its pieces' resultants, which are a thousandth of their loads
+  /// if none are given.
+  void set_loads(const Vector &load, const std::vector<double> &uncertainties = {});
+
+  /// Takes from the loads what they lack to balance in the free motions, spread over the volume
+  /// like inertia. In a pin it would be a point force.
+  void spread_imbalance(Vector &load) const;
 
   /// Whether there is a loaded piece that needs its interfaces for its balance.
   bool any_hangs_on_contact() const;
 
   /// The worst such piece, and its unbalanced force over all the forces on it, when its interfaces
-  /// put `interface_load` on it.
-  std::pair<std::size_t, double> imbalance(const Vector &interface_load) const;
+  /// put `interface_load` on it. A force up to `noise` counts as none.
+  std::pair<std::size_t, double> imbalance(const Vector &interface_load, double noise = 0) const;
 
   /// "body 'name'", with the place if the body has several pieces.
   std::string describe(std::size_t piece) const;
@@ -126,5 +132,7 @@ private:
   Grouping pieces;
   Grouping assemblies;
   std::vector<Work> piece_loads;
+  /// For each piece, the resultant that its loads may have although they are meant to balance.
+  std::vector<double> load_slack;
 };
 } // namespace latincut

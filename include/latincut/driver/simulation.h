@@ -68,7 +68,13 @@ private:
   bool settle(Outcome &outcome, double target);
   /// Returns whether the mesh has changed.
   bool refine(double target);
+  /// A strain energy below this is no scale for a warning.
+  double least_energy() const;
+  /// The energy norm that the solvers may leave in a motion without strain.
+  double rigid_motion_noise() const;
   void update_estimate();
+  /// Adds to the cautions what the final mesh of a step leaves in doubt.
+  void collect_doubts();
   Json results(const Outcome &outcome);
 
   const Problem<dim> &problem;

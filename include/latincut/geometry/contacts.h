@@ -13,6 +13,14 @@ struct ContactPoint : SurfacePoint<dim>
   double distance;
   /// The place among the points of the surface that it comes from.
   std::uint32_t source;
+  /// 1 if that surface is the second body's, across a void.
+  std::uint32_t source_side = 0;
+
+  /// Where the point lies on that surface.
+  Point<dim> source_position() const
+  {
+    return this->position + source_side * distance * this->normal;
+  }
 };
 
 /// Where two bodies touch, or may touch across a void, within one cell of each. The normals point

@@ -61,6 +61,8 @@ struct CutSettings
   /// Gauss points a direction on interfaces; 0 for as many as on other surfaces.
   unsigned int interface_points = 0;
   double contact_distance = 0;
+  /// Whether interfaces take their normals from the level sets, not from the discrete surface.
+  bool true_normals = true;
 };
 
 /// Integrates an own cell that one side cuts, with deal.II's quadrature generators. Gives nothing

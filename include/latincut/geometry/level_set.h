@@ -47,5 +47,9 @@ public:
   /// The relative rounding error of the source's coordinates. A node that is nearer to the surface
   /// than this, times the size of the box's coordinates, lies on it.
   virtual double precision() const { return 1e-13; }
+
+  /// Whether the gradient of a side is the normal of the surface that it stands for. It is not for
+  /// facets and pixels.
+  virtual bool is_smooth() const { return true; }
 };
 } // namespace latincut

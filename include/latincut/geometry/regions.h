@@ -78,6 +78,12 @@ public:
   /// surface.
   double level_of(const Phase &wanted, const Point<dim> &point) const;
 
+  /// The side that passes between two close points of different regions or particles.
+  std::optional<Side> side_between(const Point<dim> &first, const Point<dim> &second) const;
+
+  /// An order of the bodies' phases that follows the level sets, whatever that of "Bodies".
+  bool precedes(const Phase &first, const Phase &second) const;
+
   double value(const Side &side, const Point<dim> &point) const
   {
     return level_set(side.region).side_value(side.part, side.side, point);

@@ -24,6 +24,11 @@ public:
   /// Filters a traction, given at the interface points, in place.
   void apply(Vector &traction);
 
+  /// Whether the law's trial is to be filtered too. With the filter P, the traction
+  /// P law(P trial) is the gradient of a convex function if law() is, so the iteration converges.
+  /// The paper's P law(trial) is not.
+  bool filters_trial() const { return scheme == InterfaceScheme::local_frame; }
+
 private:
   /// A face between two cells of a band.
   struct BandFace
@@ -56,6 +61,8 @@ private:
   /// The nodes of each patch, then those of both cells of each face.
   std::vector<std::uint32_t> cell_nodes;
   Trace trace;
+  /// Those of the points, side by side, since every application reads them twice.
+  std::vector<Tensor<1, dim>> normals;
   std::optional<SolverSet> scalar_solvers;
   std::optional<SolverSet> tangential_solvers;
 };

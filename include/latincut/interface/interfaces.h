@@ -1,6 +1,6 @@
 #pragma once
 
-#include <latincut/body/bulk.h>
+#include <latincut/body/boundary_terms.h>
 #include <latincut/body/trace.h>
 #include <latincut/geometry/contacts.h>
 #include <latincut/interface/rules.h>
@@ -38,12 +38,15 @@ public:
     std::size_t end;
     /// The search direction.
     double k;
+    /// About the traction that a unit jump takes in waves as short as the nodes' spacing.
+    double stiffness = 0;
   };
 
-  /// Collective. With no `search_direction`, each pair of pieces gets its own.
+  /// Collective. With no `search_direction`, each pair of pieces gets its own, which is stiffer
+  /// where the interface ends on one of the supports of `boundary`.
   Interfaces(const Bulk<dim> &bulk, const std::vector<Contact<dim>> &contacts,
              const std::vector<InterfaceRule> &rules, std::optional<double> search_direction,
-             Log &log);
+             Log &log, const BoundaryTerms<dim> *boundary = nullptr);
 
   /// The same on all ranks.
   const std::vector<Sheet> &sheets() const { return all_sheets; }
@@ -59,10 +62,13 @@ public:
   {
     return rules[all_sheets[patch.sheet].rule];
   }
+  /// Whether the patch's whole sheet is less than two of its cells across.
+  bool is_small(const Patch &patch) const;
   bool has_history() const;
   bool softens() const;
 
-  /// At a point of the patch, the normal of the level set itself and not of the discrete surface.
+  /// At a point of the patch, the normal of the level set itself. It is the point's own, except on
+  /// facets and pixels and in the paper's schemes.
   Tensor<1, dim> true_normal(const Patch &patch, std::size_t index) const;
 
   const Bulk<dim> &bulk;
@@ -72,6 +78,7 @@ private:
   void sort_into_sheets(const std::vector<Contact<dim>> &contacts);
   void measure_sheets();
   void choose_search_directions(std::optional<double> search_direction, Log &log);
+  void stiffen_tight_spots(const BoundaryTerms<dim> *boundary, bool raise_k);
   void tabulate_springs();
 
   std::vector<Sheet> all_sheets;

@@ -42,7 +42,7 @@ struct Trial
 {
   double normal;
   Tensor<1, 3> tangential;
-  /// Half of the search direction k.
+  /// Half of the search direction k, smoothed where that changes from cell to cell.
   double stiffness;
   /// The opening at zero jump.
   double gap;

@@ -5,7 +5,7 @@
 
 namespace latincut
 {
-/// The local stage: the law at each interface point, then the filter. Vectors on the interfaces
+/// The local stage: the law at each interface point, between two filters. Vectors on the interfaces
 /// hold the first body's side of all points, then the second's.
 template <int dim>
 class LocalStage
@@ -33,10 +33,17 @@ public:
   /// displacement. This is the energy norm that they have in waves as short as the cells.
   double energy_of(const Vector &change) const;
 
+  /// What displacements on both sides add to the trial that the law sees.
+  void trial_of(Vector &result, const Vector &displacements) const;
+  /// The tractions on both sides that come of the law's own, which are filtered in place.
+  void spread(Vector &on_sides, Vector &law_tractions) const;
+
   // The following refer to the last evaluate().
 
   /// The law's answer at a point if `extra` is added to the trial traction.
   Response respond(const Patch &patch, std::size_t point, const Tensor<1, dim> &extra = {}) const;
+  /// The trial itself.
+  Trial trial(std::size_t point, const Tensor<1, dim> &extra = {}) const;
   /// A response's traction as a vector.
   Tensor<1, dim> traction_of(const Response &response, std::size_t point) const;
   /// The filtered traction on the first body.
@@ -44,11 +51,14 @@ public:
   {
     return tensor_at<dim>(tractions, point);
   }
+  const Vector &all_tractions() const { return tractions; }
   /// Collective. The tractions on both sides.
   void tractions_on_sides(Vector &result) const;
   /// Collective. The integral of the size of the traction's misfit in a change, where k is stiffer
   /// than the cells. There the residual hardly sees it.
   double hidden_misfit(const Vector &change) const;
+  /// Collective. An estimate of the largest error of the traction that a change stands for.
+  double largest_traction_error(const Vector &change) const;
   double gap(const std::size_t point) const { return gaps[point]; }
 
   /// What the points remember if the step ends here.
@@ -63,10 +73,19 @@ private:
   /// The modulus of a patch's softer side over its cell's size.
   double cell_stiffness(const Patch &patch) const;
 
-  Filter<dim> filter;
+  /// For each point, the normal trial that the law sees for a normal jump of `jumps`.
+  Vector filtered_springs(const Vector &jumps) const;
+  void filter_stiffness();
+  void filter_gaps();
+
+  /// Only its solvers' work space changes.
+  mutable Filter<dim> filter;
   Levers<dim> levers;
   Vector norm_scales;
   Vector gaps;
+  /// The gaps and k / 2, as the law sees them.
+  Vector filtered_gaps;
+  Vector filtered_stiffness;
   Vector trials;
   Vector tractions;
 };

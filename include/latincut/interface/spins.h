@@ -5,13 +5,13 @@
 
 namespace latincut
 {
-/// Holds the rigid motions that leave a curved, frictionless surface in its place, such as the spin
-/// of a round fibre in its hole.
+/// Holds the rigid motions that leave a frictionless surface in its place, such as the spin of a
+/// round fibre in its hole, or the sliding of a block on a plane.
 ///
-/// Nothing resists such a motion, and nothing drives it. But the discrete surface is not quite
-/// round, and the piece would turn by whole radians to gain from that. So a spring acts on the mean
-/// slip in each of these motions. It carries only the discrete pressure's moment, which is of order
-/// h^2. All members are collective, and vectors hold both sides of the interfaces.
+/// Nothing resists such a motion, so its amount would be left to the errors of the solvers. A
+/// spring on the mean slip in each motion sets it to zero, and carries no force. Only in the
+/// paper's schemes, whose discrete surface is not quite round, it carries a moment of order h^2.
+/// All members are collective, and vectors hold both sides of the interfaces.
 template <int dim>
 class Spins
 {
@@ -32,6 +32,9 @@ public:
     return first_motion[piece + 1] > first_motion[piece];
   }
 
+  /// Whether it holds the piece on a curved surface.
+  bool holds_on_curve(const std::size_t piece) const { return on_curve[piece]; }
+
 private:
   using Motion = typename RigidMotions<dim>::Motion;
 
@@ -49,5 +52,6 @@ private:
   /// Piece after piece; a piece's own are orthonormal in the integral of k u . v on its interfaces.
   std::vector<Motion> motions;
   std::vector<std::size_t> first_motion = {0};
+  std::vector<bool> on_curve;
 };
 } // namespace latincut

@@ -35,6 +35,9 @@ public:
   /// there is only one iterate.
   bool combine(Vector &z, Vector &displacement, const Compliance &compliance);
 
+  /// How far `z` lies ahead of the last iterate, in multiples of that one's residual.
+  double advance(const Vector &z) const;
+
   /// Sets its arguments to the last iterate.
   void last(Vector &z, Vector &displacement) const;
 

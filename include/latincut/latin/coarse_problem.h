@@ -1,22 +1,34 @@
 #pragma once
 
 #include <latincut/body/linear_stage.h>
-#include <latincut/interface/local_stage.h>
-#include <latincut/interface/spins.h>
+#include <latincut/latin/coarse_matrix.h>
 
 namespace latincut
 {
 /// Carries a force across all bodies in one iteration.
 ///
 /// The linear stage ties each body by springs to where it was, so alone the iteration moves a chain
-/// of bodies one link at a time. Here the forces that the local stage leaves unbalanced act on the
-/// coarse spaces of all pieces together, joined by springs only where and in those directions in
-/// which the law resists, and the springs' anchors are moved by the result. At convergence no force
-/// is unbalanced, so the answer is not changed.
+/// of bodies one link at a time, and a crack by less than a cell. Here the forces that the local
+/// stage leaves unbalanced move the coarse spaces of all pieces together, against their stiffness
+/// and the true law, until they balance. That minimises the augmented Lagrangian over the coarse
+/// spaces, by nonlinear conjugate gradients. It only ever goes downhill, so a bond that snaps ends
+/// in the next stable state. At convergence no force is unbalanced, so the answer is not changed.
 template <int dim>
 class CoarseProblem
 {
 public:
+  /// A displacement in the coarse spaces, and what comes of it.
+  struct Correction
+  {
+    /// At the nodes of the pieces, and on both sides of the interfaces.
+    Vector displacement;
+    Vector traces;
+    /// What it adds to the tractions on both sides.
+    Vector tractions;
+    /// Its energy norm, in the pieces and their interfaces.
+    double size = 0;
+  };
+
   /// `linear` must have a coarse space.
   CoarseProblem(const LinearStage<dim> &linear, const LocalStage<dim> &local,
                 const Spins<dim> &spins);
@@ -25,51 +37,51 @@ public:
   /// gives `change`.
   Vector unbalanced_forces(Vector change) const;
 
-  /// Follows the law's state at the last LocalStage::evaluate().
+  /// Makes the tangent follow the law's state at the last LocalStage::evaluate().
   /// Returns whether that has changed the matrix.
   bool update();
 
-  /// The coarse displacement that the forces cause.
+  /// The coarse displacement that the forces cause, by the tangent.
   Vector solve(const Vector &forces);
 
-  /// After update(), adds the correction for the forces to `z`, and the displacement that it should
-  /// cause to `displacement`.
+  /// How often the tangent has changed.
+  unsigned int n_factorisations() const { return factorisations; }
+
+  /// The correction that balances the forces, but for an error of about `accuracy` in the energy
+  /// norm. The search ends early once its size is above `largest_size`.
+  Correction balance(Vector forces, double accuracy, double largest_size = INFINITY);
+
+  /// The size of that correction, as exactly as it takes to compare it with `limit`.
+  double distance(const Vector &forces, double limit);
+
+  /// Moves `displacement` by a correction, and the springs' anchors in `z` with it.
+  void move(Vector &z, Vector &displacement, const Correction &correction) const;
+
+  /// move() by one step towards balance, with the tractions that come of it added to `z`.
   void correct(Vector &z, Vector &displacement, const Vector &forces);
 
 private:
-  using Patch = typename Interfaces<dim>::Patch;
-
-  /// The patches between two coarse cells. Each is a spring at its centroid.
-  using Coupling = std::vector<std::pair<std::size_t, Point<dim>>>;
-
-  /// In the layout of BlockMatrix::add().
-  std::vector<double> matrix_of(const Coupling &coupling) const;
-  void factorise();
-  /// The step along a coarse displacement, which gives `moves` on the interfaces, at which its work
-  /// with the true law vanishes.
-  double step_length(const Vector &moves, double driving_work, double elastic_work) const;
-  /// The change of the law's traction at a point for such a step.
-  Tensor<1, dim> traction_change(const Patch &patch, std::size_t point, const Vector &moves,
-                                 double step) const;
+  /// Sets `direction` to the next one of conjugate gradients, and returns the forces' work in it.
+  double turn(Vector &direction, const Vector &forces);
+  /// Sets `result` to the law's tractions when `extra` plus `step` times `trials` is added to its
+  /// trials. Returns their work in the jumps that give `trials`.
+  double respond(Vector &result, const Vector &extra, const Vector &trials, double step) const;
+  /// The coarse forces of tractions on both sides of the interfaces.
+  Vector restrict(Vector tractions) const;
+  bool update(const Vector &extra, const Vector &forces);
 
   const LinearStage<dim> &linear;
   const LocalStage<dim> &local;
   const Spins<dim> &spins;
   const CoarseSpace<dim> &space;
-  std::vector<Coupling> couplings;
-  /// The corners of each coupling's two cells.
-  NodeLists coupled_nodes;
-  /// The law's traction before the correction.
-  Vector tractions;
-  /// For each patch, the integral of the projector onto the directions in which the law resists:
-  /// now, and in the matrix.
-  std::vector<Tensor<2, dim>> resistance;
-  std::vector<Tensor<2, dim>> factorised_resistance;
-  /// The share of their stiffness that springs keep in the directions in which the law does not
-  /// resist. It bounds the step of a body that is about to touch.
-  static constexpr double firmest_weak = 1e-2;
-  double weak = firmest_weak;
-  double factorised_weak = 0;
-  std::optional<GatheredSolvers> solver;
+  CoarseMatrix<dim> matrix;
+  unsigned int factorisations = 0;
+  /// Whether the last steps have shown the tangent to be far off.
+  bool misleads = true;
+  /// The steps of this search since the tangent has changed, and the last one's forces with their
+  /// work in the displacement that the tangent gave.
+  unsigned int conjugate_steps = 0;
+  Vector last_forces;
+  double last_work = 0;
 };
 } // namespace latincut

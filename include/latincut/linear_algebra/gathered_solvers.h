@@ -21,6 +21,9 @@ public:
   GatheredSolvers(const NodeSet &nodes, const std::vector<bool> &chosen, unsigned int width,
                   const AssembleSystem &assemble, double shift, MPI_Comm communicator);
 
+  /// Collective. Takes new values for the same nodes and patterns.
+  void factorise(const NodeSet &nodes, const AssembleSystem &assemble, double shift);
+
   /// Collective. The vectors cover all nodes of the set; only the chosen systems' entries are used.
   void solve(double *solution, const double *right_side);
 
@@ -39,11 +42,10 @@ private:
     std::unique_ptr<Solver> solver;
   };
 
-  void factorise(const NodeSet &nodes, const std::vector<unsigned int> &homes,
-                 const AssembleSystem &assemble, double shift);
-
   unsigned int width;
   MPI_Comm communicator;
+  /// For each system, the rank that factorises it.
+  std::vector<unsigned int> homes;
   std::vector<Resident> residents;
   /// For each rank, the nodes here whose home it is, and the places in the work vectors of the
   /// nodes there whose home is here.

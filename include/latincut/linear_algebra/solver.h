@@ -27,6 +27,10 @@ public:
   /// estimate of the energy norm of the error that is left, which is 0 for a factorisation.
   virtual double solve(double *solution, const double *right_side, const Accuracy &accuracy) = 0;
 
+  /// Takes a matrix with the same pattern as the last, if that saves work over a new solver, and
+  /// says whether it has. Throws NotPositiveDefinite.
+  virtual bool refactorise(const BlockMatrix & /*matrix*/) { return false; }
+
   /// Iterations since the solver was set up.
   virtual unsigned int iterations() const { return 0; }
 };

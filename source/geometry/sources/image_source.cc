@@ -57,6 +57,8 @@ public:
     return greatest;
   }
 
+  bool is_smooth() const override { return false; }
+
   double side_value(const unsigned int /*part*/, const unsigned int side,
                     const Point<dim> &point) const final
   {

@@ -127,6 +127,7 @@ public:
   unsigned int n_sides() const override { return source->n_sides(); }
   bool has_particles() const override { return source->has_particles(); }
   double precision() const override { return source->precision(); }
+  bool is_smooth() const override { return source->is_smooth(); }
 
 private:
   LevelSetPointer<dim> source;

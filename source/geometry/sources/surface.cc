@@ -54,6 +54,7 @@ public:
 
   std::optional<BoundingBox<3>> bounds() const override { return extent; }
   double precision() const override { return float_precision; }
+  bool is_smooth() const override { return false; }
 
 private:
   Solid solid;

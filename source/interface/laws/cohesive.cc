@@ -43,7 +43,7 @@ public:
                                                : final_opening;
 
     History next = history;
-    next.opening = std::clamp(opening, history.opening, final_opening);
+    next.opening = loading ? std::clamp(opening, history.opening, final_opening) : history.opening;
     next.dissipated = strength * next.opening / 2;
     if (next.opening == final_opening)
     {

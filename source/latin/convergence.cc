@@ -1,0 +1,295 @@
+#include <latincut/latin/convergence.h>
+
+namespace latincut
+{
+namespace
+{
+// The errors that are allowed, in multiples of the tolerance. At the default of 1e-4 they keep the
+// reactions within 0.2% and the pressures within 3%, with room for the estimates to be off.
+constexpr double force_allowance = 10;
+constexpr double energy_allowance = 10;
+constexpr double traction_allowance = 150;
+
+/// A relative residual below this is rounding noise.
+constexpr double rounding = 1e-13;
+/// So is one below this that falls no further, since a slender body's matrix loses digits.
+constexpr double amplified_rounding = 1e-9;
+/// Rounding excuses errors only up to those of this tolerance.
+constexpr double tolerance_at_rounding = 1e-4;
+/// The iterations after which a residual that has not halved counts as falling no further.
+constexpr std::size_t patience = 15;
+
+/// A motion is rigid if its energy norm is below this share of the norm of z. That of a bent plate
+/// is about the square of its thickness over its length.
+constexpr double least_strain_share = 1e-7;
+
+/// Whether the last `count` values have not halved the least one before them.
+bool has_stalled(const std::vector<double> &values, const std::size_t count)
+{
+  if (values.size() <= count || count == 0)
+    return false;
+  const auto split = values.end() - static_cast<std::ptrdiff_t>(count);
+  return *std::min_element(split, values.end()) > *std::min_element(values.begin(), split) / 2;
+}
+} // namespace
+
+template <int dim>
+Convergence<dim>::Convergence(Residual<dim> &residual, const IterationSettings &settings)
+    : residual(residual), linear(residual.linear), local(residual.local), settings(settings)
+{
+}
+
+template <int dim>
+double Convergence<dim>::measure(const LatinState &state)
+{
+  Vector next_z = state.z;
+  scale_and_add(next_z, 1, 1, residual.change);
+  z_norm = std::max(local.norm(next_z), state.largest_norm);
+  constexpr double epsilon = std::numeric_limits<double>::epsilon();
+  relative = residual.norm == 0 ? 0 : residual.norm / std::max(z_norm, epsilon * residual.norm);
+  if (!(relative <= settings.tolerance))
+    return INFINITY;
+
+  energy = 0;
+  for (const auto &body : residual.log.timed(
+           "results", [&] { return local.interfaces.bulk.integrate(state.displacement); }))
+    energy += body.strain_energy;
+  energy_norm =
+      std::max(std::sqrt(2 * std::max(energy, state.largest_energy)), least_strain_share * z_norm);
+  // The solvers' error must not hide in the residual. With no interface it is all the error there
+  // is, and the last digits are cheap.
+  constexpr double share_of_residual = 0.1;
+  constexpr double share_without_interfaces = 1e-3;
+  return settings.tolerance * (z_norm > 0 ? std::min(share_of_residual * z_norm, energy_norm)
+                                          : share_without_interfaces * energy_norm);
+}
+
+template <int dim>
+std::optional<Outcome> Convergence<dim>::judge(LatinState &state, const unsigned int iteration,
+                                               const bool linear_is_exact)
+{
+  residuals.push_back(relative);
+  z_norms.push_back(z_norm);
+  Imbalance imbalance;
+  std::optional<std::string> failure;
+  if (!std::isfinite(relative))
+    failure = "the iteration has diverged; try a smaller Relaxation or another Search direction";
+  else if (relative <= settings.tolerance || iteration >= settings.most_iterations)
+  {
+    imbalance = measure_imbalance(state);
+    failure = verdict(state, imbalance);
+  }
+  last_tractions = local.all_tractions();
+  if (!failure)
+    return std::nullopt;
+
+  if (failure->empty() && !linear_is_exact)
+    failure = "the iterative linear solver does not converge; set Linear solver = direct";
+  if (failure->empty())
+    state.largest_norm = z_norm;
+  return Outcome{failure->empty(),
+                 iteration,
+                 relative,
+                 settings.tolerance,
+                 local.energy_of(residual.change),
+                 has_run_away || !is_balanced(imbalance),
+                 *failure};
+}
+
+template <int dim>
+std::optional<std::string> Convergence<dim>::verdict(const LatinState &state,
+                                                     const Imbalance &imbalance)
+{
+  has_run_away = runs_away(imbalance);
+  if (has_run_away)
+    return "there is no equilibrium: " + describe(imbalance) +
+           " stay unbalanced, and it drifts away. Contact cannot hold it against its load, so add "
+           "a support, lower the load or check its sign";
+
+  std::string fault;
+  if (relative > settings.tolerance || !is_balanced(imbalance))
+    fault = text("the residual is ", relative, " after ", residuals.size(),
+                 " iterations, against a Tolerance of ", settings.tolerance);
+  else if (const std::optional<std::string> quantity = uncertain_quantity(state))
+    fault =
+        text("the residual is small, but ", *quantity, " after ", residuals.size(), " iterations");
+  else
+    return "";
+  if (residuals.size() < settings.most_iterations)
+    return std::nullopt;
+  return fault + advice(imbalance);
+}
+
+template <int dim>
+std::optional<std::string> Convergence<dim>::uncertain_quantity(const LatinState &state)
+{
+  const double strain = std::sqrt(2 * std::max({0., energy, state.largest_energy}));
+  if (residual.norm == 0 || strain <= least_strain_share * z_norm)
+    return std::nullopt;
+  const bool at_rounding =
+      relative <= rounding || (relative <= amplified_rounding && has_stalled(residuals, patience));
+  const double tolerance = std::max(settings.tolerance, at_rounding ? tolerance_at_rounding : 0);
+  const auto uncertain = [](const char *quantity, const double error)
+  { return text("the ", quantity, " are still uncertain by ", 100 * error, "%"); };
+  if (const double error = reaction_error(state); error > force_allowance * tolerance)
+    return uncertain("reactions", error);
+  if (const double error = traction_error(); error > traction_allowance * tolerance)
+    return uncertain("contact pressures", error);
+  if (const double error = energy_error(energy_allowance * tolerance);
+      error > energy_allowance * tolerance)
+    return uncertain("stresses", error);
+  return std::nullopt;
+}
+
+/// The sum of the unbalanced forces is what the reactions lack to balance the loads.
+template <int dim>
+double Convergence<dim>::reaction_error(const LatinState &state) const
+{
+  if (energy <= settings.tolerance * state.largest_energy)
+    return 0;
+  const auto &points = local.interfaces.points();
+  Vector lack(dim);
+  double carried = 0;
+  for (std::size_t point = 0; point < points.size(); ++point)
+  {
+    add_at(lack, 0,
+           points[point].weight / 2 *
+               (tensor_at<dim>(residual.change, point) +
+                tensor_at<dim>(residual.change, points.size() + point)));
+    carried += points[point].weight * local.traction(point).norm();
+  }
+  mpi::sum(lack);
+  carried = mpi::sum(carried);
+  const double unbalanced = tensor_at<dim>(lack, 0).norm();
+  // Half of a typical reaction, of which there are at least two.
+  const double reaction = linear.external_force(state.displacement) / 4;
+  // A shrink fit has no reactions but what is unbalanced, so those must stand out to be a scale.
+  constexpr double standing_out = 5;
+  constexpr double share_of_carried = 1e-2;
+  const double scale =
+      std::max(reaction, reaction > standing_out * unbalanced ? 0 : share_of_carried * carried);
+  return std::max(unbalanced / scale,
+                  local.hidden_misfit(residual.change) / std::max(reaction, carried));
+}
+
+/// The largest error of the traction at any point, which a norm over all interfaces would hide.
+template <int dim>
+double Convergence<dim>::traction_error() const
+{
+  // An interface that is open carries nothing to compare with, but the bodies do.
+  constexpr double share_of_mean_stress = 0.1;
+  double peak =
+      share_of_mean_stress * local.interfaces.bulk.mean_stress(energy_norm * energy_norm / 2);
+  for (std::size_t point = 0; point < local.interfaces.points().size(); ++point)
+    peak = std::max(peak, local.traction(point).norm());
+  double moved = 0;
+  for (std::size_t point = 0; point < last_tractions.size() / dim; ++point)
+    moved = std::max(moved, (local.traction(point) - tensor_at<dim>(last_tractions, point)).norm());
+
+  // A traction that still moves has the rest of a geometric series to go. Its rate is that of the
+  // residual, which is erratic from one iteration to the next.
+  constexpr double fastest_rate = 0.3;
+  constexpr double slowest_rate = 0.9;
+  const double rate = residuals.size() < 2 ? 0
+                                           : std::clamp(relative / residuals[residuals.size() - 2],
+                                                        fastest_rate, slowest_rate);
+  return std::max(local.largest_traction_error(residual.change),
+                  mpi::max(moved) * rate / (1 - rate)) /
+         mpi::max(peak);
+}
+
+/// The error in the energy norm: that of waves as short as the cells, and the way that the coarse
+/// problem has still to go.
+template <int dim>
+double Convergence<dim>::energy_error(const double allowed)
+{
+  // The residual counts the misfit of both sides.
+  const double rough = local.energy_of(residual.change) / 2 / energy_norm;
+  if (rough > allowed || !residual.coarse)
+    return rough;
+  const double smooth = residual.log.timed(
+      "coarse problem",
+      [&] { return residual.coarse->distance(residual.coarse_forces, allowed * energy_norm); });
+  return std::max(rough, smooth / energy_norm);
+}
+
+template <int dim>
+typename Convergence<dim>::Imbalance
+Convergence<dim>::measure_imbalance(const LatinState &state) const
+{
+  if (!linear.rigid_motions.any_hangs_on_contact())
+    return {0, 0};
+  // A load is none if it is lost in the rounding of the springs' forces, as they have been in
+  // earlier steps or would be across the gaps.
+  std::vector<double> sums(2);
+  for (const auto &patch : local.interfaces.patches())
+    for (std::size_t point = patch.begin; point < patch.end; ++point)
+    {
+      const double stiffness = patch.k * std::abs(local.interfaces.points()[point].weight);
+      sums[0] += stiffness;
+      sums[1] += stiffness * std::abs(local.gap(point));
+    }
+  mpi::sum(sums);
+  const double noise = rounding * (state.largest_norm * std::sqrt(sums[0]) + sums[1]);
+
+  Vector tractions;
+  local.tractions_on_sides(tractions);
+  Vector nodal(linear.space.size());
+  linear.add_interface_load(nodal, tractions);
+  return linear.rigid_motions.imbalance(nodal, noise);
+}
+
+template <int dim>
+bool Convergence<dim>::is_balanced(const Imbalance &imbalance) const
+{
+  constexpr double most = 1e-2;
+  return imbalance.second <=
+         std::clamp(force_allowance * settings.tolerance, amplified_rounding, most);
+}
+
+/// Where no equilibrium exists z grows for ever, and the balance does not gain by it.
+template <int dim>
+bool Convergence<dim>::runs_away(const Imbalance &imbalance)
+{
+  const std::size_t iteration = residuals.size();
+  constexpr double gain = 0.9;
+  constexpr double growth = 1.1;
+  if (imbalance.second < gain * least_imbalance || !(imbalance.second > amplified_rounding))
+  {
+    least_imbalance = imbalance.second;
+    last_gain_in_balance = iteration;
+  }
+  return iteration >= last_gain_in_balance + 2 * patience &&
+         z_norm > growth * z_norms[z_norms.size() - 1 - patience];
+}
+
+template <int dim>
+std::string Convergence<dim>::describe(const Imbalance &imbalance) const
+{
+  return text(100 * imbalance.second, "% of the forces on ",
+              linear.rigid_motions.describe(imbalance.first));
+}
+
+template <int dim>
+std::string Convergence<dim>::advice(const Imbalance &imbalance) const
+{
+  const std::string balance =
+      is_balanced(imbalance) ? "" : ", and " + describe(imbalance) + " are unbalanced";
+  if (residuals.size() < 2 * patience || !has_stalled(residuals, residuals.size() / 2))
+    return balance + "; it still falls, so raise Maximum iterations";
+  const std::string stall = balance + "; it has stalled, so more iterations will not help. ";
+  if (!balance.empty())
+    return stall + "Check that contact can hold that body against its load";
+  if (relative <= amplified_rounding)
+    return stall +
+           "Rounding allows no more: raise the Tolerance, or model a very slender body thicker";
+  if (!settings.accelerate || !residual.coarse)
+    return stall + "Return Acceleration and Coarse problem to their defaults";
+  return stall +
+         (local.interfaces.has_history() ? "Take more Steps, or other Cells" : "Try other Cells") +
+         ", and remove the keys of Solver and Discretization that you have set";
+}
+
+template class Convergence<2>;
+template class Convergence<3>;
+} // namespace latincut
