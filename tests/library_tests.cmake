@@ -21,7 +21,7 @@ deal_ii_pickup_tests(library)
 get_directory_property(library_tests TESTS)
 set_tests_properties(${library_tests} PROPERTIES
   LABELS library RESOURCE_LOCK build_tree
-  ENVIRONMENT "${test_environment};OMPI_MCA_ess_singleton_isolated=1;OMPI_MCA_orte_create_session_dirs=0")
+  ENVIRONMENT "${test_environment};OMPI_MCA_ess_singleton_isolated=1")
 
 file(CONFIGURE OUTPUT test_headers.cc CONTENT "")
 add_library(test_headers OBJECT EXCLUDE_FROM_ALL ${CMAKE_CURRENT_BINARY_DIR}/test_headers.cc)

@@ -36,11 +36,16 @@ CoarseSpace<dim>::CoarseSpace(const Bulk<dim> &bulk, const Springs &springs)
           spring_sums[index] > 0
               ? std::sqrt(bulk.moduli()[index] * std::abs(piece.volume) / spring_sums[index])
               : INFINITY;
+      // Long coarse cells would lock in bending, so they follow the mesh's only as far as they
+      // must.
+      const CellBox cell{{}, piece.smallest_cell};
       for (unsigned int axis = 0; axis < dim; ++axis)
+      {
+        const double length = std::max({wave, 2 * space.lattice.shortest_edge(cell),
+                                        space.lattice.width(cell, axis) / space.basis.degree});
         grid.cells[axis] = std::max<long>(
-            1, std::lround((grid.upper[axis] - grid.lower[axis]) /
-                           (spacing * std::max(wave, 2 * space.lattice.width(
-                                                             {{}, piece.smallest_cell}, axis)))));
+            1, std::lround((grid.upper[axis] - grid.lower[axis]) / (spacing * length)));
+      }
     }
     if (n_nodes() <= most_nodes)
       break;

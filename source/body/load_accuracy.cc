@@ -33,6 +33,7 @@ template <int dim>
 LoadAccuracy<dim>::LoadAccuracy(const Bulk<dim> &bulk, const BoundaryTerms<dim> &boundary,
                                 const std::vector<bool> &wanted)
     : bulk(bulk), boundary(boundary), surface_errors(bulk.space.cut_mesh.surfaces().size()),
+      part_errors(bulk.space.cut_mesh.parts().size()),
       piece_errors(bulk.space.cut_mesh.pieces().size())
 {
   const CutMesh<dim> &cut_mesh = bulk.space.cut_mesh;
@@ -72,6 +73,7 @@ LoadAccuracy<dim>::LoadAccuracy(const Bulk<dim> &bulk, const BoundaryTerms<dim> 
          {cut_mesh.surfaces()[index].inner_part, cut_mesh.surfaces()[index].outer_part})
       if (part != no_index)
       {
+        part_errors[part] = std::max(part_errors[part], surface_errors[index]);
         areas[cut_mesh.parts()[part].piece] += surface_areas[index];
         piece_errors[cut_mesh.parts()[part].piece] += surface_areas[index] * surface_errors[index];
       }
@@ -125,7 +127,10 @@ void LoadAccuracy<dim>::add_tractions(std::vector<double> &result, const double 
     const BoundaryCondition<dim> &condition = boundary.conditions[patch.condition];
     const auto &surface = cut_mesh.surfaces()[patch.surface];
     const std::size_t piece = cut_mesh.parts()[surface.inner_part].piece;
-    const double error = std::max(piece_errors[piece], surface_errors[patch.surface]) +
+    // A plane has the error of its edges: a curved one lies about theta cells off.
+    const double edge_error = std::sqrt(part_errors[surface.inner_part] / error_per_squared_angle);
+    const bool is_plane = surface_errors[patch.surface] == 0;
+    const double error = (is_plane ? edge_error : surface_errors[patch.surface]) +
                          (varies(condition) ? varying_load_error : 0);
     Sums &sum = sums[piece * n_conditions + patch.condition];
     for (std::size_t point = 0; point < surface.points.size(); ++point)

@@ -13,6 +13,9 @@ namespace
 /// size.
 constexpr double typed_digits = 1e-5;
 
+/// No mesh excuses more than this share of them.
+constexpr double largest_uncertainty = 1e-2;
+
 /// The uncertainty of a resultant of which nothing is known, over the size of its loads.
 constexpr double unknown_uncertainty = 1e-3;
 
@@ -230,6 +233,12 @@ void RigidMotions<dim>::warn_of_pins(Log &log) const
                                      space.cut_mesh.regions.claim_names()[claim], "' are loose too")
                               : "",
              "; these motions are pinned, which is exact as long as no load drives them"));
+  if (const auto &[index, share] = least_balanced; share > unknown_uncertainty)
+    log.warn_once(
+        "imbalance",
+        text("the loads on ", describe_assembly(assemblies.groups[index]), " are ", 100 * share,
+             "% out of balance, and the rest is spread over its volume. The mesh may be the "
+             "cause; if more Cells do not lower it, check the loads"));
 }
 
 template <int dim>
@@ -263,21 +272,28 @@ void RigidMotions<dim>::set_loads(const Vector &load, const std::vector<double> 
   for (std::size_t piece = 0; piece < piece_loads.size(); ++piece)
   {
     const double size = piece_loads[piece].size;
-    load_slack.push_back(uncertainties.empty() ? unknown_uncertainty * size
-                                               : typed_digits * size + uncertainties[piece]);
+    load_slack.push_back(
+        uncertainties.empty()
+            ? unknown_uncertainty * size
+            : std::min(typed_digits * size + uncertainties[piece], largest_uncertainty * size));
     slack[assemblies.of_piece[piece]] += load_slack.back();
   }
 
   const std::vector<Work> work = work_of(load, assemblies);
+  least_balanced = {0, 0};
   for (std::size_t index = 0; index < work.size(); ++index)
-    if (const double drive = norm_within(assemblies.groups[index].free, work[index].in_modes);
-        drive > slack[index])
+  {
+    const double drive = norm_within(assemblies.groups[index].free, work[index].in_modes);
+    if (drive > least_balanced.second * work[index].size)
+      least_balanced = {index, drive / work[index].size};
+    if (drive > slack[index])
       throw NoSolution(text(
           "there is no equilibrium: ", describe_assembly(assemblies.groups[index]),
           " carries a load, but no support or contact holds it against that load, which is ",
           100 * drive / work[index].size,
           "% of the forces on it. Add a boundary condition, balance the loads, or set a Contact "
           "distance if a thin void parts it from its neighbours"));
+  }
 }
 
 template <int dim>

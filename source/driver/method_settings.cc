@@ -35,7 +35,10 @@ const Declaration solver_keys(
      {"Coarse problem", "auto", "auto, true, false",
       "Carry forces across all bodies in each iteration. `auto` does so unless Acceleration is "
       "`none`."},
-     {"Tolerance", "1e-4", "number", "The relative residual at which a load step has converged."},
+     {"Tolerance", "1e-4", "number",
+      "The relative residual at which a load step may end. The estimated errors of the iteration "
+      "must be small in proportion: the default keeps reactions within 0.2% and pressures within "
+      "3%."},
      {"Maximum iterations", "500", "whole number", "For one load step."},
      {"Linear solver", "auto", "auto, direct, amg, multigrid",
       "`direct` factorises, `amg` is conjugate gradients with Trilinos' ML, and `multigrid` the "

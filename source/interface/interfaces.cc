@@ -193,6 +193,10 @@ void Interfaces<dim>::choose_search_directions(const std::optional<double> searc
                     ", so the cohesive law has no unique local solution and the bond may snap; "
                     "raise it or set it to auto"));
   }
+  // A crack could stop where k changes, since the filter makes a change of toughness of that.
+  for (Patch &patch : all_patches)
+    if (rule(patch).law->least_search_direction() > 0)
+      patch.k = all_sheets[patch.sheet].k;
 }
 
 /// In some cells the traction has hardly any say in the displacement: a support or another sheet
@@ -216,6 +220,14 @@ void Interfaces<dim>::stiffen_tight_spots(const BoundaryTerms<dim> *boundary, co
         other != no_index && other != patch.sheet)
       tight[cell_of(patch.surface)] = true;
 
+  // The filter would smear a jump of k into the toughness of a bond, or the shape of a gap.
+  std::vector<double> needs_even_k(all_sheets.size());
+  for (const Patch &patch : all_patches)
+    if (rule(patch).law->least_search_direction() > 0 || rule(patch).gap.depends_on_position() ||
+        !cut_mesh.surfaces()[patch.surface].outer.is_body())
+      needs_even_k[patch.sheet] = 1;
+  mpi::max(needs_even_k);
+
   // A sheet that takes up little of its cells is stiffer in proportion. The bound keeps the
   // filter's mass, which has the weight 1 / k, clear of rounding.
   constexpr double usual_filling = 0.5;
@@ -225,7 +237,7 @@ void Interfaces<dim>::stiffen_tight_spots(const BoundaryTerms<dim> *boundary, co
     {
       patch.stiffness *=
           std::clamp(usual_filling / all_sheets[patch.sheet].filling, 1., most_stiffening);
-      if (raise_k)
+      if (raise_k && (is_small(patch) || needs_even_k[patch.sheet] == 0))
         patch.k = std::max(patch.k, patch.stiffness);
     }
 }

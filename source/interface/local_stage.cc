@@ -72,11 +72,17 @@ void LocalStage<dim>::set_time(const double time)
 
 /// A displacement that closes a smooth gap must do so after the filter too, so the gap is filtered
 /// alike. Beside a step in the gap that would ripple, and close or open a flat stretch. So a gap
-/// changes by little more than it varies among the narrower half of its patch.
+/// changes by little more than it varies among the narrower half of its patch. And the
+/// narrowest gap of a sheet never widens, or a sharp tip would not touch.
 template <int dim>
 void LocalStage<dim>::filter_gaps()
 {
   constexpr double allowed_variations = 4;
+  Vector deepest(interfaces.sheets().size(), -INFINITY);
+  for (const Patch &patch : interfaces.patches())
+    for (std::size_t point = patch.begin; point < patch.end; ++point)
+      deepest[patch.sheet] = std::max(deepest[patch.sheet], -gaps[point]);
+  mpi::max(deepest);
   const Vector closing = filtered_springs(gaps);
   for (const Patch &patch : interfaces.patches())
   {
@@ -85,8 +91,9 @@ void LocalStage<dim>::filter_gaps()
     const std::size_t median = sorted.size() == 2 ? 1 : (sorted.size() - 1) / 2;
     const double allowed = allowed_variations * (sorted[median] - sorted[0]);
     for (std::size_t point = patch.begin; point < patch.end; ++point)
-      filtered_gaps[point] = std::clamp(closing[point] / filtered_stiffness[point],
-                                        gaps[point] - allowed, gaps[point] + allowed);
+      filtered_gaps[point] =
+          std::clamp(closing[point] / filtered_stiffness[point], gaps[point] - allowed,
+                     gaps[point] + std::min(allowed, gaps[point] + deepest[patch.sheet]));
   }
 }
 

@@ -17,6 +17,10 @@ constexpr unsigned int most_rejections = 2;
 /// A combination that goes back by more than this share of the residual heads for an unstable
 /// equilibrium. A stable one lies ahead, but for the error of the combination.
 constexpr double furthest_retreat = 0.25;
+
+/// The iteration cycles if in this many iterations it gets less far than this share of its path.
+constexpr unsigned int cycle_window = 16;
+constexpr double least_headway = 0.3;
 } // namespace
 
 template <int dim>
@@ -31,17 +35,43 @@ template <int dim>
 void Acceleration<dim>::improve(LatinState &state)
 {
   ++iteration;
+  watch_for_cycle(state.z);
   if (anderson)
     combine(state);
   if (residual.coarse && iteration >= pause_until)
     residual.log.timed("coarse problem", [&] { correct(state); });
 }
 
+/// The coarse problem is softer than the mesh at a crack's tip, so it may break a bond that the
+/// next iterations heal again, for ever. Such an iteration travels far and gets nowhere.
+template <int dim>
+void Acceleration<dim>::watch_for_cycle(const Vector &z)
+{
+  if (!softens)
+    return;
+  const auto distance_from = [&](Vector other)
+  {
+    scale_and_add(other, 1, -1, z);
+    return residual.local.norm(other);
+  };
+  if (iteration > 1)
+    window.path += distance_from(std::move(last_z));
+  last_z = z;
+  if ((iteration - 1) % cycle_window != 0)
+    return;
+  if (iteration > 1 && distance_from(window.start) < least_headway * window.path)
+    damping /= 2;
+  window = {z, 0};
+}
+
 template <int dim>
 void Acceleration<dim>::correct(LatinState &state)
 {
   // There is no use in a balance that is more exact than the rest of the iterate.
-  const auto correction = residual.coarse->balance(residual.coarse_forces, residual.norm);
+  auto correction = residual.coarse->balance(residual.coarse_forces, residual.norm);
+  if (damping < 1)
+    for (Vector *part : {&correction.displacement, &correction.traces, &correction.tractions})
+      scale_and_add(*part, damping, 0, *part);
   residual.coarse->move(state.z, state.displacement, correction);
   scale_and_add(residual.change, 1, 2, correction.tractions);
 }

@@ -10,6 +10,9 @@ constexpr double force_allowance = 10;
 constexpr double energy_allowance = 10;
 constexpr double traction_allowance = 150;
 
+/// A crack that is about to run magnifies an error, and hands it on to the later steps.
+constexpr double share_while_softening = 0.3;
+
 /// A relative residual below this is rounding noise.
 constexpr double rounding = 1e-13;
 /// So is one below this that falls no further, since a slender body's matrix loses digits.
@@ -31,11 +34,34 @@ bool has_stalled(const std::vector<double> &values, const std::size_t count)
   const auto split = values.end() - static_cast<std::ptrdiff_t>(count);
   return *std::min_element(split, values.end()) > *std::min_element(values.begin(), split) / 2;
 }
+
+/// The rounding error of the springs' forces, as they have been in earlier steps or would be across
+/// the gaps.
+template <int dim>
+double force_noise(const LocalStage<dim> &local, const LatinState &state)
+{
+  double stiffness = 0;
+  double closing_force = 0;
+  for (const auto &patch : local.interfaces.patches())
+    for (std::size_t point = patch.begin; point < patch.end; ++point)
+    {
+      const double spring = patch.k * std::abs(local.interfaces.points()[point].weight);
+      stiffness += spring;
+      closing_force += spring * std::abs(local.gap(point));
+    }
+  const double earlier_force = state.largest_norm * std::sqrt(mpi::sum(stiffness));
+  return rounding * (earlier_force + mpi::sum(closing_force));
+}
 } // namespace
 
 template <int dim>
-Convergence<dim>::Convergence(Residual<dim> &residual, const IterationSettings &settings)
-    : residual(residual), linear(residual.linear), local(residual.local), settings(settings)
+Convergence<dim>::Convergence(Residual<dim> &residual, const LatinState &state,
+                              const IterationSettings &settings)
+    : residual(residual), linear(residual.linear), local(residual.local), settings(settings),
+      least_force(force_noise(local, state)),
+      may_drift(linear.rigid_motions.any_hangs_on_contact() &&
+                linear.rigid_motions.imbalance(Vector(linear.space.size()), least_force).second >
+                    amplified_rounding)
 {
 }
 
@@ -54,8 +80,10 @@ double Convergence<dim>::measure(const LatinState &state)
   for (const auto &body : residual.log.timed(
            "results", [&] { return local.interfaces.bulk.integrate(state.displacement); }))
     energy += body.strain_energy;
-  energy_norm =
-      std::max(std::sqrt(2 * std::max(energy, state.largest_energy)), least_strain_share * z_norm);
+  energy_norm = std::sqrt(2 * std::max({0., energy, state.largest_energy}));
+  is_rigid = !may_drift && energy_norm <= least_strain_share * z_norm;
+  if (is_rigid)
+    energy_norm = least_strain_share * z_norm;
   // The solvers' error must not hide in the residual. With no interface it is all the error there
   // is, and the last digits are cheap.
   constexpr double share_of_residual = 0.1;
@@ -76,7 +104,7 @@ std::optional<Outcome> Convergence<dim>::judge(LatinState &state, const unsigned
     failure = "the iteration has diverged; try a smaller Relaxation or another Search direction";
   else if (relative <= settings.tolerance || iteration >= settings.most_iterations)
   {
-    imbalance = measure_imbalance(state);
+    imbalance = measure_imbalance();
     failure = verdict(state, imbalance);
   }
   last_tractions = local.all_tractions();
@@ -123,12 +151,13 @@ std::optional<std::string> Convergence<dim>::verdict(const LatinState &state,
 template <int dim>
 std::optional<std::string> Convergence<dim>::uncertain_quantity(const LatinState &state)
 {
-  const double strain = std::sqrt(2 * std::max({0., energy, state.largest_energy}));
-  if (residual.norm == 0 || strain <= least_strain_share * z_norm)
+  if (residual.norm == 0 || is_rigid)
     return std::nullopt;
   const bool at_rounding =
       relative <= rounding || (relative <= amplified_rounding && has_stalled(residuals, patience));
-  const double tolerance = std::max(settings.tolerance, at_rounding ? tolerance_at_rounding : 0);
+  double tolerance = std::max(settings.tolerance, at_rounding ? tolerance_at_rounding : 0);
+  if (local.may_soften && local.interfaces.softens())
+    tolerance *= share_while_softening;
   const auto uncertain = [](const char *quantity, const double error)
   { return text("the ", quantity, " are still uncertain by ", 100 * error, "%"); };
   if (const double error = reaction_error(state); error > force_allowance * tolerance)
@@ -214,29 +243,15 @@ double Convergence<dim>::energy_error(const double allowed)
 }
 
 template <int dim>
-typename Convergence<dim>::Imbalance
-Convergence<dim>::measure_imbalance(const LatinState &state) const
+typename Convergence<dim>::Imbalance Convergence<dim>::measure_imbalance() const
 {
   if (!linear.rigid_motions.any_hangs_on_contact())
     return {0, 0};
-  // A load is none if it is lost in the rounding of the springs' forces, as they have been in
-  // earlier steps or would be across the gaps.
-  std::vector<double> sums(2);
-  for (const auto &patch : local.interfaces.patches())
-    for (std::size_t point = patch.begin; point < patch.end; ++point)
-    {
-      const double stiffness = patch.k * std::abs(local.interfaces.points()[point].weight);
-      sums[0] += stiffness;
-      sums[1] += stiffness * std::abs(local.gap(point));
-    }
-  mpi::sum(sums);
-  const double noise = rounding * (state.largest_norm * std::sqrt(sums[0]) + sums[1]);
-
   Vector tractions;
   local.tractions_on_sides(tractions);
   Vector nodal(linear.space.size());
   linear.add_interface_load(nodal, tractions);
-  return linear.rigid_motions.imbalance(nodal, noise);
+  return linear.rigid_motions.imbalance(nodal, least_force);
 }
 
 template <int dim>
@@ -259,8 +274,11 @@ bool Convergence<dim>::runs_away(const Imbalance &imbalance)
     least_imbalance = imbalance.second;
     last_gain_in_balance = iteration;
   }
+  // Rounding ends a drift at last.
+  constexpr double growth_to_rounding = 1e6;
   return iteration >= last_gain_in_balance + 2 * patience &&
-         z_norm > growth * z_norms[z_norms.size() - 1 - patience];
+         (z_norm > growth * z_norms[z_norms.size() - 1 - patience] ||
+          (z_norm > growth_to_rounding * z_norms.front() && !is_balanced(imbalance)));
 }
 
 template <int dim>

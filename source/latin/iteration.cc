@@ -25,7 +25,7 @@ Outcome iterate(LinearStage<dim> &linear, LocalStage<dim> &local, const Spins<di
                 const IterationObserver &observe, Log &log)
 {
   Residual<dim> residual(linear, local, spins, log);
-  Convergence<dim> convergence(residual, settings);
+  Convergence<dim> convergence(residual, state, settings);
   Acceleration<dim> acceleration(residual, settings.accelerate);
 
   Accuracy accuracy{0, state.displacement.empty() ? reduction_from_zero : reduction_from_guess};

@@ -133,6 +133,12 @@ void measure_interfaces(Json &result, const Solution<dim> &solution, const doubl
   const std::vector<InterfaceValues<dim>> values = solution.interface_values();
   std::vector<InterfaceIntegrals<dim>> sums(interfaces.pairs().size());
   std::vector<InterfacePeaks> peaks(sums.size());
+  // A pressure does no work across more of a gap than the surfaces move.
+  double largest_jump = 0;
+  for (std::size_t point = 0; point < values.size(); ++point)
+    largest_jump =
+        std::max(largest_jump, std::abs(values[point].opening - solution.local.gap(point)));
+  largest_jump = mpi::max(largest_jump);
   for (const auto &patch : interfaces.patches())
     for (std::size_t point = patch.begin; point < patch.end; ++point)
     {
@@ -144,7 +150,8 @@ void measure_interfaces(Json &result, const Solution<dim> &solution, const doubl
       sum.contact += value.status == Status::stick || value.status == Status::slip ? weight : 0;
       sum.slip += value.status == Status::slip ? weight : 0;
       sum.dissipated += weight * value.dissipated;
-      sum.stray_work += value.status == Status::open ? weight * value.pressure * value.opening : 0;
+      if (value.status == Status::open)
+        sum.stray_work += weight * value.pressure * std::min(value.opening, largest_jump);
       InterfacePeaks &peak = peaks[interfaces.sheets()[patch.sheet].pair];
       peak = {std::max(peak.pressure, value.pressure), std::max(peak.tension, -value.pressure),
               std::max(peak.opening, value.opening), std::max(peak.penetration, -value.opening),

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
@@ -96,6 +97,10 @@ class Program:
         copy = self.directory / file.name
         copy.write_text(text.replace(old, new, 1), "utf-8")
         return copy, text[:text.index(old)].count("\n") + 1
+
+
+def place_in(warning):
+    return [float(number) for number in re.search(r"at \((.*?)\)", warning)[1].split(",")]
 
 
 def contents(folder):

@@ -1,16 +1,10 @@
 """The program warns where an answer deserves doubt, and only there."""
 
-import re
-
 import pytest
 
-from running import BALL, BLOCKS, DISC, DRAG, RINGS
+from running import BALL, BLOCKS, DISC, DRAG, RINGS, place_in
 
 HOLE = ["Level sets/hole/Expression=sqrt((x - 1)^2 + (y - 0.5)^2) - 0.37", "Mesh/Cells=32, 16"]
-
-
-def place_in(warning):
-    return [float(number) for number in re.search(r"at \((.*?)\)", warning)[1].split(",")]
 
 
 @pytest.mark.parametrize("file", [DRAG, RINGS], ids=["drag", "rings"])

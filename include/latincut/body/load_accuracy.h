@@ -27,8 +27,10 @@ private:
 
   const Bulk<dim> &bulk;
   const BoundaryTerms<dim> &boundary;
-  /// The relative error of the geometry, on each own surface and in the mean of each piece.
+  /// The relative error of the geometry: on each own surface, that of the worst surface of each
+  /// part, and the mean of each piece.
   std::vector<double> surface_errors;
+  std::vector<double> part_errors;
   std::vector<double> piece_errors;
 };
 } // namespace latincut

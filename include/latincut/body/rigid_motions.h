@@ -59,6 +59,7 @@ public:
   /// motions. They carry no force if the loads balance.
   void pin(std::size_t piece, BlockMatrix &matrix) const;
 
+  /// Also warns if the last loads were far from balance, though within their uncertainty.
   void warn_of_pins(Log &log) const;
 
   /// Takes note of a step's loads. Throws NoSolution if they drive a free motion of an assembly by
@@ -134,5 +135,7 @@ private:
   std::vector<Work> piece_loads;
   /// For each piece, the resultant that its loads may have although they are meant to balance.
   std::vector<double> load_slack;
+  /// The assembly whose loads are least balanced, and by which share of their size.
+  std::pair<std::size_t, double> least_balanced;
 };
 } // namespace latincut

@@ -21,6 +21,7 @@ private:
   void combine(LatinState &state);
   /// Whether the earlier iterates may be combined with this one. It is asked once an iteration.
   bool may_look_back(double current_merit);
+  void watch_for_cycle(const Vector &z);
   void correct(LatinState &state);
   /// What Anderson's combination makes least: about the square of twice the error in the energy
   /// norm.
@@ -37,5 +38,16 @@ private:
   double last_merit = INFINITY;
   unsigned int last_gain = 0;
   unsigned int pause_until = 0;
+
+  /// Where z was some iterations ago, and how far it has travelled since.
+  struct Window
+  {
+    Vector start;
+    double path = 0;
+  };
+  Window window;
+  Vector last_z;
+  /// The share of the coarse correction that is made.
+  double damping = 1;
 };
 } // namespace latincut

@@ -13,7 +13,8 @@ template <int dim>
 class Convergence
 {
 public:
-  Convergence(Residual<dim> &residual, const IterationSettings &settings);
+  /// `state` is the one from which the step starts.
+  Convergence(Residual<dim> &residual, const LatinState &state, const IterationSettings &settings);
 
   /// Takes note of an iterate, whose residual has been evaluated. Returns the energy norm of the
   /// error that the linear solvers may have left in it.
@@ -39,7 +40,7 @@ private:
   /// It need only be exact enough to compare with `allowed`.
   double energy_error(double allowed);
 
-  Imbalance measure_imbalance(const LatinState &state) const;
+  Imbalance measure_imbalance() const;
   bool is_balanced(const Imbalance &imbalance) const;
   bool runs_away(const Imbalance &imbalance);
   std::string describe(const Imbalance &imbalance) const;
@@ -51,11 +52,18 @@ private:
   const LocalStage<dim> &local;
   const IterationSettings &settings;
 
+  /// A force below this is lost in rounding.
+  const double least_force;
+  /// Whether a load pushes a piece that only contact holds. Then there must be strain, and a large
+  /// z may be a drift.
+  const bool may_drift;
+
   double z_norm = 0;
   double relative = 0;
-  /// These two are known only while the residual is below the tolerance.
+  /// These are known only while the residual is below the tolerance.
   double energy = 0;
   double energy_norm = 0;
+  bool is_rigid = false;
 
   /// For each iteration so far.
   std::vector<double> residuals;
