@@ -47,7 +47,7 @@ void Acceleration<dim>::improve(LatinState &state)
 template <int dim>
 void Acceleration<dim>::watch_for_cycle(const Vector &z)
 {
-  if (!softens)
+  if (!softens || !residual.coarse)
     return;
   const auto distance_from = [&](Vector other)
   {
@@ -59,8 +59,10 @@ void Acceleration<dim>::watch_for_cycle(const Vector &z)
   last_z = z;
   if ((iteration - 1) % cycle_window != 0)
     return;
-  if (iteration > 1 && distance_from(window.start) < least_headway * window.path)
-    damping /= 2;
+  // Headway under restraint may only be the way back, so a second cycle ends the trying.
+  const bool cycles = iteration > 1 && distance_from(window.start) < least_headway * window.path;
+  n_cycles += cycles ? 1 : 0;
+  residual.coarse->restrain(cycles || n_cycles > 1);
   window = {z, 0};
 }
 
@@ -68,10 +70,7 @@ template <int dim>
 void Acceleration<dim>::correct(LatinState &state)
 {
   // There is no use in a balance that is more exact than the rest of the iterate.
-  auto correction = residual.coarse->balance(residual.coarse_forces, residual.norm);
-  if (damping < 1)
-    for (Vector *part : {&correction.displacement, &correction.traces, &correction.tractions})
-      scale_and_add(*part, damping, 0, *part);
+  const auto correction = residual.coarse->balance(residual.coarse_forces, residual.norm);
   residual.coarse->move(state.z, state.displacement, correction);
   scale_and_add(residual.change, 1, 2, correction.tractions);
 }

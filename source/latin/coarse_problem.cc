@@ -18,7 +18,7 @@ constexpr double largest_misjudgement = 4;
 /// The first step along a direction at which the resistance balances the driving force.
 /// `resisted(step)` gives their ratio, and is last called for the step that is returned.
 template <typename Resisted>
-double line_search(const Resisted &resisted)
+double line_search(const Resisted &resisted, const bool may_lengthen)
 {
   constexpr double slack = 0.2;
   // A longer stride could pass over a valley.
@@ -37,6 +37,8 @@ double line_search(const Resisted &resisted)
 
   Sample low{0, 0};
   Sample high = sample(1);
+  if (!may_lengthen && high.ratio < 1)
+    return high.step;
   while (high.ratio < 1 - slack)
   {
     // Nothing resists, and the tangent's own step is as good as any.
@@ -195,7 +197,8 @@ CoarseProblem<dim>::balance(Vector forces, const double accuracy, const double l
         {
           return (length * elastic_work + respond(after, extra, trials, length) - contact_work) /
                  driving;
-        });
+        },
+        !is_restrained);
     misleads = step > largest_misjudgement || step < 1 / largest_misjudgement;
 
     scale_and_add(total, 1, step, direction);
@@ -208,7 +211,7 @@ CoarseProblem<dim>::balance(Vector forces, const double accuracy, const double l
     work += step * driving;
     // A step that a kink has cut short says nothing of the way that is left.
     const double gain = std::max(step, 1.) * driving;
-    if (gain <= std::max(accuracy * accuracy, least_share_of_work * work) ||
+    if (is_restrained || gain <= std::max(accuracy * accuracy, least_share_of_work * work) ||
         work > largest_size * largest_size)
       break;
     scale_and_add(forces, 1, -step, elastic);

@@ -18,7 +18,7 @@ constexpr double rounding = 1e-13;
 /// So is one below this that falls no further, since a slender body's matrix loses digits.
 constexpr double amplified_rounding = 1e-9;
 /// Rounding excuses errors only up to those of this tolerance.
-constexpr double tolerance_at_rounding = 1e-4;
+constexpr double default_tolerance = 1e-4;
 /// The iterations after which a residual that has not halved counts as falling no further.
 constexpr std::size_t patience = 15;
 
@@ -155,18 +155,30 @@ std::optional<std::string> Convergence<dim>::uncertain_quantity(const LatinState
     return std::nullopt;
   const bool at_rounding =
       relative <= rounding || (relative <= amplified_rounding && has_stalled(residuals, patience));
-  double tolerance = std::max(settings.tolerance, at_rounding ? tolerance_at_rounding : 0);
+  // The paper's iteration ends on the residual and the forces. It is too slow to wait for the rest.
+  const bool as_in_paper = !settings.accelerate || local.follows_paper();
+  double tolerance = std::max(settings.tolerance, at_rounding ? default_tolerance : 0);
   if (local.may_soften && local.interfaces.softens())
     tolerance *= share_while_softening;
   const auto uncertain = [](const char *quantity, const double error)
   { return text("the ", quantity, " are still uncertain by ", 100 * error, "%"); };
   if (const double error = reaction_error(state); error > force_allowance * tolerance)
     return uncertain("reactions", error);
+
+  if (as_in_paper)
+    tolerance = std::max(tolerance, default_tolerance);
+  std::optional<std::string> quantity;
   if (const double error = traction_error(); error > traction_allowance * tolerance)
-    return uncertain("contact pressures", error);
-  if (const double error = energy_error(energy_allowance * tolerance);
-      error > energy_allowance * tolerance)
-    return uncertain("stresses", error);
+    quantity = uncertain("contact pressures", error);
+  else if (const double in_energy = energy_error(energy_allowance * tolerance);
+           in_energy > energy_allowance * tolerance)
+    quantity = uncertain("stresses", in_energy);
+  if (!quantity || !as_in_paper)
+    return quantity;
+  residual.log.warn_once(
+      "paper's stop", "the iteration has ended on its residual, as in the paper, but " + *quantity +
+                          "; lower the Tolerance, or return Acceleration and Interface scheme to "
+                          "their defaults");
   return std::nullopt;
 }
 

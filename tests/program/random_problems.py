@@ -1,4 +1,4 @@
-"""Seeded problems of the kinds that users bring. Displacements drive each, so it has an equilibrium.
+"""Seeded problems of the kinds that users bring. Each is displaced, so it has an equilibrium.
 
 A family takes a random generator and a folder for its files, and returns nested sections.
 """

@@ -148,7 +148,8 @@ def test_study_resumes_each_of_its_runs(latincut):
 
 
 def test_stored_checkpoint_of_format_1_goes_on_opening(latincut, whole):
-    shutil.copytree(DATA / "format-1", latincut.directory / "out")
+    (latincut.directory / "out").mkdir()
+    shutil.copy(DATA / "format-1" / "checkpoint.bin", latincut.directory / "out")
     run = latincut.run(DRAG, "--resume")
     assert "Resuming after step 4" in run.stdout
     # The file is never written anew, so later versions' elements may differ a little from its own.

@@ -18,6 +18,9 @@ public:
 
   std::size_t size() const { return 2 * trials.size(); }
 
+  /// Whether the scheme is one of the paper's, which filter only the law's result.
+  bool follows_paper() const { return !filter.filters_trial(); }
+
   /// Evaluates the gaps.
   void set_time(double time);
 

@@ -47,7 +47,6 @@ private:
   };
   Window window;
   Vector last_z;
-  /// The share of the coarse correction that is made.
-  double damping = 1;
+  unsigned int n_cycles = 0;
 };
 } // namespace latincut

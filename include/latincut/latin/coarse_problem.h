@@ -51,6 +51,10 @@ public:
   /// norm. The search ends early once its size is above `largest_size`.
   Correction balance(Vector forces, double accuracy, double largest_size = INFINITY);
 
+  /// While it is restrained, a correction is one step and no longer than the tangent's, so that it
+  /// snaps no bond.
+  void restrain(const bool restrained) { is_restrained = restrained; }
+
   /// The size of that correction, as exactly as it takes to compare it with `limit`.
   double distance(const Vector &forces, double limit);
 
@@ -78,6 +82,7 @@ private:
   unsigned int factorisations = 0;
   /// Whether the last steps have shown the tangent to be far off.
   bool misleads = true;
+  bool is_restrained = false;
   /// The steps of this search since the tangent has changed, and the last one's forces with their
   /// work in the displacement that the tangent gave.
   unsigned int conjugate_steps = 0;
