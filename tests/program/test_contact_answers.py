@@ -43,6 +43,19 @@ def test_crack_does_not_stop_where_its_notch_ends_within_a_cell(latincut):
     assert {step["substeps"] for step in run.summary["steps"]} == {1}
 
 
+def test_crack_with_a_short_softening_zone_does_not_cycle(latincut):
+    run = latincut.run(DATA / "double_cantilever.prm", FAST, "Mesh/Interface refinements=0",
+                       "Mesh/Lower corner=0, -1.5", "Mesh/Upper corner=60, 1.5",
+                       "Mesh/Cells=120, 5", "Bodies/lower/Young modulus=1e5",
+                       "Bodies/upper/Young modulus=1e5",
+                       "Interfaces/Strength=100", "Interfaces/crack/Where=x < 20",
+                       "Loading/Steps=5", "Loading/End time=2/3")
+    bending = 1e5 * 1.5**3 / 12
+    for time, force in reactions(run.summary, "up")[2:]:
+        assert force == approx(math.sqrt((0.3 * bending)**1.5 / (3 * bending * 1.5 * time)), 0.02)
+    assert {step["substeps"] for step in run.summary["steps"]} == {1}
+
+
 def test_very_slender_leaves_share_their_load(latincut):
     # Two frictionless cantilevers, 400 times as long as thick, each bend by F L^3 / (3 E I).
     run = latincut.run(BLOCKS, FAST, "Mesh/Upper corner=100, 0.5", "Mesh/Cells=100, 3",
@@ -97,6 +110,14 @@ def test_pin_crosses_its_clearance(latincut, cells):
     summary = latincut.run(PIN, FAST, f"Mesh/Cells={cells}, {cells}").summary
     assert summary["interfaces"]["lug:pin"]["force"][1] == approx(-200, rel=0.01)
     assert summary["bodies"]["pin"]["mean_displacement"][1] == approx(-0.052, abs=0.002)
+
+
+def test_pin_falls_to_the_bottom_of_a_wider_hole(latincut):
+    run = latincut.run(PIN, FAST, "Interfaces/Initial gap=0", "Interfaces/Contact distance=0.3",
+                       "Level sets/pin/Center=0.04, 0.02", "Level sets/pin/Radius=9.9",
+                       "Level sets/lug/Expression=10 - sqrt(x^2 + y^2)", "Bodies/lug/Regions=lug")
+    assert run.summary["interfaces"]["lug:pin"]["force"] == approx([0, -200 * 0.99**2], abs=1)
+    assert run.summary["bodies"]["pin"]["mean_displacement"] == approx([-0.04, -0.122], abs=0.003)
 
 
 def test_load_that_returns_to_a_rounding_error(latincut):
