@@ -29,6 +29,8 @@ public:
   BoundingBox<dim> to_model(const BoundingBox<dim> &box) const;
   BoundingBox<dim> to_source(const BoundingBox<dim> &box) const;
 
+  const Tensor<2, dim> &linear_part() const { return matrix; }
+
   /// The map that applies `first` and then this one.
   Placement after(const Placement &first) const;
 
