@@ -12,8 +12,7 @@ const Declaration condition_keys(
       "these, or void regions for the cut surfaces that border them."},
      {"Bodies", "", "list of names", "Only on these bodies. The default is all."},
      {"Where", "", "condition",
-      "Only at the quadrature points where this condition on x, y and z holds. The default is "
-      "everywhere."},
+      "Only where this condition on x, y and z holds. The default is everywhere."},
      {"Displacement", "", "vector field",
       "The prescribed displacement, which may depend on `t`. A component may be `free`. Where two "
       "subsections prescribe the same component, the later one holds."},

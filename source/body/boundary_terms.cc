@@ -44,7 +44,7 @@ BoundaryTerms<dim>::BoundaryTerms(const Bulk<dim> &bulk,
                   (overruled[index] > 0 ? "another condition prescribes the whole displacement "
                                           "there; narrow one of the two"
                                         : "no body has a surface there. Check Boundary, Bodies and "
-                                          "Where; a patch must be at least half a cell wide"));
+                                          "Where"));
 }
 
 template <int dim>
@@ -105,10 +105,11 @@ double BoundaryTerms<dim>::automatic_penalty(const typename CutMesh<dim>::Surfac
   const CutMesh<dim> &cut_mesh = space.cut_mesh;
   const Part &part = cut_mesh.parts()[surface.inner_part];
   double volume = std::max(0., part.volume);
-  for (const std::uint32_t neighbour : cut_mesh.mesh.cells()[part.cell].neighbours)
-    if (const std::uint32_t other =
-            neighbour == no_index ? no_index : cut_mesh.find_part(neighbour, part.phase);
-        other != no_index && part.is_cut())
+  for (std::uint32_t face = 0; face < 2 * dim; ++face)
+    if (const std::uint32_t neighbour = cut_mesh.mesh.cells()[part.cell].neighbours[face],
+        other = neighbour == no_index ? no_index : cut_mesh.find_part(neighbour, part.phase);
+        other != no_index && part.is_cut() && (part.faces >> face & 1) != 0 &&
+        !cut_mesh.parts()[other].is_divided)
       volume += std::min(bulk.ghost_penalty, 0.1) * std::max(0., cut_mesh.parts()[other].volume) /
                 power(4, space.basis.degree - 1);
   double area = 0;

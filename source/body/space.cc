@@ -1,3 +1,4 @@
+#include <latincut/body/node_copies.h>
 #include <latincut/body/space.h>
 #include <latincut/linear_algebra/solver_set.h>
 
@@ -157,6 +158,7 @@ Space<dim>::Space(const CutMesh<dim> &cut_mesh)
     add_part(cut_mesh.n_owned_parts() + copy, found[keys[copy]].begin()->record);
 
   all_nodes = collector.finish(cut_mesh.pieces().size(), part_nodes);
+  copy_parted_nodes(cut_mesh, all_nodes, part_nodes);
   piece_unknowns = count_nodes(all_nodes, SharedNodes(all_nodes.nodes, MPI_COMM_WORLD));
   for (double &count : piece_unknowns)
     count *= dim;

@@ -3,9 +3,25 @@
 
 namespace latincut
 {
+namespace
+{
+template <int dim>
+CutSettings cut_settings(const Problem<dim> &problem)
+{
+  CutSettings settings = problem.method.cut;
+  for (const BoundaryCondition<dim> &condition : problem.conditions)
+    if (condition.where && condition.where->depends_on_position())
+      settings.conditions.push_back({*condition.where, condition.boundaries});
+  for (const InterfaceRule &rule : problem.rules)
+    if (rule.where.depends_on_position())
+      settings.conditions.push_back({rule.where, {}});
+  return settings;
+}
+} // namespace
+
 template <int dim>
 Discretization<dim>::Discretization(const Problem<dim> &problem, const Mesh<dim> &mesh, Log &log)
-    : problem(problem), cut_mesh(mesh, problem.regions, problem.method.cut, log),
+    : problem(problem), cut_mesh(mesh, problem.regions, cut_settings(problem), log),
       contacts(log.timed("cutting", [&] { return find_contacts(cut_mesh); })),
       space(log.timed("spaces", [&] { return Space<dim>(cut_mesh); })),
       bulk(space, problem.models, problem.method.ghost_penalty),
@@ -46,7 +62,10 @@ std::vector<bool> cells_near_surfaces(const Problem<dim> &problem, const Mesh<di
   const std::vector<CellContent> contents =
       classify(mesh, problem.regions, problem.method.cut.degree);
   const auto is_cut = [&](const std::uint32_t cell)
-  { return cell != no_index && may_hold_surface(contents[cell], problem.regions); };
+  {
+    return cell != no_index && (contents[cell].hiding_region != 0 ||
+                                may_hold_surface(contents[cell], problem.regions));
+  };
   std::vector<bool> near;
   for (std::uint32_t cell = 0; cell < mesh.n_owned(); ++cell)
   {

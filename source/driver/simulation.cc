@@ -44,7 +44,9 @@ Simulation<dim>::Simulation(const Problem<dim> &problem, Log &log, const Checkpo
       state.largest_energy = std::max(state.largest_energy, step["strain_energy"].get<double>());
   }
   current.emplace(problem, *mesh, log);
-  log.timed("cutting", [&] { warn_of_thin_features(current->cut_mesh, log); });
+  // Adaptive cycles may yet resolve them.
+  if (problem.mesh.adaptive_cycles == 0)
+    log.timed("cutting", [&] { warn_of_thin_features(current->cut_mesh, log); });
 }
 
 template <int dim>
@@ -216,9 +218,12 @@ bool Simulation<dim>::settle(Outcome &outcome, const double target)
 template <int dim>
 bool Simulation<dim>::refine(const double target)
 {
-  std::vector<bool> marked = mark_for_refinement(estimate, target * energy_norm);
+  std::vector<bool> marked = relative_error > target
+                                 ? mark_for_refinement(estimate, target * energy_norm)
+                                 : std::vector<bool>(mesh->n_owned());
+  // The estimate knows nothing of what the mesh has lost.
   for (std::size_t cell = 0; cell < marked.size(); ++cell)
-    marked[cell] = marked[cell] && mesh->cells()[cell].box.size > mesh->lattice.smallest_size;
+    marked[cell] = (marked[cell] || current->cut_mesh.content(cell).hiding_region != 0) && mesh->cells()[cell].box.size > mesh->lattice.smallest_size;
   const double n_marked =
       mpi::sum(static_cast<double>(std::count(marked.begin(), marked.end(), true)));
   if (n_marked == 0 ||
@@ -275,14 +280,16 @@ Json Simulation<dim>::advance(const double end_time)
                         {"estimated_error", relative_error},
                         {"strain_energy", measured["strain_energy"]}});
     }
-    if (!outcome.converged || !may_refine || !settled || relative_error <= target ||
-        !refine(target))
+    if (!outcome.converged || !may_refine || !settled ||
+        (relative_error <= target && !hides_features(current->cut_mesh)) || !refine(target))
     {
       tighten();
       break;
     }
   }
 
+  if (problem.mesh.adaptive_cycles > 0 && end_time == problem.loading.time(1))
+    warn_of_thin_features(current->cut_mesh, log);
   if (outcome.converged && problem.mesh.target_error && relative_error > target)
     log.warn_once("target", text("the estimated error ", relative_error,
                                  " has not met the Target error ", target, " after ",

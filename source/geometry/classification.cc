@@ -1,7 +1,9 @@
 #include <latincut/base/mpi.h>
 #include <latincut/base/threads.h>
 #include <latincut/geometry/classification.h>
+#include <latincut/geometry/hidden_features.h>
 #include <latincut/geometry/lagrange.h>
+#include <latincut/geometry/walls.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
@@ -10,6 +12,7 @@
 #include <deal.II/lac/la_parallel_vector.h>
 #include <deal.II/non_matching/mesh_classifier.h>
 
+#include <atomic>
 #include <optional>
 
 namespace latincut
@@ -127,6 +130,213 @@ bool add_part(CellContent &content, Side side, const unsigned int n_sides, const
   }
   return content.sides.size() == before;
 }
+
+/// The parts that may reach into a cell, in ascending order.
+template <int dim>
+const std::vector<unsigned int> &parts_near_cell(const LevelSet<dim> &level_set,
+                                                 const Lattice<dim> &lattice, const CellBox &cell)
+{
+  thread_local std::vector<unsigned int> parts;
+  parts.assign(level_set.n_parts() == 1 ? 1 : 0, 0);
+  if (level_set.n_parts() > 1)
+  {
+    BoundingBox<dim> box(
+        {lattice.point(cell.corner), lattice.point(cell, grid_node<dim>((1U << dim) - 1, 1))});
+    box.extend(0.25 * lattice.longest_edge(cell));
+    level_set.parts_near(box, parts);
+  }
+  return parts;
+}
+
+/// Whether the nodes of cells of this size see too little of a part.
+template <int dim>
+bool is_too_coarse(const PlacedPolyhedron<dim> &polyhedron, const Lattice<dim> &lattice,
+                   const std::uint32_t size)
+{
+  constexpr double least_radius_in_cells = 1.5;
+  const Tensor<2, dim> to_shape = invert(polyhedron.matrix);
+  for (unsigned int axis = 0; axis < dim; ++axis)
+  {
+    double square = 0;
+    for (unsigned int round = 0; round < polyhedron.round_axes; ++round)
+      square += std::pow(to_shape[round][axis] * lattice.width({{}, size}, axis), 2);
+    if (least_radius_in_cells * std::sqrt(square) > 1)
+      return true;
+  }
+  return polyhedron.round_axes == 0;
+}
+
+/// Collective. For each part of a region: 1 if it cuts by its facets. A surface is treated alike in
+/// all its cells, so the largest of them decides.
+template <int dim>
+std::vector<double> choose_polyhedra(const Mesh<dim> &mesh, const Regions<dim> &regions,
+                                     const std::uint32_t region)
+{
+  const LevelSet<dim> &level_set = regions.level_set(region);
+  std::vector<double> chosen(level_set.n_parts());
+  std::vector<bool> depends(chosen.size());
+  for (unsigned int part = 0; part < chosen.size(); ++part)
+    if (const auto polyhedron = regions.polyhedron(region, part))
+    {
+      chosen[part] = is_too_coarse(*polyhedron, mesh.lattice, mesh.smallest_size()) ? 1 : 0;
+      depends[part] =
+          chosen[part] == 0 && is_too_coarse(*polyhedron, mesh.lattice, mesh.largest_size());
+    }
+  if (std::count(depends.begin(), depends.end(), true) == 0)
+    return chosen;
+  for (std::size_t index = 0; index < mesh.n_owned(); ++index)
+    if (const CellBox &cell = mesh.cells()[index].box; cell.size > mesh.smallest_size())
+      for (const unsigned int part : parts_near_cell(level_set, mesh.lattice, cell))
+        if (depends[part] && chosen[part] == 0 &&
+            is_too_coarse(regions.polyhedron(region, part).value(), mesh.lattice, cell.size) &&
+            PolyhedronInCell<dim>(regions, {region, part, 0}, cell).meets_cell())
+          chosen[part] = 1;
+  mpi::max(chosen);
+  return chosen;
+}
+
+/// Adds the part if its facets meet the cell. Returns whether it fills the cell.
+template <int dim>
+bool add_polyhedron(CellContent &content, const Regions<dim> &regions, const Side &side,
+                    const CellBox &cell)
+{
+  const PolyhedronInCell<dim> polyhedron(regions, side, cell);
+  if (!polyhedron.meets_cell())
+    return polyhedron.contains(grid_node<dim>(max_nodes<dim> / 2, 2));
+  content.sides.push_back(side);
+  return false;
+}
+
+/// `has_layers` tells for each region whether to look for it between the nodes.
+template <int dim>
+std::vector<CellContent> list_contents(const Mesh<dim> &mesh, const Regions<dim> &regions,
+                                       const unsigned int degree,
+                                       const std::vector<double> &has_layers)
+{
+  const auto &cells = mesh.cells();
+  std::vector<CellContent> contents(cells.size(), {{}, regions.phase(0)});
+  std::optional<MeshWideClassifier<dim>> classifier;
+  for (std::uint32_t region = regions.names().size() - 1; region > 0; --region)
+  {
+    // Parts are classified only in the cells near them, so that each costs no more than its size.
+    const LevelSet<dim> &level_set = regions.level_set(region);
+    const std::vector<double> by_facets = choose_polyhedra(mesh, regions, region);
+    std::vector<Location> locations;
+    if (level_set.n_parts() == 1 && level_set.n_sides() == 1 && by_facets[0] == 0)
+      locations = (classifier ? *classifier : classifier.emplace(mesh, degree))
+                      .locations(regions, {region, 0, 0});
+
+    const auto classify_cell = [&](const std::size_t index)
+    {
+      CellContent &content = contents[index];
+      if (content.base_part.region != 0)
+        return;
+      const auto &cell = cells[index];
+      const auto locate = [&](const Side &side)
+      {
+        const Location location = locations.empty() || cell.touches_larger != 0
+                                      ? cell_location(regions, side, cell, degree)
+                                      : locations[index];
+        if (has_layers[region] == 0 || content.sides.size() >= 64 ||
+            (location != Location::intersected && !may_reach_cell(regions, region, cell.box)))
+          return location;
+        content.layers |= std::uint64_t{1} << content.sides.size();
+        return Location::intersected;
+      };
+      const std::vector<unsigned int> &parts = parts_near_cell(level_set, mesh.lattice, cell.box);
+      for (auto part = parts.rbegin(); part != parts.rend(); ++part)
+        if (by_facets[*part] != 0
+                ? add_polyhedron(content, regions, {region, *part, Side::all_facets}, cell.box)
+                : add_part(content, {region, *part, 0}, level_set.n_sides(), locate))
+        {
+          content.base = regions.phase(region, *part);
+          content.base_part = {region, *part, 0};
+          return;
+        }
+    };
+    mpi::together([&] { parallel_for(cells.size(), 1024, classify_cell); });
+  }
+  return contents;
+}
+
+/// The phase of a cell's corners, if no side parts them.
+template <int dim>
+std::optional<Phase> phase_of_corners(const Regions<dim> &regions, const CellContent &content,
+                                      const CellBox &cell, const unsigned int degree)
+{
+  if (content.sides.empty())
+    return content.base;
+  // At degree 2 a side may cut a cell between its corners.
+  if (degree == 1 || content.sides.size() > 1 || content.has_polyhedra())
+    return std::nullopt;
+  const std::vector<double> values = regions.sample(content.sides[0], cell, 1);
+  const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
+  if (*least * *greatest <= 0)
+    return std::nullopt;
+  return *least < 0 ? regions.phase(content.sides[0].region, content.sides[0].part) : content.base;
+}
+
+/// Collective. Looks between the nodes for what formulas and images have there; shapes have their
+/// sides and polyhedra for that. Returns for each region 1 if it has walls or slits that its valleys
+/// give, and notes in `contents` where anything else is.
+template <int dim>
+std::vector<double> find_hidden_features(std::vector<CellContent> &contents, const Mesh<dim> &mesh,
+                                         const Regions<dim> &regions, const unsigned int degree)
+{
+  std::vector<double> has_layers(regions.names().size());
+  for (std::uint32_t region = 1; region < has_layers.size(); ++region)
+  {
+    const LevelSet<dim> &level_set = regions.level_set(region);
+    if (level_set.n_sides() > 1 || regions.polyhedron(region, 0))
+      continue;
+    std::atomic<bool> found_layer = false;
+    const auto search = [&](const std::size_t index)
+    {
+      const CellBox &cell = mesh.cells()[index].box;
+      if (contents[index].base_part.region > region)
+        return;
+      const std::optional<Phase> phase = phase_of_corners(regions, contents[index], cell, degree);
+      const auto point = phase ? hidden_point(regions, region, cell, *phase) : std::nullopt;
+      if (!point || !(phase->is_body() || regions.phase_at(*point).is_body()))
+        return;
+      if (level_set.is_smooth() && level_set.n_parts() == 1 && hides_layer(regions, region, cell))
+        found_layer = true;
+      // In 3D, clipping starts from the corners at both degrees.
+      else if (contents[index].sides.empty() || dim == 3)
+        contents[index].hiding_region = region;
+    };
+    mpi::together([&] { parallel_for(contents.size(), 1024, search); });
+    has_layers[region] = found_layer ? 1 : 0;
+  }
+  mpi::max(has_layers);
+  return has_layers;
+}
+
+/// Whether a level set that is not flat shares the cell with a polyhedron.
+template <int dim>
+bool mixes_curves_and_facets(const Regions<dim> &regions, const CellContent &content,
+                             const CellBox &cell)
+{
+  const auto is_curved = [&](const Side &side)
+  {
+    if (side.is_polyhedron())
+      return false;
+    // A linear function has the middle's value as the mean of any two opposite nodes.
+    constexpr double rounding = 1e-9;
+    const std::vector<double> values = regions.sample(side, cell, 2);
+    double bend = 0;
+    double slope = 0;
+    for (std::size_t node = 0; node < values.size() / 2; ++node)
+    {
+      const double opposite = values[values.size() - 1 - node];
+      bend = std::max(bend, std::abs(values[node] + opposite - 2 * values[values.size() / 2]));
+      slope = std::max(slope, std::abs(values[node] - opposite));
+    }
+    return bend > rounding * slope;
+  };
+  return content.has_polyhedra() &&
+         std::any_of(content.sides.begin(), content.sides.end(), is_curved);
+}
 } // namespace
 
 template <int dim>
@@ -158,48 +368,26 @@ template <int dim>
 std::vector<CellContent> classify(const Mesh<dim> &mesh, const Regions<dim> &regions,
                                   const unsigned int degree)
 {
-  const auto &cells = mesh.cells();
-  std::vector<CellContent> contents(cells.size(), {{}, regions.phase(0)});
-  std::vector<char> filled(cells.size(), 0);
-  std::optional<MeshWideClassifier<dim>> classifier;
-  for (std::uint32_t region = regions.names().size() - 1; region > 0; --region)
+  std::vector<CellContent> contents =
+      list_contents(mesh, regions, degree, std::vector<double>(regions.names().size()));
+  if (const std::vector<double> has_layers = find_hidden_features(contents, mesh, regions, degree);
+      std::count(has_layers.begin(), has_layers.end(), 1.) > 0)
   {
-    // Parts are classified only in the cells near them, so that each costs no more than its size.
-    const LevelSet<dim> &level_set = regions.level_set(region);
-    std::vector<Location> locations;
-    if (level_set.n_parts() == 1 && level_set.n_sides() == 1)
-      locations = (classifier ? *classifier : classifier.emplace(mesh, degree))
-                      .locations(regions, {region, 0, 0});
-
-    const auto classify_cell = [&](const std::size_t index)
-    {
-      if (filled[index] != 0)
-        return;
-      const auto &cell = cells[index];
-      const auto locate = [&](const Side &side)
-      {
-        return locations.empty() || cell.touches_larger != 0
-                   ? cell_location(regions, side, cell, degree)
-                   : locations[index];
-      };
-      thread_local std::vector<unsigned int> parts;
-      parts.assign(level_set.n_parts() == 1 ? 1 : 0, 0);
-      if (level_set.n_parts() > 1)
-      {
-        BoundingBox<dim> box({mesh.lattice.point(cell.box.corner),
-                              mesh.lattice.point(cell.box, grid_node<dim>((1U << dim) - 1, 1))});
-        box.extend(0.25 * mesh.lattice.longest_edge(cell.box));
-        level_set.parts_near(box, parts);
-      }
-      for (auto part = parts.rbegin(); part != parts.rend() && filled[index] == 0; ++part)
-        if (add_part(contents[index], {region, *part, 0}, level_set.n_sides(), locate))
-        {
-          contents[index].base = regions.phase(region, *part);
-          filled[index] = 1;
-        }
-    };
-    mpi::together([&] { parallel_for(cells.size(), 1024, classify_cell); });
+    std::vector<CellContent> with_layers = list_contents(mesh, regions, degree, has_layers);
+    for (std::size_t cell = 0; cell < contents.size(); ++cell)
+      with_layers[cell].hiding_region = contents[cell].hiding_region;
+    contents = std::move(with_layers);
   }
+  bool is_mixed = false;
+  mpi::together(
+      [&]
+      {
+        for (std::size_t cell = 0; degree > 1 && cell < mesh.n_owned() && !is_mixed; ++cell)
+          is_mixed = mixes_curves_and_facets(regions, contents[cell], mesh.cells()[cell].box);
+      });
+  if (mpi::any(is_mixed))
+    for (CellContent &content : contents)
+      content.needs_straight_simplices = true;
   return contents;
 }
 

@@ -1,5 +1,7 @@
-#include <latincut/geometry/clipping.h>
-#include <latincut/geometry/cut_cell.h>
+#include <latincut/geometry/bounding_facets.h>
+#include <latincut/geometry/condition_cuts.h>
+#include <latincut/geometry/lagrange.h>
+#include <latincut/geometry/thinning.h>
 
 namespace latincut
 {
@@ -72,25 +74,22 @@ Tensor<1, dim> area_vector(const std::array<Tensor<1, dim>, count> &tangents)
 }
 
 template <int dim>
-Clipping<dim> clip_for_quadrature(const Regions<dim> &regions, const CellBox &cell,
-                                  const CellContent &content, const unsigned int degree)
-{
-  return {regions, cell, content, dim == 2 ? degree : 1, degree > 1};
-}
-
-template <int dim>
 void add_volumes(CutCell<dim> &result, const Clipping<dim> &clipping, const double cell_volume,
                  const unsigned int degree)
 {
+  const auto find_volume = [&](const Phase &phase, const std::uint32_t component)
+  {
+    return std::find_if(result.volumes.begin(), result.volumes.end(), [&](const auto &volume)
+                        { return volume.phase == phase && volume.component == component; });
+  };
   const Rule<dim> &reference = simplex_rule<dim>(degree + 2);
   for (const auto &simplex : clipping.simplices)
   {
     if (!simplex.phase.is_body())
       continue;
-    auto volume = std::find_if(result.volumes.begin(), result.volumes.end(),
-                               [&](const auto &other) { return other.phase == simplex.phase; });
+    auto volume = find_volume(simplex.phase, simplex.component);
     if (volume == result.volumes.end())
-      volume = result.volumes.insert(volume, {simplex.phase, {}});
+      volume = result.volumes.insert(volume, {simplex.phase, {}, 0, simplex.component});
     const SimplexMap<dim, dim> map(clipping, simplex.vertices);
     for (const QuadraturePoint<dim> &point : reference)
     {
@@ -103,18 +102,76 @@ void add_volumes(CutCell<dim> &result, const Clipping<dim> &clipping, const doub
       volume->rule.push_back({unit, point.weight * determinant * cell_volume});
     }
   }
-  for (auto &volume : result.volumes)
-    for (const auto &facet : clipping.facets)
-      if (facet.face != no_index && facet.inner == volume.phase)
-        volume.faces |= 1U << facet.face;
+  for (const auto &facet : clipping.facets)
+    if (const auto volume = find_volume(facet.inner, facet.components[0]);
+        facet.face != no_index && volume != result.volumes.end())
+      volume->faces |= 1U << facet.face;
 }
 
-template <int dim, typename IsFold>
-void add_surface_points(CutCell<dim> &result, typename CutCell<dim>::Surface surface,
-                        const SimplexMap<dim, dim - 1> &map, const Lattice<dim> &lattice,
-                        const CellBox &box, const unsigned int count, const IsFold &is_fold)
+/// The cell's surface to which a facet belongs.
+template <int dim>
+typename CutCell<dim>::Surface &surface_of(CutCell<dim> &cut,
+                                           const typename Clipping<dim>::Facet &facet)
 {
-  for (const QuadraturePoint<dim - 1> &point : simplex_rule<dim - 1>(count))
+  const auto same = std::find_if(cut.surfaces.begin(), cut.surfaces.end(),
+                                 [&](const auto &other)
+                                 {
+                                   return other.inner == facet.inner && other.outer == facet.outer &&
+                                          other.outer_cell == facet.outer_cell &&
+                                          other.side.tied() == facet.side.tied() &&
+                                          other.components == facet.components;
+                                 });
+  if (same != cut.surfaces.end())
+    return *same;
+  cut.surfaces.push_back(
+      {facet.inner, facet.outer, facet.outer_cell, facet.side, {}, facet.components});
+  return cut.surfaces.back();
+}
+
+/// Gauss' rule on a facet, or on each of the pieces into which conditions cut it.
+template <int dim>
+Rule<dim - 1> facet_rule(const SimplexMap<dim, dim - 1> &map, const Lattice<dim> &lattice,
+                         const CellBox &box, const unsigned int count,
+                         const std::vector<Field> &conditions)
+{
+  const Rule<dim - 1> &whole = simplex_rule<dim - 1>(count);
+  if (conditions.empty())
+    return whole;
+  const auto position = [&](const Point<dim - 1> &point)
+  {
+    std::array<Tensor<1, dim>, dim - 1> tangents;
+    return lattice.clamped(lattice.point(box, map(point, tangents)));
+  };
+  Rule<dim - 1> rule;
+  for (const FacetPiece<dim> &piece : cut_by_conditions<dim>(conditions, position))
+  {
+    Tensor<2, dim - 1> edges;
+    for (unsigned int edge = 0; edge + 1 < dim; ++edge)
+      edges[edge] = piece[edge + 1] - piece[0];
+    for (const QuadraturePoint<dim - 1> &point : whole)
+      rule.push_back({piece[0] + point.unit * edges, point.weight * determinant(edges)});
+  }
+  return rule.empty() ? whole : rule;
+}
+
+template <int dim>
+void add_surface_points(std::vector<SurfacePoint<dim>> &points, const Clipping<dim> &clipping,
+                        const typename Clipping<dim>::Facet &facet, const Lattice<dim> &lattice,
+                        const CellBox &box, const CutSettings &settings,
+                        const std::vector<Field> &conditions)
+{
+  // Enough to integrate a shape function exactly on a plane.
+  const unsigned int exact = dim * settings.degree / 2 + 1;
+  unsigned int count = std::max(exact, settings.degree + 2);
+  if (facet.outer.is_body())
+    count = settings.interface_points > 0 ? settings.interface_points : exact;
+  const bool may_fold = settings.degree > 1 && facet.face == no_index && facet.zeros != 0 &&
+                        facet.outer.is_body();
+  const Tensor<1, dim> outwards =
+      may_fold ? clipping.outwards(facet, clipping.vertices[facet.vertices[0]].unit)
+               : Tensor<1, dim>();
+  const SimplexMap<dim, dim - 1> map(clipping, facet.vertices);
+  for (const QuadraturePoint<dim - 1> &point : facet_rule(map, lattice, box, count, conditions))
   {
     std::array<Tensor<1, dim>, dim - 1> tangents;
     const Point<dim> unit = map(point.unit, tangents);
@@ -123,24 +180,36 @@ void add_surface_points(CutCell<dim> &result, typename CutCell<dim>::Surface sur
     if (area.norm() <= 1e-13)
       continue;
     // On a fold the normal is turned round and the weight negated, which keeps their product.
-    const double sign = is_fold(unit, area) ? -1 : 1;
-    surface.points.push_back(surface_point(lattice, box, unit, sign * point.weight * area));
-    surface.points.back().weight *= sign;
+    const double sign = area * outwards < 0 && clipping.is_fold(facet, unit, area) ? -1 : 1;
+    points.push_back(surface_point(lattice, box, unit, sign * point.weight * area));
+    points.back().weight *= sign;
   }
-  const auto same = std::find_if(result.surfaces.begin(), result.surfaces.end(),
-                                 [&](const auto &other)
-                                 {
-                                   return other.inner == surface.inner &&
-                                          other.outer == surface.outer &&
-                                          other.outer_cell == surface.outer_cell &&
-                                          other.side.tied() == surface.side.tied();
-                                 });
-  if (same != result.surfaces.end())
-    same->points.insert(same->points.end(), surface.points.begin(), surface.points.end());
-  else if (!surface.points.empty())
-    result.surfaces.push_back(std::move(surface));
 }
 } // namespace
+
+template <int dim>
+Clipping<dim> clip_for_quadrature(const Regions<dim> &regions, const CellBox &cell,
+                                  const CellContent &content, const unsigned int degree)
+{
+  // Straight simplices of half the size make up for some of what curved ones would give.
+  const unsigned int divisions = dim == 2 ? degree : 1;
+  if (content.needs_straight_simplices)
+    return {regions, cell, content, 2 * divisions, false};
+  return {regions, cell, content, divisions, degree > 1 && !content.has_polyhedra()};
+}
+
+template <int dim>
+std::vector<const CutSettings::Condition *>
+conditions_in(const Lattice<dim> &lattice, const CellBox &cell, const CutSettings &settings)
+{
+  std::vector<const CutSettings::Condition *> found;
+  const BoundingBox<dim> box(
+      {lattice.point(cell.corner), lattice.point(cell, grid_node<dim>((1U << dim) - 1, 1))});
+  for (const CutSettings::Condition &condition : settings.conditions)
+    if (may_change_in(condition.where, box))
+      found.push_back(&condition);
+  return found;
+}
 
 template <int dim>
 CutCell<dim> cut_by_clipping(const Mesh<dim> &mesh, const Regions<dim> &regions,
@@ -149,66 +218,41 @@ CutCell<dim> cut_by_clipping(const Mesh<dim> &mesh, const Regions<dim> &regions,
 {
   const Lattice<dim> &lattice = mesh.lattice;
   const CellBox &box = mesh.cells()[cell].box;
-  const Clipping<dim> clipping = clip_for_quadrature(regions, box, contents[cell], settings.degree);
+  const ClipCell<dim> clip = [&](const std::uint32_t other)
+  { return clip_for_quadrature(regions, mesh.cells()[other].box, contents[other], settings.degree); };
+  Clipping<dim> clipping = clip(cell);
   CutCell<dim> result;
-  result.whole = std::all_of(clipping.facets.begin(), clipping.facets.end(),
-                             [](const auto &facet) { return facet.face != no_index; });
+  result.whole = clipping.whole;
   add_volumes(result, clipping, lattice.volume(box), settings.degree);
 
-  std::map<std::uint32_t, Clipping<dim>> neighbours;
-  for (const auto &facet : clipping.facets)
+  const auto crossing = conditions_in(lattice, box, settings);
+  for (const auto &facet : bounding_facets(clipping, mesh, cell, clip))
   {
-    if (!facet.inner.is_body())
-      continue;
-    typename CutCell<dim>::Surface surface{facet.inner,
-                                           facet.outer,
-                                           no_index,
-                                           facet.zeros != 0 ? clipping.side_of(facet) : Side{},
-                                           {}};
-    if (facet.face != no_index && lattice.on_boundary(box, facet.face))
-    {
-      surface.outer = {Phase::box_face, facet.face};
-      surface.side = {};
-    }
-    else if (facet.face != no_index)
-    {
-      if (facet.zeros == 0)
-        continue;
-      Point<dim> centre;
-      for (const std::uint32_t vertex : facet.vertices)
-        centre += clipping.vertices[vertex].unit / dim;
-      centre = lattice.point(box, centre);
-      surface.outer_cell = mesh.neighbour_at(cell, facet.face, centre);
-      const CellBox &outer_box = mesh.cells()[surface.outer_cell].box;
-      if (neighbours.count(surface.outer_cell) == 0)
-        neighbours.emplace(
-            surface.outer_cell,
-            clip_for_quadrature(regions, outer_box, contents[surface.outer_cell], settings.degree));
-      surface.outer = neighbours.at(surface.outer_cell)
-                          .phase_on_face(facet.face ^ 1, lattice.unit(outer_box, centre));
-      // Both cells find an interface on their common face; one keeps it.
-      if (surface.outer == surface.inner ||
-          (surface.outer.is_body() && !mesh.leads(cell, facet.face)))
-        continue;
-    }
-    // Enough to integrate a shape function exactly on a plane.
-    const unsigned int exact = dim * settings.degree / 2 + 1;
-    const unsigned int count =
-        surface.outer.is_body()
-            ? (settings.interface_points > 0 ? settings.interface_points : exact)
-            : std::max(exact, settings.degree + 2);
-    const bool may_fold = settings.degree > 1 && facet.face == no_index && facet.outer.is_body();
-    const Tensor<1, dim> outwards =
-        may_fold ? clipping.outwards(facet, clipping.vertices[facet.vertices[0]].unit)
-                 : Tensor<1, dim>();
-    add_surface_points(result, std::move(surface),
-                       SimplexMap<dim, dim - 1>(clipping, facet.vertices), lattice, box, count,
-                       [&](const Point<dim> &unit, const Tensor<1, dim> &area)
-                       { return area * outwards < 0 && clipping.is_fold(facet, unit, area); });
+    std::vector<Field> conditions;
+    for (const CutSettings::Condition *condition : crossing)
+      if (condition->acts_towards(facet.outer))
+        conditions.push_back(condition->where);
+    add_surface_points(surface_of(result, facet).points, clipping, facet, lattice, box, settings,
+                       conditions);
   }
+  result.surfaces.erase(std::remove_if(result.surfaces.begin(), result.surfaces.end(),
+                                       [](const auto &surface) { return surface.points.empty(); }),
+                        result.surfaces.end());
+  // Thinning would move weight across a condition's border.
+  if (clipping.has_polyhedra() && crossing.empty())
+    for (auto &surface : result.surfaces)
+      thin_out(surface.points, lattice, box, settings.degree);
   return result;
 }
 
+template Clipping<2> clip_for_quadrature(const Regions<2> &, const CellBox &, const CellContent &,
+                                         unsigned int);
+template Clipping<3> clip_for_quadrature(const Regions<3> &, const CellBox &, const CellContent &,
+                                         unsigned int);
+template std::vector<const CutSettings::Condition *>
+conditions_in(const Lattice<2> &, const CellBox &, const CutSettings &);
+template std::vector<const CutSettings::Condition *>
+conditions_in(const Lattice<3> &, const CellBox &, const CutSettings &);
 template CutCell<2> cut_by_clipping(const Mesh<2> &, const Regions<2> &, std::size_t,
                                     const std::vector<CellContent> &, const CutSettings &);
 template CutCell<3> cut_by_clipping(const Mesh<3> &, const Regions<3> &, std::size_t,

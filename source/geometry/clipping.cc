@@ -1,10 +1,12 @@
 #include <latincut/base/error.h>
 #include <latincut/base/log.h>
 #include <latincut/geometry/clipping.h>
+#include <latincut/geometry/hidden_features.h>
 #include <latincut/geometry/lagrange.h>
 
 #include <boost/math/tools/toms748_solve.hpp>
 
+#include <cassert>
 #include <numeric>
 
 namespace latincut
@@ -17,12 +19,39 @@ Clipping<dim>::Clipping(const Regions<dim> &regions, const CellBox &cell,
   if (content.sides.size() > 64)
     throw InputError(text("the cell at ", coordinates(regions.lattice.centre(cell)), " is cut by ",
                           content.sides.size(), " surfaces, and the limit is 64; use more cells"));
-  start_with_kuhn_simplices(divisions);
-  for (unsigned int side = 0; side < content.sides.size(); ++side)
-    bisect_by(side);
-  for (Simplex &simplex : simplices)
-    simplex.phase = phase_of(simplex);
-  find_facets();
+  assert(!(curved && has_polyhedra()) && "polyhedra cut straight simplices only");
+  const auto is_level_set = [](const Side &side) { return !side.is_polyhedron(); };
+  if (!has_polyhedra() || std::any_of(content.sides.begin(), content.sides.end(), is_level_set))
+  {
+    start_with_kuhn_simplices(divisions);
+    for (unsigned int side = 0; side < content.sides.size(); ++side)
+    {
+      if (content.is_layer(side))
+        bisect_at_valleys(side);
+      bisect_by(side);
+    }
+    for (std::uint32_t index = 0; index < simplices.size(); ++index)
+    {
+      simplices[index].owner = owner_of(simplices[index]);
+      simplices[index].phase = phase_of_owner(simplices[index].owner);
+      simplices[index].component = index;
+    }
+    find_facets();
+  }
+  if (has_polyhedra())
+  {
+    cut_by_facets();
+    return;
+  }
+  facets.erase(std::remove_if(facets.begin(), facets.end(),
+                              [](const Facet &facet)
+                              { return facet.face == no_index && facet.inner == facet.outer; }),
+               facets.end());
+  whole = std::all_of(facets.begin(), facets.end(),
+                      [](const Facet &facet) { return facet.face != no_index; });
+  boost::disjoint_sets_with_storage<> groups(simplices.size());
+  group_simplices(groups);
+  number_components(groups, simplices.size());
   if (curved)
     curve_edges();
 }
@@ -32,7 +61,9 @@ void Clipping<dim>::start_with_kuhn_simplices(const unsigned int divisions)
 {
   for (const Side &side : content.sides)
   {
-    values.push_back(regions.sample(side, cell, divisions));
+    // Polyhedra take no part until the level sets have cut.
+    values.push_back(side.is_polyhedron() ? std::vector<double>(power(divisions + 1, dim), 1)
+                                          : regions.sample(side, cell, divisions));
     const auto [least, greatest] = std::minmax_element(values.back().begin(), values.back().end());
     scales.push_back(std::max(-*least, *greatest));
   }
@@ -67,7 +98,8 @@ void Clipping<dim>::start_with_kuhn_simplices(const unsigned int divisions)
 }
 
 template <int dim>
-void Clipping<dim>::bisect_by(const unsigned int side)
+template <typename IsSplit, typename MakeVertex>
+void Clipping<dim>::bisect_edges(const IsSplit &is_split, const MakeVertex &make_vertex)
 {
   // All simplices split their edges in the same order, so their faces keep matching. The order is
   // by position, so that it is the same in the cell beyond a face.
@@ -85,11 +117,10 @@ void Clipping<dim>::bisect_by(const unsigned int side)
   for (std::size_t index = 0; index < simplices.size();)
   {
     Edge first_edge(no_index, no_index);
-    for (const std::uint32_t inside : simplices[index].vertices)
-      for (const std::uint32_t outside : simplices[index].vertices)
-        if (values[side][inside] < 0 && values[side][outside] > 0 &&
-            precedes({inside, outside}, first_edge))
-          first_edge = {inside, outside};
+    for (const std::uint32_t first : simplices[index].vertices)
+      for (const std::uint32_t second : simplices[index].vertices)
+        if (is_split(first, second) && precedes({first, second}, first_edge))
+          first_edge = {first, second};
     if (first_edge.first == no_index)
     {
       ++index;
@@ -97,13 +128,54 @@ void Clipping<dim>::bisect_by(const unsigned int side)
     }
     const auto [crossing, is_new] = crossings.try_emplace(first_edge, 0);
     if (is_new)
-      crossing->second = add_crossing(first_edge, side);
+      crossing->second = make_vertex(first_edge);
     Simplex other = simplices[index];
     std::replace(other.vertices.begin(), other.vertices.end(), first_edge.first, crossing->second);
     std::replace(simplices[index].vertices.begin(), simplices[index].vertices.end(),
                  first_edge.second, crossing->second);
     simplices.push_back(other);
   }
+}
+
+template <int dim>
+void Clipping<dim>::bisect_by(const unsigned int side)
+{
+  bisect_edges([&](const std::uint32_t inside, const std::uint32_t outside)
+               { return values[side][inside] < 0 && values[side][outside] > 0; },
+               [&](const Edge &edge) { return add_crossing(edge, side); });
+}
+
+/// A wall or a slit that is thinner than the cell gets a vertex in its middle on each edge that it
+/// crosses, so that the side changes its sign on both halves.
+template <int dim>
+void Clipping<dim>::bisect_at_valleys(const unsigned int side)
+{
+  const std::size_t n_old = vertices.size();
+  const auto along = [&](const Edge &edge)
+  {
+    return [this, side, start = vertices[edge.first].unit,
+            end = vertices[edge.second].unit](const double fraction)
+    { return evaluate(side, start + fraction * (end - start)); };
+  };
+  std::map<Edge, std::optional<double>> valleys;
+  const auto has_valley = [&](const std::uint32_t first, const std::uint32_t second)
+  {
+    const Point<dim> &start = vertices[first].unit;
+    const Point<dim> &end = vertices[second].unit;
+    if (std::max(first, second) >= n_old ||
+        !std::lexicographical_compare(&start[0], &start[0] + dim, &end[0], &end[0] + dim))
+      return false;
+    const auto [valley, is_new] = valleys.try_emplace({first, second});
+    if (is_new)
+      valley->second = find_valley(along(valley->first), values[side][first], values[side][second]);
+    return valley->second.has_value();
+  };
+  bisect_edges(has_valley,
+               [&](const Edge &edge)
+               {
+                 const double fraction = valleys.at(edge).value();
+                 return add_vertex(edge, fraction, side, along(edge)(fraction));
+               });
 }
 
 template <int dim>
@@ -132,9 +204,18 @@ std::uint32_t Clipping<dim>::add_crossing(const Edge &edge, const unsigned int s
       fraction = (root.first + root.second) / 2;
     }
   }
+  return add_vertex(edge, fraction, side, 0);
+}
 
+template <int dim>
+std::uint32_t Clipping<dim>::add_vertex(const Edge &edge, const double fraction,
+                                        const unsigned int side, const double own_value)
+{
+  const Vertex start = vertices[edge.first];
+  const Vertex end = vertices[edge.second];
+  const Tensor<1, dim> direction = end.unit - start.unit;
   Vertex vertex{start.unit + fraction * direction, start.faces & end.faces,
-                (start.zeros & end.zeros) | std::uint64_t{1} << side};
+                (start.zeros & end.zeros) | std::uint64_t{own_value == 0} << side};
   if (curved && (start.zeros & end.zeros) != 0)
     vertex.unit = projected(vertex.unit, vertex.zeros, vertex.faces, 0.3 * direction.norm())
                       .value_or(vertex.unit);
@@ -142,8 +223,10 @@ std::uint32_t Clipping<dim>::add_crossing(const Edge &edge, const unsigned int s
   {
     const double at_start = values[other][edge.first];
     const double at_end = values[other][edge.second];
-    double value = 0;
-    if (other != side && ((at_start < 0 && at_end > 0) || (at_start > 0 && at_end < 0)))
+    const bool may_turn = (at_start < 0 && at_end > 0) || (at_start > 0 && at_end < 0) ||
+                          (other > side && content.is_layer(other));
+    double value = other == side ? own_value : 0;
+    if (other != side && may_turn)
     {
       // Surfaces that coincide but for rounding share the vertex.
       const Point<dim> point = regions.lattice.clamped(regions.lattice.point(cell, vertex.unit));
@@ -166,8 +249,9 @@ std::uint32_t Clipping<dim>::add_crossing(const Edge &edge, const unsigned int s
 }
 
 template <int dim>
-Phase Clipping<dim>::phase_of(const Simplex &simplex) const
+std::uint32_t Clipping<dim>::owner_of(const Simplex &simplex) const
 {
+  std::uint32_t owner = 0;
   bool inside = true;
   for (unsigned int side = 0; side < values.size(); ++side)
   {
@@ -183,12 +267,22 @@ Phase Clipping<dim>::phase_of(const Simplex &simplex) const
     if (side + 1 < values.size() && own.same_part(content.sides[side + 1]))
       continue;
     if (inside)
-      return regions.phase(own.region, own.part);
+      break;
     inside = true;
+    owner = side + 1;
   }
-  return content.base;
+  return owner;
 }
 
+template <int dim>
+Phase Clipping<dim>::phase_of_owner(const std::uint32_t owner) const
+{
+  return owner < content.sides.size()
+             ? regions.phase(content.sides[owner].region, content.sides[owner].part)
+             : content.base;
+}
+
+/// Gives those between all owners, with their simplices in place of the components.
 template <int dim>
 void Clipping<dim>::find_facets()
 {
@@ -206,6 +300,9 @@ void Clipping<dim>::find_facets()
       }
       if (omitted % 2 == 1)
         std::swap(facet.vertices[0], facet.vertices[1]);
+      facet.components.fill(simplex.component);
+      if (facet.zeros != 0)
+        facet.side = content.sides[__builtin_ctzll(facet.zeros)];
       if (faces != 0)
       {
         facet.face = __builtin_ctz(faces);
@@ -216,43 +313,14 @@ void Clipping<dim>::find_facets()
         auto sorted = facet.vertices;
         std::sort(sorted.begin(), sorted.end());
         const Facet &twin = unmatched.try_emplace(sorted, facet).first->second;
-        if (twin.inner == facet.inner)
+        if (simplices[twin.components[0]].owner == simplex.owner)
           continue;
-        facets.push_back(facet.inner < twin.inner ? facet : twin);
-        facets.back().outer = std::max(facet.inner, twin.inner);
+        const bool is_inner = facet.inner < twin.inner;
+        facets.push_back(is_inner ? facet : twin);
+        facets.back().outer = (is_inner ? twin : facet).inner;
+        facets.back().components[1] = (is_inner ? twin : facet).components[0];
       }
     }
-}
-
-template <int dim>
-Phase Clipping<dim>::phase_on_face(const unsigned int face, const Point<dim> &unit) const
-{
-  // The facet in which the point has the greatest least barycentric coordinate.
-  const unsigned int first = (face / 2 + 1) % dim;
-  const unsigned int second = (face / 2 + 2) % dim;
-  double best = -std::numeric_limits<double>::infinity();
-  Phase phase = content.base;
-  for (const Facet &facet : facets)
-  {
-    if (facet.face != face)
-      continue;
-    std::array<double, dim> shares;
-    for (unsigned int corner = 0; corner < dim; ++corner)
-    {
-      const Tensor<1, dim> a = vertices[facet.vertices[(corner + 1) % dim]].unit - unit;
-      const Tensor<1, dim> b = vertices[facet.vertices[(corner + 2) % dim]].unit - unit;
-      shares[corner] = dim == 2 ? (corner == 0 ? a[first] : -a[first])
-                                : a[first] * b[second] - a[second] * b[first];
-    }
-    const double total = std::accumulate(shares.begin(), shares.end(), 0.);
-    const auto [least, greatest] = std::minmax_element(shares.begin(), shares.end());
-    if (const double score = (total > 0 ? *least : *greatest) / total; total != 0 && score > best)
-    {
-      best = score;
-      phase = facet.inner;
-    }
-  }
-  return phase;
 }
 
 template <int dim>

@@ -1,125 +1,15 @@
 #include <latincut/base/threads.h>
 #include <latincut/geometry/contacts.h>
 #include <latincut/geometry/normals.h>
-#include <latincut/geometry/opposite.h>
+#include <latincut/geometry/partners.h>
 
 #include <map>
+#include <set>
 
 namespace latincut
 {
 namespace
 {
-/// A point of a free surface, with the direction in which it meets another body.
-template <int dim>
-struct Pairing
-{
-  SurfacePoint<dim> point;
-  /// Its place among the surface's points.
-  std::uint32_t source;
-  Opposite opposite;
-};
-
-/// Finds the partners of the points of one free surface.
-template <int dim>
-class PartnerSearch
-{
-public:
-  PartnerSearch(const CutMesh<dim> &cut_mesh, const typename CutMesh<dim>::Surface &surface)
-      : regions(cut_mesh.regions), surface(surface), cell(cut_mesh.parts()[surface.inner_part].box),
-        reach(cut_mesh.settings.contact_distance)
-  {
-  }
-
-  /// Looks along the point's own normal, and then turns to the normal that it has in common with
-  /// what it finds.
-  std::optional<Pairing<dim>> find(const SurfacePoint<dim> &own, const std::uint32_t source)
-  {
-    // Each turn shrinks the error of the direction by the gap over the radius.
-    constexpr unsigned int most_turns = 3;
-    // In cells: how far the partner moves before it needs a new normal, or a new look.
-    constexpr double least_shift = 1e-7;
-    constexpr double longest_plane_shift = 0.05;
-    const double width = regions.lattice.width_along(cell, own.normal);
-    SurfacePoint<dim> point = own;
-    std::optional<Opposite> opposite = look(point, width);
-    std::optional<Side> side = side_of(point, opposite, width);
-    for (unsigned int turn = 0; opposite && side && turn < most_turns; ++turn)
-    {
-      const Point<dim> partner = point.position + opposite->distance * point.normal;
-      const LocalShape<dim> other = opposite_shape(*side, partner, -point.normal);
-      const Tensor<1, dim> normal = common_normal(own_shape(own), other, width);
-      if (!(normal * own.normal > 0 && normal * other.normal < 0))
-        return std::nullopt;
-      const double stretch = (point.normal * other.normal) / (normal * other.normal);
-      const double shift = opposite->distance * (stretch * normal - point.normal).norm() / width;
-      // Both surfaces have the same area when they are seen along the normal.
-      point = {own.position, normal, own.weight * (normal * own.normal)};
-      if (std::abs(shift) > longest_plane_shift)
-      {
-        opposite = look(point, width);
-        side = side_of(point, opposite, width);
-        continue;
-      }
-      opposite->gap *= stretch;
-      opposite->distance *= stretch;
-      if (std::abs(shift) <= least_shift || !regions.level_set(side->region).is_smooth())
-        break;
-    }
-    if (!opposite)
-      return std::nullopt;
-    return Pairing<dim>{point, source, *opposite};
-  }
-
-private:
-  std::optional<Opposite> look(const SurfacePoint<dim> &point, const double width) const
-  {
-    const auto opposite = look_across(regions, surface.inner, point, width, reach);
-    // A body does not touch itself.
-    if (opposite && opposite->phase == surface.inner && !splits_into_pieces(regions, surface.inner))
-      return std::nullopt;
-    return opposite;
-  }
-
-  /// The side that bounds what a point has found.
-  std::optional<Side> side_of(const SurfacePoint<dim> &point,
-                              const std::optional<Opposite> &opposite, const double width) const
-  {
-    if (!opposite)
-      return std::nullopt;
-    constexpr double bracket = 1e-6;
-    const auto at = [&](const double offset) {
-      return regions.lattice.clamped(point.position + (opposite->distance + offset) * point.normal);
-    };
-    return regions.side_between(at(-bracket * width), at(bracket * width));
-  }
-
-  LocalShape<dim> own_shape(const SurfacePoint<dim> &own)
-  {
-    if (!own_curvature)
-      own_curvature = level_set_curvature(regions, surface.side, cell, own.position, own.normal);
-    return {own.normal, *own_curvature};
-  }
-
-  LocalShape<dim> opposite_shape(const Side &side, const Point<dim> &point,
-                                 const Tensor<1, dim> &outwards)
-  {
-    const Tensor<1, dim> normal = level_set_normal(regions, side, cell, point, outwards);
-    const auto [known, is_new] =
-        opposite_curvatures.try_emplace({side.region, side.part, side.side});
-    if (is_new)
-      known->second = level_set_curvature(regions, side, cell, point, normal);
-    return {normal, known->second};
-  }
-
-  const Regions<dim> &regions;
-  const typename CutMesh<dim>::Surface &surface;
-  const CellBox cell;
-  const double reach;
-  /// One curvature of each side serves the whole cell.
-  std::optional<double> own_curvature;
-  std::map<std::array<std::uint32_t, 3>, double> opposite_curvatures;
-};
-
 /// The keys of the cells, of any size, that hold the opposite point or lie just behind it.
 template <int dim>
 std::vector<std::uint64_t> candidate_cells(const Mesh<dim> &mesh, const SurfacePoint<dim> &point,
@@ -136,70 +26,188 @@ std::vector<std::uint64_t> candidate_cells(const Mesh<dim> &mesh, const SurfaceP
   return keys;
 }
 
+/// The part that a point finds across the void. Of the components of a cell, that is the first
+/// whose middle lies beyond the partner.
 template <int dim>
-void add_contacts_across_voids(CutMesh<dim> &cut_mesh, std::vector<Contact<dim>> &contacts)
+const Part *opposite_part(const Mesh<dim> &mesh, const typename Directory<Part>::Found &found,
+                          const Pairing<dim> &pairing)
 {
-  const auto &surfaces = cut_mesh.surfaces();
-  std::vector<std::vector<Pairing<dim>>> pairings(surfaces.size());
-  const auto pair_points = [&](const std::size_t index)
+  const SurfacePoint<dim> &point = pairing.point;
+  const auto rank = [&](const Part &part)
   {
-    const auto &surface = surfaces[index];
-    if (surface.outer.kind != Phase::void_region)
-      return;
-    const std::vector<SurfacePoint<dim>> points = with_true_normals(cut_mesh, surface);
-    PartnerSearch<dim> search(cut_mesh, surface);
-    for (std::uint32_t point = 0; point < points.size(); ++point)
-      if (const auto pairing = search.find(points[point], point))
-        pairings[index].push_back(*pairing);
+    const double beyond =
+        (mesh.lattice.point(part.box, part.middle_as<dim>()) - point.position) * point.normal -
+        pairing.opposite.distance;
+    return std::pair(beyond < 0, std::abs(beyond));
   };
-  mpi::together([&] { parallel_for(surfaces.size(), 32, pair_points); });
-  std::vector<std::uint64_t> keys;
-  for (const auto &on_surface : pairings)
-    for (const Pairing<dim> &pairing : on_surface)
-      for (const std::uint64_t key :
-           candidate_cells(cut_mesh.mesh, pairing.point, pairing.opposite.distance))
-        keys.push_back(key);
-  const auto found = cut_mesh.look_up(keys);
-
-  std::map<std::pair<std::uint64_t, Phase>, std::uint32_t> copies;
-  const auto opposite_part = [&](const SurfacePoint<dim> &point, const Opposite &opposite)
+  const Part *best = nullptr;
+  for (const std::uint64_t key : candidate_cells(mesh, point, pairing.opposite.distance))
   {
-    for (const std::uint64_t key : candidate_cells(cut_mesh.mesh, point, opposite.distance))
-      for (const auto &entry : found[key])
-        if (entry.record.phase == opposite.phase)
-        {
-          const auto [copy, is_new] = copies.try_emplace({key, opposite.phase}, 0);
-          return copy->second = is_new ? cut_mesh.add_copy(entry.record) : copy->second;
-        }
-    return no_index;
-  };
-  for (std::uint32_t index = 0; index < surfaces.size(); ++index)
-  {
-    std::map<std::uint32_t, std::vector<ContactPoint<dim>>> by_part;
-    const std::uint32_t own = surfaces[index].inner_part;
-    const auto is_later = [&](const std::uint32_t part)
-    { return cut_mesh.body_of(own) < cut_mesh.body_of(part); };
-    for (const auto &[point, source, opposite] : pairings[index])
-    {
-      const std::uint32_t part = opposite_part(point, opposite);
-      if (part == no_index)
-        continue;
-      if (is_later(part))
-        by_part[part].push_back({point, opposite.gap, opposite.distance, source, 0});
-      // Two pieces of one phase each find the other, and the earlier one keeps the points.
-      else if (opposite.phase != surfaces[index].inner)
-        by_part[part].push_back(
-            {{point.position + opposite.distance * point.normal, -point.normal, point.weight},
-             opposite.gap,
-             opposite.distance,
-             source,
-             1});
-    }
-    for (auto &[part, points] : by_part)
-      contacts.push_back({is_later(part) ? std::array{own, part} : std::array{part, own}, index,
-                          std::move(points)});
+    for (const auto &entry : found[key])
+      if (entry.record.phase == pairing.opposite.phase &&
+          (best == nullptr || rank(entry.record) < rank(*best)))
+        best = &entry.record;
+    if (best != nullptr)
+      break;
   }
+  return best;
 }
+
+/// Pairs the points of free surfaces with the bodies that they face.
+template <int dim>
+class VoidContacts
+{
+public:
+  /// Collective.
+  explicit VoidContacts(CutMesh<dim> &cut_mesh)
+      : cut_mesh(cut_mesh), surfaces(cut_mesh.surfaces()), pairings(surfaces.size()), found(std::vector<typename Directory<Part>::Entry>()),
+        partners(surfaces.size())
+  {
+    const auto pair_points = [&](const std::size_t index)
+    {
+      if (surfaces[index].outer.kind == Phase::void_region)
+        pairings[index] = find_partners(cut_mesh, surfaces[index]);
+    };
+    mpi::together([&] { parallel_for(surfaces.size(), 32, pair_points); });
+    std::vector<std::uint64_t> keys;
+    for (const auto &on_surface : pairings)
+      for (const Pairing<dim> &pairing : on_surface)
+        for (const std::uint64_t key :
+             candidate_cells(cut_mesh.mesh, pairing.point, pairing.opposite.distance))
+          keys.push_back(key);
+    if (!mpi::any(!keys.empty()))
+      return;
+    found = cut_mesh.look_up(keys);
+    for (std::size_t index = 0; index < surfaces.size(); ++index)
+      for (const Pairing<dim> &pairing : pairings[index])
+        partners[index].push_back(opposite_part(cut_mesh.mesh, found, pairing));
+    find_touching_pairs();
+  }
+
+  void add_to(std::vector<Contact<dim>> &contacts)
+  {
+    for (std::uint32_t index = 0; index < surfaces.size(); ++index)
+    {
+      const std::uint32_t own = surfaces[index].inner_part;
+      std::map<std::array<std::uint32_t, 4>, Contact<dim>> by_partner;
+      for (std::size_t place = 0; place < pairings[index].size(); ++place)
+      {
+        const Pairing<dim> &pairing = pairings[index][place];
+        const Part *partner = partners[index][place];
+        if (partner == nullptr || !counts(index, pairing, *partner))
+          continue;
+        const bool is_later = cut_mesh.body_of(own) < body_of(*partner);
+        // Two pieces of one phase each find the other, and the earlier one keeps the points.
+        if (!is_later && partner->phase == surfaces[index].inner)
+          continue;
+        const std::uint32_t part = copy_of(*partner);
+        const Side side = std::max(surfaces[index].side, pairing.side);
+        Contact<dim> &contact =
+            by_partner
+                .try_emplace({part, side.region, side.part, side.side},
+                             Contact<dim>{is_later ? std::array{own, part} : std::array{part, own},
+                                          index, {}, side})
+                .first->second;
+        const SurfacePoint<dim> &point = pairing.point;
+        const Opposite &opposite = pairing.opposite;
+        contact.points.push_back(
+            {is_later ? point
+                      : SurfacePoint<dim>{point.position + opposite.distance * point.normal,
+                                          -point.normal, point.weight},
+             opposite.gap, opposite.distance, pairing.source, is_later ? 0U : 1U});
+      }
+      for (auto &entry : by_partner)
+        contacts.push_back(std::move(entry.second));
+    }
+  }
+
+private:
+  using BodyPair = std::array<std::uint32_t, 2>;
+
+  std::uint32_t body_of(const Part &part) const { return cut_mesh.pieces()[part.piece].body; }
+
+  BodyPair bodies_of(const std::size_t surface, const Part &partner) const
+  {
+    const std::uint32_t own = cut_mesh.body_of(surfaces[surface].inner_part);
+    return {std::min(own, body_of(partner)), std::max(own, body_of(partner))};
+  }
+
+  static bool holds(const std::vector<BodyPair> &sorted, const BodyPair &pair)
+  {
+    return std::binary_search(sorted.begin(), sorted.end(), pair);
+  }
+
+  /// Collective.
+  void find_touching_pairs()
+  {
+    std::set<BodyPair> own_sharing;
+    for (std::size_t index = 0; index < surfaces.size(); ++index)
+      if (surfaces[index].outer_part != no_index)
+        own_sharing.insert(bodies_of(index, cut_mesh.parts()[surfaces[index].outer_part]));
+    sharing = mpi::all_gather_unique(std::vector(own_sharing.begin(), own_sharing.end()));
+
+    std::vector<std::vector<BodyPair>> on_surface(surfaces.size());
+    const auto examine = [&](const std::size_t index)
+    {
+      // Each partner is sought from the point that is nearest to it.
+      std::map<BodyPair, const Pairing<dim> *> nearest;
+      for (std::size_t place = 0; place < pairings[index].size(); ++place)
+        if (const Pairing<dim> &pairing = pairings[index][place];
+            partners[index][place] != nullptr && pairing.is_facing &&
+            pairing.opposite.gap <= tolerance(index, pairing) + pairing.growth)
+        {
+          const Pairing<dim> *&best = nearest[bodies_of(index, *partners[index][place])];
+          best = best == nullptr || pairing.opposite.gap < best->opposite.gap ? &pairing : best;
+        }
+      for (const auto &[bodies, pairing] : nearest)
+        if (!holds(sharing, bodies) &&
+            closest_approach(cut_mesh, surfaces[index], *pairing) <= tolerance(index, *pairing))
+          on_surface[index].push_back(bodies);
+    };
+    mpi::together([&] { parallel_for(surfaces.size(), 32, examine); });
+    touching = mpi::all_gather_unique(mpi::joined(on_surface));
+  }
+
+  double tolerance(const std::size_t surface, const Pairing<dim> &pairing) const
+  {
+    return cut_mesh.regions.touching_tolerance(surfaces[surface].inner, pairing.opposite.phase);
+  }
+
+  /// Beside the points within the Contact distance, those count at which the bodies touch though
+  /// the mesh parts them: around a place of contact between the nodes, or between the facets of a
+  /// CAD part and the surface that it shares with another body.
+  bool counts(const std::size_t surface, const Pairing<dim> &pairing, const Part &partner) const
+  {
+    const double distance = cut_mesh.settings.contact_distance;
+    const double gap = pairing.opposite.gap;
+    if (distance > 0 && gap <= distance)
+      return true;
+    if (!pairing.is_facing)
+      return false;
+    if (holds(touching, bodies_of(surface, partner)))
+      return gap <= tolerance(surface, pairing) + pairing.growth;
+    const Regions<dim> &regions = cut_mesh.regions;
+    return gap <= tolerance(surface, pairing) &&
+           (regions.drawing(surfaces[surface].inner).is_cad || regions.drawing(partner.phase).is_cad);
+  }
+
+  std::uint32_t copy_of(const Part &part)
+  {
+    const auto [copy, is_new] = copies.try_emplace(&part, 0);
+    return copy->second = is_new ? cut_mesh.add_copy(part) : copy->second;
+  }
+
+  CutMesh<dim> &cut_mesh;
+  const std::vector<typename CutMesh<dim>::Surface> &surfaces;
+  /// [surface][point], as `partners`, which point into `found` or are null.
+  std::vector<std::vector<Pairing<dim>>> pairings;
+  typename Directory<Part>::Found found;
+  std::vector<std::vector<const Part *>> partners;
+  /// The pairs of bodies that share a surface, and those that touch without one.
+  std::vector<BodyPair> sharing;
+  std::vector<BodyPair> touching;
+  std::map<const Part *, std::uint32_t> copies;
+};
 
 /// Fills in the points of bodies that share a surface.
 template <int dim>
@@ -226,7 +234,7 @@ std::vector<Contact<dim>> find_contacts(CutMesh<dim> &cut_mesh)
   std::vector<Contact<dim>> contacts;
   for (std::uint32_t index = 0; index < cut_mesh.surfaces().size(); ++index)
     if (const auto &surface = cut_mesh.surfaces()[index]; surface.outer_part != no_index)
-      contacts.push_back({{surface.inner_part, surface.outer_part}, index, {}});
+      contacts.push_back({{surface.inner_part, surface.outer_part}, index, {}, surface.side});
   mpi::together(
       [&]
       {
@@ -234,8 +242,8 @@ std::vector<Contact<dim>> find_contacts(CutMesh<dim> &cut_mesh)
                      [&](const std::size_t index)
                      { add_shared_points(cut_mesh, contacts[index]); });
       });
-  if (cut_mesh.settings.contact_distance > 0)
-    add_contacts_across_voids(cut_mesh, contacts);
+  if (cut_mesh.bodies().size() > 1)
+    VoidContacts<dim>(cut_mesh).add_to(contacts);
   return contacts;
 }
 

@@ -1,5 +1,7 @@
 #include <latincut/base/threads.h>
+#include <latincut/geometry/clipping.h>
 #include <latincut/geometry/cut_mesh.h>
+#include <latincut/geometry/lagrange.h>
 #include <latincut/geometry/pieces.h>
 
 #include <numeric>
@@ -14,6 +16,7 @@ struct CutMesh<dim>::CompactCut
   {
     Phase phase;
     unsigned int faces;
+    std::uint32_t component;
     /// Empty for a whole cell.
     std::vector<double> weights;
   };
@@ -35,6 +38,7 @@ CutMesh<dim>::CutMesh(const Mesh<dim> &mesh, const Regions<dim> &regions,
             {
               collect(cut_cells(log));
               copy_neighbouring_parts();
+              join_divided_parts();
               Pieces found = find_pieces(*this);
               all_pieces = std::move(found.pieces);
               all_bodies = std::move(found.bodies);
@@ -47,10 +51,10 @@ CutMesh<dim>::CutMesh(const Mesh<dim> &mesh, const Regions<dim> &regions,
   for (Surface &surface : all_surfaces)
   {
     const std::uint32_t cell = surface.inner_part;
-    surface.inner_part = find_part(cell, surface.inner);
+    surface.inner_part = find_part(cell, surface.inner, surface.components[0]);
     if (surface.outer.is_body())
-      surface.outer_part =
-          find_part(surface.outer_cell == no_index ? cell : surface.outer_cell, surface.outer);
+      surface.outer_part = find_part(surface.outer_cell == no_index ? cell : surface.outer_cell,
+                                     surface.outer, surface.components[1]);
   }
 }
 
@@ -66,7 +70,7 @@ typename CutMesh<dim>::CompactCut CutMesh<dim>::compact(CutCell<dim> cut) const
   CompactCut result{0, {}, std::move(cut.surfaces)};
   for (const auto &volume : cut.volumes)
     result.volumes.push_back(
-        {volume.phase, volume.faces,
+        {volume.phase, volume.faces, volume.component,
          cut.whole ? std::vector<double>() : folded_weights(volume.rule, 2 * settings.degree + 1)});
   return result;
 }
@@ -86,11 +90,13 @@ std::vector<typename CutMesh<dim>::CompactCut> CutMesh<dim>::cut_cells(Log &log)
   };
   std::vector<std::size_t> cells;
   for (std::size_t cell = 0; cell < mesh.n_owned(); ++cell)
-    if (may_hold_surface(contents[cell], regions))
+    if (const bool has_border = is_cut_by_condition(cell);
+        has_border || may_hold_surface(contents[cell], regions))
     {
+      const CellContent &content = contents[cell];
       cells.push_back(cell);
-      for (const Side &side : contents[cell].sides)
-        if (contents[cell].sides.size() > 1)
+      for (const Side &side : content.sides)
+        if (content.sides.size() > 1 || side.is_polyhedron() || content.layers != 0 || has_border)
           clipped[side.region][side.part] = 1;
     }
   agree();
@@ -119,8 +125,8 @@ std::vector<typename CutMesh<dim>::CompactCut> CutMesh<dim>::cut_cells(Log &log)
                     failed[index] = 1;
                 });
   for (std::size_t index = 0; index < cells.size(); ++index)
-    if (const Side &side = contents[cells[index]].sides[0]; failed[index] != 0)
-      clipped[side.region][side.part] = 1;
+    if (failed[index] != 0)
+      clipped[contents[cells[index]].sides[0].region][contents[cells[index]].sides[0].part] = 1;
   agree();
   for_each_cell(false,
                 [&](const std::size_t index, const std::size_t cell) {
@@ -133,15 +139,72 @@ std::vector<typename CutMesh<dim>::CompactCut> CutMesh<dim>::cut_cells(Log &log)
        settings.method == CutSettings::nonmatching && region < clipped.size(); ++region)
     if (std::count(clipped[region].begin(), clipped[region].end(), 1.) > 0)
       log.warn("level set '" + regions.names()[region] +
-               "' meets another surface, passes through a node or is too rough for deal.II's "
-               "quadrature generators, so it is integrated by simplex clipping");
+               "' meets another surface or the border of a Where, passes through a node, or is too "
+               "rough or too thin for deal.II's quadrature generators, so it is integrated by "
+               "simplex clipping");
   return cuts;
+}
+
+template <int dim>
+bool CutMesh<dim>::is_cut_by_condition(const std::size_t cell) const
+{
+  if (settings.conditions.empty())
+    return false;
+  const CellContent &content = contents[cell];
+  const CellBox &box = mesh.cells()[cell].box;
+  std::vector<Phase> beyond;
+  if (may_hold_surface(content, regions))
+  {
+    beyond.push_back(content.base);
+    for (const Side &side : content.sides)
+      beyond.push_back(regions.phase(side.region, side.part));
+  }
+  for (std::uint32_t face = 0; face < 2 * dim; ++face)
+    if (mesh.lattice.on_boundary(box, face) && (content.base.is_body() || !beyond.empty()))
+      beyond.push_back({Phase::box_face, face});
+  if (beyond.empty())
+    return false;
+  for (const CutSettings::Condition *condition : conditions_in(mesh.lattice, box, settings))
+    for (const Phase &phase : beyond)
+      if (condition->acts_towards(phase))
+        return true;
+  return false;
+}
+
+template <int dim>
+void CutMesh<dim>::add_cut_parts(const Part &whole, CompactCut &cut)
+{
+  for (auto &volume : cut.volumes)
+  {
+    Part part = whole;
+    part.phase = volume.phase;
+    part.faces = volume.faces;
+    part.component = volume.component;
+    part.is_divided = std::count_if(cut.volumes.begin(), cut.volumes.end(), [&](const auto &other)
+                                    { return other.phase == volume.phase; }) > 1;
+    if (!volume.weights.empty())
+    {
+      part.volume = std::accumulate(volume.weights.begin(), volume.weights.end(), 0.);
+      part.rule = rules.size();
+      rules.push_back(std::move(volume.weights));
+    }
+    all_parts.push_back(part);
+    for (unsigned int axis = 0; part.is_divided && axis < dim; ++axis)
+      all_parts.back().middle[axis] = static_cast<float>(centroid(all_parts.size() - 1)[axis]);
+  }
+  for (auto &surface : cut.surfaces)
+    all_surfaces.push_back({std::move(surface), whole.cell, no_index});
 }
 
 template <int dim>
 void CutMesh<dim>::collect(std::vector<CompactCut> cuts)
 {
   const Lattice<dim> &lattice = mesh.lattice;
+  bool has_void = false;
+  for (unsigned int region = 0; region < regions.names().size(); ++region)
+    has_void = has_void || !regions.phase(region).is_body();
+  const bool has_partners_across_voids =
+      has_void && (regions.claims().size() > 1 || regions.claims()[0].split);
   auto next_cut = cuts.begin();
   all_parts.reserve(mesh.cells().size() + cuts.size());
   for (std::uint32_t cell = 0; cell < mesh.n_owned(); ++cell)
@@ -158,22 +221,9 @@ void CutMesh<dim>::collect(std::vector<CompactCut> cuts)
               mesh.cells()[cell].at_partition};
     if (next_cut != cuts.end() && next_cut->cell == cell)
     {
-      CompactCut &cut = *next_cut++;
-      part.shared = part.shared || settings.contact_distance > 0;
-      for (auto &volume : cut.volumes)
-      {
-        part.phase = volume.phase;
-        part.faces = volume.faces;
-        if (!volume.weights.empty())
-        {
-          part.volume = std::accumulate(volume.weights.begin(), volume.weights.end(), 0.);
-          part.rule = rules.size();
-          rules.push_back(std::move(volume.weights));
-        }
-        all_parts.push_back(part);
-      }
-      for (auto &surface : cut.surfaces)
-        all_surfaces.push_back({std::move(surface), cell, no_index});
+      // A free surface of any rank may find a partner here.
+      part.shared = part.shared || has_partners_across_voids;
+      add_cut_parts(part, *next_cut++);
       continue;
     }
     if (!part.phase.is_body())
@@ -229,12 +279,80 @@ void CutMesh<dim>::copy_neighbouring_parts()
 }
 
 template <int dim>
-std::uint32_t CutMesh<dim>::find_part(const std::uint32_t cell, const Phase &phase) const
+std::uint32_t CutMesh<dim>::find_part(const std::uint32_t cell, const Phase &phase,
+                                      const std::uint32_t component) const
 {
   for (std::uint32_t part = cell_start[cell]; part < cell_start[cell + 1]; ++part)
-    if (all_parts[part].phase == phase)
+    if (all_parts[part].phase == phase &&
+        (all_parts[part].component == component || !all_parts[part].is_divided))
       return part;
   return no_index;
+}
+
+template <int dim>
+std::uint32_t CutMesh<dim>::part_at(const std::uint32_t cell, const Phase &phase,
+                                    const Point<dim> &unit) const
+{
+  const std::uint32_t first = find_part(cell, phase);
+  if (first == no_index || !all_parts[first].is_divided)
+    return first;
+  const Clipping<dim> clipping =
+      clip_for_quadrature(regions, mesh.cells()[cell].box, contents[cell], settings.degree);
+  return find_part(cell, phase, clipping.simplex_at(unit, &phase).component);
+}
+
+/// Where a body has several parts in a cell, its facets on a face tell which go on in which.
+template <int dim>
+void CutMesh<dim>::join_divided_parts()
+{
+  const auto is_divided = [this](const std::uint32_t cell)
+  {
+    return std::any_of(all_parts.begin() + cell_start[cell],
+                       all_parts.begin() + cell_start[cell + 1], std::mem_fn(&Part::is_divided));
+  };
+  if (!mpi::any(std::any_of(all_parts.begin(), all_parts.end(), std::mem_fn(&Part::is_divided))))
+    return;
+  std::vector<std::array<std::uint32_t, 2>> faces;
+  for (std::uint32_t cell = 0; cell < mesh.n_owned(); ++cell)
+    for (std::uint32_t face = 0; face < 2 * dim; ++face)
+      if (mesh.leads(cell, face) &&
+          (is_divided(cell) || is_divided(mesh.cells()[cell].neighbours[face])))
+        faces.push_back({cell, face});
+
+  const auto joints_on = [&](const std::size_t index)
+  {
+    const auto [cell, face] = faces[index];
+    const std::uint32_t beyond = mesh.cells()[cell].neighbours[face];
+    const CellBox &box = mesh.cells()[cell].box;
+    const CellBox &other_box = mesh.cells()[beyond].box;
+    const auto own = clip_for_quadrature(regions, box, contents[cell], settings.degree);
+    const auto other = clip_for_quadrature(regions, other_box, contents[beyond], settings.degree);
+    std::set<std::array<std::uint32_t, 3>> joints;
+    for (const auto &facet : own.facets)
+    {
+      if (facet.face != face || !facet.inner.is_body() ||
+          is_narrow(own.polygon_of(facet), own.tolerance()))
+        continue;
+      const Point<dim> middle =
+          mesh.lattice.unit(other_box, mesh.lattice.point(box, polygon_middle(own.polygon_of(facet))));
+      // Off the surfaces the body goes on, though a larger cell may see its outline otherwise.
+      const auto *facing =
+          other.facet_on_face(face ^ 1, middle, facet.side.region == 0 ? &facet.inner : nullptr);
+      if (facing == nullptr || facing->inner != facet.inner)
+        continue;
+      const std::uint32_t part = find_part(cell, facet.inner, facet.components[0]);
+      const std::uint32_t next = find_part(beyond, facet.inner, facing->components[0]);
+      if (part != no_index && next != no_index)
+        joints.insert({part, face, next});
+    }
+    return joints;
+  };
+  mpi::together(
+      [&]
+      {
+        make_in_parallel(faces.size(), joints_on, [this](std::size_t /*index*/, const auto &joints)
+                         { divided_joints.insert(joints.begin(), joints.end()); });
+      });
 }
 
 template <int dim>

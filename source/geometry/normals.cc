@@ -87,9 +87,23 @@ template <int dim>
 Tensor<1, dim> level_set_normal(const Regions<dim> &regions, const Side &side, const CellBox &cell,
                                 const Point<dim> &point, const Tensor<1, dim> &hint)
 {
+  if (const auto known = regions.level_set(side.region).side_normal(side.part, side.side, point))
+    return *known * hint < 0 ? -*known : *known;
   const Differences<dim> differences(regions, side, cell);
   const bool smooth = regions.level_set(side.region).is_smooth();
   return differences.normal(point, smooth ? differences.fine_step : differences.width / 2, hint);
+}
+
+template <int dim>
+double distance_to_side(const Regions<dim> &regions, const Side &side, const CellBox &cell,
+                        const Point<dim> &point, const Tensor<1, dim> &normal)
+{
+  const Differences<dim> differences(regions, side, cell);
+  const double step = differences.fine_step;
+  const Point<dim> centre = differences.inside(point, step);
+  const double rise =
+      differences.value(centre + step * normal) - differences.value(centre - step * normal);
+  return rise != 0 ? 2 * step * differences.value(point) / rise : 0;
 }
 
 template <int dim>
@@ -117,12 +131,15 @@ std::vector<SurfacePoint<dim>> with_true_normals(const CutMesh<dim> &cut_mesh,
   std::vector<SurfacePoint<dim>> points = surface.points;
   if (surface.side.region == 0 || !cut_mesh.regions.level_set(surface.side.region).is_smooth())
     return points;
-  const Differences<dim> differences(cut_mesh.regions, surface.side,
-                                     cut_mesh.parts()[surface.inner_part].box);
-  if (!differences.is_smooth_near(points[points.size() / 2]))
+  const CellBox &cell = cut_mesh.parts()[surface.inner_part].box;
+  // The faces of CAD parts and of shapes are smooth however large the cell is.
+  if (!cut_mesh.regions.polyhedron(surface.side.region, surface.side.part) &&
+      !Differences<dim>(cut_mesh.regions, surface.side, cell)
+           .is_smooth_near(points[points.size() / 2]))
     return points;
   for (SurfacePoint<dim> &point : points)
-    point.normal = differences.normal(point.position, differences.fine_step, point.normal);
+    point.normal =
+        level_set_normal(cut_mesh.regions, surface.side, cell, point.position, point.normal);
   return points;
 }
 
@@ -147,6 +164,10 @@ template Tensor<1, 2> level_set_normal(const Regions<2> &, const Side &, const C
                                        const Point<2> &, const Tensor<1, 2> &);
 template Tensor<1, 3> level_set_normal(const Regions<3> &, const Side &, const CellBox &,
                                        const Point<3> &, const Tensor<1, 3> &);
+template double distance_to_side(const Regions<2> &, const Side &, const CellBox &,
+                                 const Point<2> &, const Tensor<1, 2> &);
+template double distance_to_side(const Regions<3> &, const Side &, const CellBox &,
+                                 const Point<3> &, const Tensor<1, 3> &);
 template double level_set_curvature(const Regions<2> &, const Side &, const CellBox &,
                                     const Point<2> &, const Tensor<1, 2> &);
 template double level_set_curvature(const Regions<3> &, const Side &, const CellBox &,

@@ -1,5 +1,6 @@
 #include <latincut/geometry/opposite.h>
 
+#include <boost/container/small_vector.hpp>
 #include <boost/math/tools/minima.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
 
@@ -8,7 +9,7 @@ namespace latincut
 template <int dim>
 std::optional<Opposite> look_across(const Regions<dim> &regions, const Phase &own,
                                     const SurfacePoint<dim> &point, const double cell_width,
-                                    const double reach)
+                                    const double reach, const double first_look)
 {
   const auto along = [&](const double distance)
   { return regions.lattice.clamped(point.position + distance * point.normal); };
@@ -34,9 +35,14 @@ std::optional<Opposite> look_across(const Regions<dim> &regions, const Phase &ow
   const double margin = cell_width / 4;
   const auto n_steps = static_cast<unsigned int>(std::ceil((reach + margin) / (cell_width / 2)));
   std::optional<double> last_void;
+  boost::container::small_vector<double, 16> distances;
+  constexpr double growth = 4;
+  for (unsigned int step = 0; first_look * std::pow(growth, step + 1) < margin; ++step)
+    distances.push_back(first_look * std::pow(growth, step));
   for (unsigned int step = 1; step <= n_steps; ++step)
+    distances.push_back((reach + margin) * step / n_steps);
+  for (const double distance : distances)
   {
-    const double distance = (reach + margin) * step / n_steps;
     const Phase phase = regions.phase_at(along(distance));
     if (!phase.is_body())
     {
@@ -70,7 +76,7 @@ std::optional<Opposite> look_across(const Regions<dim> &regions, const Phase &ow
 }
 
 template std::optional<Opposite> look_across(const Regions<2> &, const Phase &,
-                                             const SurfacePoint<2> &, double, double);
+                                             const SurfacePoint<2> &, double, double, double);
 template std::optional<Opposite> look_across(const Regions<3> &, const Phase &,
-                                             const SurfacePoint<3> &, double, double);
+                                             const SurfacePoint<3> &, double, double, double);
 } // namespace latincut

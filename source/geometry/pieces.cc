@@ -13,8 +13,8 @@ struct Fragment
 {
   Phase phase;
   Piece piece;
-  /// The least key of its cells.
-  std::uint64_t first_key;
+  /// The least key of its cells, with the part's component there.
+  std::pair<std::uint64_t, std::uint32_t> first_key;
 };
 
 template <int dim>
@@ -72,8 +72,8 @@ std::vector<Body> name_bodies(std::vector<Fragment> &sorted, const Regions<dim> 
     if (const Section &section = regions.claims()[claim].section; last_number.count(claim) == 0)
       section.fail("", "body '" + section.name() +
                            "' has no volume on this mesh: it lies outside the box, is covered by "
-                           "later level sets, or is small enough to fit between the nodes. Check "
-                           "its level set, or use more cells");
+                           "later level sets, or is a formula or an image so small that it fits "
+                           "between the nodes. Check its level set, or use more cells");
 
   std::vector<Body> bodies;
   for (std::size_t index = 0; index < sorted.size(); ++index)
@@ -122,7 +122,7 @@ Pieces find_pieces(const CutMesh<dim> &cut_mesh)
         return Fragment{
             part.phase,
             {0, part.volume, part.box.corner, upper, part.box, part.volume, part.box.size},
-            Lattice<dim>::key(part.box)};
+            {Lattice<dim>::key(part.box), part.component}};
       },
       result.of_part);
 
@@ -131,12 +131,17 @@ Pieces find_pieces(const CutMesh<dim> &cut_mesh)
   const std::vector<std::uint32_t> counts =
       mpi::all_gather(std::vector<std::uint32_t>(1, own.size()));
   const std::uint32_t offset = std::accumulate(counts.begin(), counts.begin() + mpi::rank(), 0U);
-  using Label = std::pair<Phase, std::uint32_t>;
+  struct Label
+  {
+    Phase phase;
+    std::uint32_t component;
+    std::uint32_t fragment;
+  };
   std::vector<typename Directory<Label>::Entry> labels;
   for (std::size_t part = 0; part < n_owned; ++part)
     if (cut_mesh.mesh.cells()[parts[part].cell].at_partition)
       labels.push_back(
-          {Lattice<dim>::key(parts[part].box), {parts[part].phase, offset + result.of_part[part]}});
+          {Lattice<dim>::key(parts[part].box), {parts[part].phase, parts[part].component, offset + result.of_part[part]}});
   std::vector<std::uint64_t> keys;
   keys.reserve(crossing.size());
   for (const auto &joint : crossing)
@@ -145,8 +150,9 @@ Pieces find_pieces(const CutMesh<dim> &cut_mesh)
   std::vector<std::pair<std::size_t, std::size_t>> links;
   for (std::size_t index = 0; index < crossing.size(); ++index)
     for (const auto &entry : found[keys[index]])
-      if (entry.record.first == parts[crossing[index].part].phase)
-        links.emplace_back(offset + result.of_part[crossing[index].part], entry.record.second);
+      if (const Part &other = parts[crossing[index].other];
+          entry.record.phase == other.phase && entry.record.component == other.component)
+        links.emplace_back(offset + result.of_part[crossing[index].part], entry.record.fragment);
   boost::disjoint_sets_with_storage<> all_sets(all.size());
   for (const auto &[first, second] : mpi::all_gather_unique(links))
     all_sets.union_set(first, second);

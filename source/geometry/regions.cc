@@ -70,6 +70,7 @@ Regions<dim>::Regions(const Section &top, const Lattice<dim> &lattice,
   }
   if (body_claims.empty())
     top.subsection("Bodies").fail("", "there is no body; add a subsection to 'Bodies'");
+  prepare_parts(top.subsection("Interfaces"));
 }
 
 template <int dim>
@@ -94,15 +95,14 @@ Phase Regions<dim>::phase_at(const Point<dim> &point) const
 {
   for (std::uint32_t region = level_sets.size(); region > 0; --region)
   {
-    if (level_set(region).value(point) >= 0)
+    if (!level_set(region).contains(point))
       continue;
     std::vector<unsigned int> parts;
     if (phases[region].particle > 0)
       level_set(region).parts_near(BoundingBox<dim>({point, point}), parts);
     const auto last = std::find_if(parts.rbegin(), parts.rend(),
-                                   [&](const unsigned int part) {
-                                     return value({region, part, 0}, point) < 0;
-                                   });
+                                   [&](const unsigned int part)
+                                   { return level_set(region).part_value(part, point) < 0; });
     return phase(region, last == parts.rend() ? 0 : *last);
   }
   return phase(0);
@@ -111,20 +111,33 @@ Phase Regions<dim>::phase_at(const Point<dim> &point) const
 template <int dim>
 double Regions<dim>::level_of(const Phase &wanted, const Point<dim> &point) const
 {
+  return level_beneath({static_cast<std::uint32_t>(region_names.size()), 0, 0}, wanted, point);
+}
+
+template <int dim>
+double Regions<dim>::level_beneath(const Side &cover, const Phase &wanted,
+                                   const Point<dim> &point) const
+{
   double level = phase(0) == wanted ? -largest_coordinate : largest_coordinate;
-  const auto cover = [&](const Phase &covering, const double own)
+  const auto lay = [&](const Phase &covering, const double own)
   { level = covering == wanted ? std::min(level, own) : std::max(level, -own); };
-  for (std::uint32_t region = 1; region <= level_sets.size(); ++region)
+  for (std::uint32_t region = 1; region <= level_sets.size() && region <= cover.region; ++region)
     if (phases[region].particle > 0)
     {
       std::vector<unsigned int> parts;
       level_set(region).parts_near(BoundingBox<dim>({point, point}), parts);
+      // The wanted particle counts wherever it is, so that its level has no jump.
+      if (const std::uint32_t own = wanted.particle - phases[region].particle;
+          own < level_set(region).n_parts() && phase(region, own) == wanted &&
+          !std::binary_search(parts.begin(), parts.end(), own))
+        parts.insert(std::lower_bound(parts.begin(), parts.end(), own), own);
       for (const unsigned int part : parts)
-        cover(phase(region, part), value({region, part, 0}, point));
+        if (region < cover.region || part < cover.part)
+          lay(phase(region, part), level_set(region).part_value(part, point));
     }
     // No region can take from the phase what it does not have.
-    else if (phase(region) == wanted || level < largest_coordinate)
-      cover(phase(region), level_set(region).value(point));
+    else if (region < cover.region && (phase(region) == wanted || level < largest_coordinate))
+      lay(phase(region), level_set(region).value(point));
   return level;
 }
 
@@ -138,14 +151,12 @@ std::optional<Side> Regions<dim>::side_between(const Point<dim> &first,
     level_set(region).parts_near(BoundingBox<dim>(std::vector{first, second}), parts);
     for (auto part = parts.rbegin(); part != parts.rend(); ++part)
     {
-      // A part holds a point if all of its sides do.
-      std::array<std::optional<Side>, 2> excluding;
-      for (std::uint32_t side = 0; side < level_set(region).n_sides(); ++side)
-        for (unsigned int end = 0; end < 2; ++end)
-          if (value({region, *part, side}, end == 0 ? first : second) >= 0)
-            excluding[end] = Side{region, *part, side};
-      if (!excluding[0] || !excluding[1])
-        return excluding[0] ? excluding[0] : excluding[1];
+      const bool holds_first = level_set(region).part_value(*part, first) < 0;
+      const bool holds_second = level_set(region).part_value(*part, second) < 0;
+      if (holds_first && holds_second)
+        return std::nullopt;
+      if (holds_first || holds_second)
+        return Side{region, *part, level_set(region).side_at(*part, holds_first ? second : first)};
     }
   }
   return std::nullopt;

@@ -1,5 +1,6 @@
 #include <latincut/base/threads.h>
 #include <latincut/body/face_jumps.h>
+#include <latincut/body/node_copies.h>
 #include <latincut/interface/filter.h>
 
 #include <set>
@@ -90,7 +91,7 @@ void Filter<dim>::number_nodes()
     for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
     {
       const Node &node = space.node_set().nodes[space.nodes(part)[shape]];
-      cell_nodes.push_back(collector.add({node.key, sheet, node.position}));
+      cell_nodes.push_back(collector.add({background_key(node), sheet, node.position}));
     }
   };
   const auto &patches = interfaces.patches();

@@ -1,6 +1,7 @@
 #include <latincut/body/boundary_condition.h>
 #include <latincut/geometry/normals.h>
 #include <latincut/interface/interfaces.h>
+#include <latincut/interface/overlaps.h>
 
 namespace latincut
 {
@@ -19,7 +20,7 @@ Interfaces<dim>::Interfaces(const Bulk<dim> &bulk, const std::vector<Contact<dim
 }
 
 template <int dim>
-void Interfaces<dim>::sort_into_sheets(const std::vector<Contact<dim>> &contacts)
+void Interfaces<dim>::sort_into_sheets(const std::vector<Contact<dim>> &found)
 {
   const CutMesh<dim> &cut_mesh = bulk.space.cut_mesh;
   std::vector<std::vector<std::vector<bool>>> named(rules.size());
@@ -37,7 +38,17 @@ void Interfaces<dim>::sort_into_sheets(const std::vector<Contact<dim>> &contacts
     return rule;
   };
 
-  // Across thin voids, one stretch of contact passes to and fro between two level sets.
+  const std::optional<std::vector<Contact<dim>>> drawn = with_drawn_gaps<dim>(
+      cut_mesh, found,
+      [&](const Contact<dim> &contact, const Point<dim> &position) -> const InterfaceRule &
+      {
+        return rules[rule_at(cut_mesh.body_of(contact.parts[0]), cut_mesh.body_of(contact.parts[1]),
+                             position)];
+      });
+  const std::vector<Contact<dim>> &contacts = drawn ? *drawn : found;
+
+  // Across thin voids, one stretch of contact passes to and fro between two level sets. Only the
+  // faces of CAD parts are told apart then.
   const auto pieces_of = [&](const Contact<dim> &contact)
   {
     return std::array{cut_mesh.parts()[contact.parts[0]].piece,
@@ -63,9 +74,11 @@ void Interfaces<dim>::sort_into_sheets(const std::vector<Contact<dim>> &contacts
                             point.source_position())]
                 .push_back(point);
           const auto pieces = pieces_of(contact);
-          const Side side = std::binary_search(parted.begin(), parted.end(), pieces)
+          const bool is_face = contact.side.region != 0 &&
+                               cut_mesh.regions.level_set(contact.side.region).label(0) != nullptr;
+          const Side side = !is_face && std::binary_search(parted.begin(), parted.end(), pieces)
                                 ? Side{}
-                                : cut_mesh.surfaces()[contact.surface].side;
+                                : contact.side;
           for (const auto &[rule, points] : by_rule)
           {
             names.push_back({pieces[0], pieces[1], rule, side.region, side.part, side.side});

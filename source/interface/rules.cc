@@ -23,14 +23,21 @@ const LawKeys law_keys({{"Law", "frictionless", "frictionless, bonded, coulomb, 
                          "The law of the interface."},
                         {"Initial gap", "0", "field",
                          "Frictionless and Coulomb contact: a clearance, or an interference if "
-                         "negative, beside what the geometry has. It may depend on `t`."}});
+                         "negative, beside what the geometry has. It may depend on `t`."},
+                        {"Overlap", "covered", "covered, interference",
+                         "Frictionless and Coulomb contact, where two bodies overlap. `covered`: "
+                         "the later region takes the place. `interference`: the depth to which it "
+                         "enters the earlier body is their interference, as in a press fit."}});
 
 InterfaceRule read_rule(const Section &section)
 {
   const std::string name = section.choice("Law", Laws::names());
   InterfaceRule rule{section, Laws::entries().at(name)(section), Field(), Field(1)};
   if (rule.law->uses_gap())
+  {
     rule.gap = section.field("Initial gap", Variables::position_and_time);
+    rule.overlap_interferes = section.choice("Overlap", {"covered", "interference"}) != "covered";
+  }
   section.reject_unread("with Law = " + name);
   return rule;
 }

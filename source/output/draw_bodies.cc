@@ -57,6 +57,10 @@ private:
   void draw_cut(const Clipping<dim> &clipping, const unsigned int faces)
   {
     const Phase &phase = cut_mesh.parts()[part].phase;
+    const std::vector<std::uint32_t> parts =
+        parts_of_components(cut_mesh, cut_mesh.parts()[part].cell, clipping, phase);
+    const auto is_own = [&](const Phase &other, const std::uint32_t component)
+    { return other == phase && component < parts.size() && parts[component] == part; };
     start_part(clipping.vertices.size());
     const auto add = [&](const Drawing::CellType type, auto vertices)
     {
@@ -65,10 +69,10 @@ private:
       add_cell(type, vertices);
     };
     for (const auto &simplex : clipping.simplices)
-      if (!skin && simplex.phase == phase)
+      if (!skin && is_own(simplex.phase, simplex.component))
         add(dim == 2 ? Drawing::triangle : Drawing::tetrahedron, simplex.vertices);
     for (auto facet : clipping.facets)
-      if (skin && (facet.inner == phase || facet.outer == phase) &&
+      if (skin && (is_own(facet.inner, facet.components[0]) || is_own(facet.outer, facet.components[1])) &&
           (facet.face == no_index || (faces >> facet.face & 1) != 0))
       {
         if (facet.inner != phase)
@@ -210,6 +214,31 @@ private:
 } // namespace
 
 template <int dim>
+std::vector<std::uint32_t> parts_of_components(const CutMesh<dim> &cut_mesh,
+                                               const std::uint32_t cell,
+                                               const Clipping<dim> &clipping, const Phase &phase)
+{
+  // The middle of a component's largest simplex tells.
+  std::vector<std::pair<double, Point<dim>>> largest;
+  for (const auto &simplex : clipping.simplices)
+    if (simplex.phase == phase)
+    {
+      largest.resize(std::max<std::size_t>(largest.size(), simplex.component + 1));
+      Point<dim> middle;
+      for (const std::uint32_t vertex : simplex.vertices)
+        middle += clipping.vertices[vertex].unit / (dim + 1);
+      if (const double volume = clipping.volume_of(simplex);
+          volume >= largest[simplex.component].first)
+        largest[simplex.component] = {volume, middle};
+    }
+  std::vector<std::uint32_t> parts;
+  parts.reserve(largest.size());
+  for (const auto &entry : largest)
+    parts.push_back(cut_mesh.part_at(cell, phase, entry.second));
+  return parts;
+}
+
+template <int dim>
 Drawing draw_bodies(const Bulk<dim> &bulk, const Extent extent, const Vector *displacement,
                     const std::vector<double> *error_squares)
 {
@@ -219,6 +248,10 @@ Drawing draw_bodies(const Bulk<dim> &bulk, const Extent extent, const Vector *di
   return drawing;
 }
 
+template std::vector<std::uint32_t> parts_of_components(const CutMesh<2> &, std::uint32_t,
+                                                        const Clipping<2> &, const Phase &);
+template std::vector<std::uint32_t> parts_of_components(const CutMesh<3> &, std::uint32_t,
+                                                        const Clipping<3> &, const Phase &);
 template Drawing draw_bodies(const Bulk<2> &, Extent, const Vector *, const std::vector<double> *);
 template Drawing draw_bodies(const Bulk<3> &, Extent, const Vector *, const std::vector<double> *);
 } // namespace latincut

@@ -1,4 +1,4 @@
-#include <latincut/geometry/clipping.h>
+#include <latincut/geometry/bounding_facets.h>
 #include <latincut/output/draw.h>
 
 namespace latincut
@@ -7,15 +7,11 @@ namespace
 {
 /// Whether a facet of a surface's cell belongs to that surface.
 template <int dim>
-bool lies_on(const Clipping<dim> &clipping, const typename Clipping<dim>::Facet &facet,
+bool lies_on(const typename Clipping<dim>::Facet &facet,
              const typename CutMesh<dim>::Surface &surface)
 {
-  if (facet.zeros == 0 || facet.inner != surface.inner ||
-      clipping.side_of(facet).tied() != surface.side.tied())
-    return false;
-  if (surface.outer_cell == no_index)
-    return facet.face == no_index && facet.outer == surface.outer;
-  return facet.face != no_index && face_normal<dim>(facet.face) * surface.points[0].normal > 0.9;
+  return facet.inner == surface.inner && facet.outer == surface.outer &&
+         facet.outer_cell == surface.outer_cell && facet.side.tied() == surface.side.tied();
 }
 
 template <int dim>
@@ -33,6 +29,11 @@ draw_facets(Drawing &drawing, const Interfaces<dim> &interfaces, const Vector *d
   const Space<dim> &space = interfaces.bulk.space;
   const CutMesh<dim> &cut_mesh = space.cut_mesh;
   const auto &patches = interfaces.patches();
+  const ClipCell<dim> clip = [&](const std::uint32_t cell)
+  {
+    return Clipping<dim>(cut_mesh.regions, cut_mesh.mesh.cells()[cell].box, cut_mesh.content(cell),
+                         drawing_divisions<dim>(space.basis.degree), false);
+  };
   std::vector<std::pair<std::size_t, std::size_t>> sources;
   for (std::size_t next = 0; next < patches.size();)
   {
@@ -44,12 +45,14 @@ draw_facets(Drawing &drawing, const Interfaces<dim> &interfaces, const Vector *d
         of_point[interfaces.points()[point].source] = {next, point};
 
     const Part &host = cut_mesh.parts()[surface.inner_part];
-    const Clipping<dim> clipping(cut_mesh.regions, host.box, cut_mesh.content(host.cell),
-                                 drawing_divisions<dim>(space.basis.degree), false);
+    Clipping<dim> clipping = clip(host.cell);
+    const auto facets = bounding_facets(clipping, cut_mesh.mesh, host.cell, clip);
+    const std::vector<std::uint32_t> parts =
+        parts_of_components(cut_mesh, host.cell, clipping, host.phase);
     std::vector<std::uint32_t> drawn(clipping.vertices.size(), no_index);
-    for (auto facet : clipping.facets)
+    for (auto facet : facets)
     {
-      if (!lies_on(clipping, facet, surface))
+      if (!lies_on<dim>(facet, surface) || parts[facet.components[0]] != surface.inner_part)
         continue;
       Point<dim> centre;
       for (const std::uint32_t vertex : facet.vertices)

@@ -81,15 +81,18 @@ ErrorNorms errors_against_reference(const Space<dim> &space, const Vector &displ
   {
     CellBox box;
     Phase phase;
+    Point<dim> middle;
     typename Space<dim>::Polynomial polynomial;
   };
   const Lattice<dim> &lattice = space.lattice;
+  const auto middle_of = [&](const Part &part)
+  { return lattice.point(part.box, part.middle_as<dim>()); };
   std::vector<typename Directory<Record>::Entry> entries;
   for (std::size_t index = 0; index < space.cut_mesh.n_owned_parts(); ++index)
   {
     const Part &part = space.cut_mesh.parts()[index];
     entries.push_back(
-        {lattice.key(part.box), {part.box, part.phase, space.polynomial(index, displacement)}});
+        {lattice.key(part.box), {part.box, part.phase, middle_of(part), space.polynomial(index, displacement)}});
   }
 
   const std::vector<Part> &parts = reference.space.cut_mesh.parts();
@@ -112,7 +115,7 @@ ErrorNorms errors_against_reference(const Space<dim> &space, const Vector &displ
   const auto centre = [&](const std::size_t part) { return lattice.centre(parts[part].box); };
   const auto distance = [&](const std::size_t part, const Record &record)
   {
-    return record.phase == parts[part].phase ? centre(part).distance(lattice.centre(record.box))
+    return record.phase == parts[part].phase ? middle_of(parts[part]).distance(record.middle)
                                              : INFINITY;
   };
   find_nearby(Directory<Record>(entries), lattice, space.cut_mesh.mesh.smallest_size(),
@@ -122,7 +125,7 @@ ErrorNorms errors_against_reference(const Space<dim> &space, const Vector &displ
   for (std::size_t part = 0; part < compared.size(); ++part)
     if (!compared[part])
     {
-      Record nothing{parts[part].box, parts[part].phase,
+      Record nothing{parts[part].box, parts[part].phase, {},
                      reference.space.polynomial(part, reference_displacement)};
       nothing.polynomial.nodal = {};
       compare(part, nothing);

@@ -56,7 +56,8 @@ Probes<dim>::Probes(const Section &sections, const Bulk<dim> &bulk) : bulk(bulk)
         for (unsigned int axis = 0; axis < dim; ++axis)
           holds =
               holds && std::abs(unit[axis] - 0.5) <= 0.5 + distance / lattice.width(part.box, axis);
-        if (holds && std::count(phases.begin(), phases.end(), part.phase) > 0)
+        if (holds && std::count(phases.begin(), phases.end(), part.phase) > 0 &&
+            cut_mesh.part_at(part.cell, part.phase, unit) == index)
         {
           parts.push_back(index);
           bodies.push_back(cut_mesh.body_of(index));

@@ -22,6 +22,8 @@ struct Jet
 /// space is the restriction of that one to the piece's cells, with unknowns of its own, so that it
 /// costs in step with the piece's size however many pieces there are.
 ///
+/// Where a slit parts the cells around a node, each side has a copy of that node.
+///
 /// A cell with hanging nodes has as many unconstrained nodes as any other, some of them on its
 /// larger neighbours. Its shape functions are those of these nodes, so no user of this class meets
 /// a constraint.

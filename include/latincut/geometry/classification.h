@@ -13,9 +13,25 @@ struct CellContent
   std::vector<Side> sides;
   /// What is where no part that has such a side lies.
   Phase base;
+  /// The part that gives `base`; region 0 for the background.
+  Side base_part = {};
+  /// Bit s: side s may be a wall or a slit that passes between the nodes.
+  std::uint64_t layers = 0;
+  /// A region that has something between the nodes here which the cutting loses, or else 0.
+  std::uint32_t hiding_region = 0;
+  /// Whether curved level sets meet polyhedra somewhere in the mesh. Those cut straight simplices
+  /// only, and a surface must be treated alike in all its cells.
+  bool needs_straight_simplices = false;
+
+  bool is_layer(const unsigned int side) const { return (layers >> side & 1) != 0; }
+  bool has_polyhedra() const
+  {
+    return std::any_of(sides.begin(), sides.end(), std::mem_fn(&Side::is_polyhedron));
+  }
 };
 
-/// Collective. The content of each of mesh.cells(), from level sets interpolated with `degree`.
+/// Collective. The content of each of mesh.cells(), from level sets interpolated with `degree`,
+/// and from the facets of polyhedra.
 template <int dim>
 std::vector<CellContent> classify(const Mesh<dim> &mesh, const Regions<dim> &regions,
                                   unsigned int degree);

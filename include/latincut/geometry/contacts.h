@@ -7,7 +7,7 @@ namespace latincut
 template <int dim>
 struct ContactPoint : SurfacePoint<dim>
 {
-  /// The width of the void between the bodies.
+  /// The width of the void between the bodies; negative for an interference.
   double gap;
   /// The first body's surface is at `position` and the second's at position + distance * normal.
   double distance;
@@ -32,6 +32,8 @@ struct Contact
   /// The place in CutMesh::surfaces().
   std::uint32_t surface;
   std::vector<ContactPoint<dim>> points;
+  /// That of the surface; across a void, the later one of the two surfaces' sides.
+  Side side = {};
 };
 
 /// Collective. Adds to `cut_mesh` copies of the distant parts that the contacts name.

@@ -26,6 +26,8 @@ struct CutCell
     Rule<dim> rule;
     /// Bit f: the phase takes up some of face f.
     unsigned int faces = 0;
+    /// Counts the volumes of one phase, which do not hang together within the cell.
+    std::uint32_t component = 0;
   };
 
   struct Surface
@@ -38,6 +40,8 @@ struct CutCell
     /// The side whose surface this is; region 0 for a face of the box.
     Side side;
     std::vector<SurfacePoint<dim>> points;
+    /// Those of `inner` and `outer`.
+    std::array<std::uint32_t, 2> components = {};
   };
 
   /// Bodies only.
@@ -63,6 +67,21 @@ struct CutSettings
   double contact_distance = 0;
   /// Whether interfaces take their normals from the level sets, not from the discrete surface.
   bool true_normals = true;
+
+  /// A key "Where", along whose border surfaces are cut.
+  struct Condition
+  {
+    Field where;
+    /// What lies beyond the surfaces on which it acts; none for interfaces.
+    std::vector<Phase> boundaries;
+
+    bool acts_towards(const Phase &outer) const
+    {
+      return boundaries.empty() ? outer.kind != Phase::box_face
+                                : std::count(boundaries.begin(), boundaries.end(), outer) > 0;
+    }
+  };
+  std::vector<Condition> conditions = {};
 };
 
 /// Integrates an own cell that one side cuts, with deal.II's quadrature generators. Gives nothing
@@ -77,6 +96,19 @@ std::optional<CutCell<dim>> cut_with_generators(const Mesh<dim> &mesh, const Reg
 template <int dim>
 CutCell<dim> cut_by_clipping(const Mesh<dim> &mesh, const Regions<dim> &regions, std::size_t cell,
                              const std::vector<CellContent> &contents, const CutSettings &settings);
+
+template <int dim>
+class Clipping;
+
+/// The simplices on which cut_by_clipping() integrates.
+template <int dim>
+Clipping<dim> clip_for_quadrature(const Regions<dim> &regions, const CellBox &cell,
+                                  const CellContent &content, unsigned int degree);
+
+/// Those conditions whose border may pass through the cell.
+template <int dim>
+std::vector<const CutSettings::Condition *>
+conditions_in(const Lattice<dim> &lattice, const CellBox &cell, const CutSettings &settings);
 
 /// The point of a surface from a normal in the unit cell whose length is the area there.
 template <int dim>

@@ -4,11 +4,12 @@
 #include <latincut/base/log.h>
 #include <latincut/geometry/cut_cell.h>
 
+#include <set>
 #include <string>
 
 namespace latincut
 {
-/// What one body has of one cell.
+/// What one body has of one cell, and hangs together there.
 struct Part
 {
   CellBox box;
@@ -23,7 +24,18 @@ struct Part
   double volume;
   /// Whether other ranks may hold a copy.
   bool shared;
+  /// Whether its body has several parts in the cell, as on both sides of a slit. These are counted
+  /// by `component`.
+  bool is_divided = false;
+  std::uint16_t component = 0;
+  /// Of a divided part, the centroid in the unit cell.
+  std::array<float, 3> middle = {0.5, 0.5, 0.5};
 
+  template <int dim>
+  Point<dim> middle_as() const
+  {
+    return Point<dim>(resized<dim, 3>(Point<3>(middle[0], middle[1], middle[2])));
+  }
   bool is_cut() const { return rule != no_index; }
 };
 
@@ -80,7 +92,9 @@ public:
   /// The parts of cell c are those from first_part(c) to before first_part(c + 1).
   std::uint32_t first_part(const std::size_t cell) const { return cell_start[cell]; }
   /// The part of a cell that has the phase, or no_index.
-  std::uint32_t find_part(std::uint32_t cell, const Phase &phase) const;
+  std::uint32_t find_part(std::uint32_t cell, const Phase &phase, std::uint32_t component = 0) const;
+  /// The same for the part that holds a point of the unit cell, or is nearest to it.
+  std::uint32_t part_at(std::uint32_t cell, const Phase &phase, const Point<dim> &unit) const;
 
   const std::vector<Surface> &surfaces() const { return all_surfaces; }
   const std::vector<Piece> &pieces() const { return all_pieces; }
@@ -97,11 +111,19 @@ public:
   {
     const Part &own = all_parts[part];
     for (std::uint32_t face = 0; face < 2 * dim; ++face)
-      if ((own.faces >> face & 1) != 0 && mesh.leads(own.cell, face))
-        if (const std::uint32_t other =
-                find_part(mesh.cells()[own.cell].neighbours[face], own.phase);
-            other != no_index && (all_parts[other].faces >> (face ^ 1) & 1) != 0)
-          visit(Joint{part, other, face});
+    {
+      if ((own.faces >> face & 1) == 0 || !mesh.leads(own.cell, face))
+        continue;
+      const std::uint32_t other = find_part(mesh.cells()[own.cell].neighbours[face], own.phase);
+      if (other == no_index)
+        continue;
+      if (own.is_divided || all_parts[other].is_divided)
+        for (auto joint = divided_joints.lower_bound({part, face, 0});
+             joint != divided_joints.lower_bound({part, face + 1, 0}); ++joint)
+          visit(Joint{part, (*joint)[2], face});
+      else if ((all_parts[other].faces >> (face ^ 1) & 1) != 0)
+        visit(Joint{part, other, face});
+    }
   }
 
   /// A rule on an own part for products of two shape functions or their derivatives. In a cut
@@ -130,7 +152,10 @@ private:
   bool uses_generators(const CellContent &content) const;
   CompactCut compact(CutCell<dim> cut) const;
   void collect(std::vector<CompactCut> cuts);
+  void add_cut_parts(const Part &whole, CompactCut &cut);
   void copy_neighbouring_parts();
+  bool is_cut_by_condition(std::size_t cell) const;
+  void join_divided_parts();
 
   std::vector<CellContent> contents;
   /// For each region and part of its level set: 1 if it is clipped.
@@ -141,5 +166,7 @@ private:
   std::vector<Surface> all_surfaces;
   std::vector<Piece> all_pieces;
   std::vector<Body> all_bodies;
+  /// The joints of which a part is divided: the part, the face and the other part.
+  std::set<std::array<std::uint32_t, 3>> divided_joints;
 };
 } // namespace latincut

@@ -37,6 +37,11 @@ template <int dim>
 Tensor<1, dim> level_set_normal(const Regions<dim> &regions, const Side &side, const CellBox &cell,
                                 const Point<dim> &point, const Tensor<1, dim> &hint);
 
+/// How far a point near the surface of `side` lies before it along `normal`, to first order.
+template <int dim>
+double distance_to_side(const Regions<dim> &regions, const Side &side, const CellBox &cell,
+                        const Point<dim> &point, const Tensor<1, dim> &normal);
+
 /// The curvature there, as LocalShape has it, at the scale of the cell.
 template <int dim>
 double level_set_curvature(const Regions<dim> &regions, const Side &side, const CellBox &cell,

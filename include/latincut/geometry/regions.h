@@ -4,6 +4,7 @@
 #include <latincut/geometry/level_set.h>
 #include <latincut/input/section.h>
 
+#include <map>
 #include <memory>
 #include <string>
 #include <tuple>
@@ -42,8 +43,13 @@ struct Side
   std::uint32_t part;
   std::uint32_t side;
 
+  /// In place of `side`: the part cuts by the facets of its polyhedron.
+  static constexpr std::uint32_t all_facets = no_index;
+
+  bool is_polyhedron() const { return side == all_facets; }
   bool same_part(const Side &other) const { return region == other.region && part == other.part; }
   auto tied() const { return std::tie(region, part, side); }
+  bool operator<(const Side &other) const { return tied() < other.tied(); }
 };
 
 /// The regions that level sets cut out of the box, and the bodies that claim them.
@@ -78,6 +84,27 @@ public:
   /// surface.
   double level_of(const Phase &wanted, const Point<dim> &point) const;
 
+  /// The same if `cover` and all that comes after it were not there.
+  double level_beneath(const Side &cover, const Phase &wanted, const Point<dim> &point) const;
+
+  /// The facets by which a part cuts the cells. Those of CAD parts have their seams closed.
+  std::optional<PlacedPolyhedron<dim>> polyhedron(unsigned int region, unsigned int part) const;
+  /// The largest rounding error of any facet's corner.
+  double facet_rounding() const { return largest_rounding; }
+
+  /// What is known of the parts that make up a body's phase.
+  struct Drawing
+  {
+    /// The length beside which a gap is small.
+    double size;
+    bool is_cad = false;
+    /// Of CAD parts: what their digits and their facets leave open of their smooth faces.
+    double uncertainty = 0;
+  };
+  Drawing drawing(const Phase &phase) const;
+  /// Bodies that are nearer to each other than this touch.
+  double touching_tolerance(const Phase &first, const Phase &second) const;
+
   /// The side that passes between two close points of different regions or particles.
   std::optional<Side> side_between(const Point<dim> &first, const Point<dim> &second) const;
 
@@ -105,5 +132,17 @@ private:
   /// For each region; in one of split particles, that of the first particle.
   std::vector<Phase> phases;
   double largest_coordinate = 0;
+
+  /// Collects the polyhedra of the CAD parts, and closes the seams between them.
+  void prepare_parts(const Section &interfaces);
+  Drawing drawing(unsigned int region, unsigned int part) const;
+  double touching_tolerance(const Drawing &first, const Drawing &second) const;
+
+  /// By region and part; only those that differ from the level set's.
+  std::map<std::pair<unsigned int, unsigned int>, std::shared_ptr<const Polyhedron<dim>>> seamed;
+  /// For each claim, of its regions that are not split into particles.
+  std::vector<Drawing> claim_drawings;
+  std::optional<double> given_tolerance;
+  double largest_rounding = 0;
 };
 } // namespace latincut

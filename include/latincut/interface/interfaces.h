@@ -75,7 +75,7 @@ public:
   const std::vector<InterfaceRule> &rules;
 
 private:
-  void sort_into_sheets(const std::vector<Contact<dim>> &contacts);
+  void sort_into_sheets(const std::vector<Contact<dim>> &found);
   void measure_sheets();
   void choose_search_directions(std::optional<double> search_direction, Log &log);
   void stiffen_tight_spots(const BoundaryTerms<dim> *boundary, bool raise_k);

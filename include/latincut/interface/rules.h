@@ -14,6 +14,8 @@ struct InterfaceRule
   Field gap;
   /// Not zero where the rule applies.
   Field where;
+  /// Whether the depth to which a later body enters an earlier one is their interference.
+  bool overlap_interferes = false;
 };
 
 /// The rule for everywhere, then the subsections in their order; the last that applies holds.

@@ -2,6 +2,7 @@
 #include <latincut/geometry/sources/extent.h>
 #include <latincut/geometry/sources/file_content.h>
 #include <latincut/geometry/sources/particle_table.h>
+#include <latincut/geometry/sources/round_shapes.h>
 
 namespace latincut
 {
@@ -30,6 +31,12 @@ public:
                     const Point<dim> &point) const final
   {
     return point.distance(centre_of(particles[part])) - particles[part].radius;
+  }
+
+  std::optional<PlacedPolyhedron<dim>> polyhedron(const unsigned int part,
+                                                  const BoundingBox<dim> & /*box*/) const override
+  {
+    return ball_polyhedron(centre_of(particles[part]), particles[part].radius);
   }
 
   void parts_near(const BoundingBox<dim> &box, std::vector<unsigned int> &parts) const override

@@ -111,6 +111,18 @@ public:
     return scale * source->side_value(part, side, placement.to_source(point));
   }
 
+  std::optional<PlacedPolyhedron<dim>> polyhedron(const unsigned int part,
+                                                  const BoundingBox<dim> &box) const override
+  {
+    std::optional<PlacedPolyhedron<dim>> placed = source->polyhedron(part, placement.to_source(box));
+    if (placed)
+    {
+      placed->matrix = placement.linear_part() * placed->matrix;
+      placed->shift = placement.to_model(Point<dim>(placed->shift));
+    }
+    return placed;
+  }
+
   void parts_near(const BoundingBox<dim> &box, std::vector<unsigned int> &parts) const override
   {
     source->parts_near(placement.to_source(box), parts);

@@ -1,3 +1,4 @@
+#include <latincut/geometry/sources/round_shapes.h>
 #include <latincut/geometry/sources/source.h>
 #include <latincut/input/schema.h>
 
@@ -30,9 +31,11 @@ class ConvexShape : public LevelSet<dim>
 {
 public:
   using Side = std::function<double(const Point<dim> &)>;
+  /// A round shape's polyhedron within a box.
+  using Facets = std::function<PlacedPolyhedron<dim>(const BoundingBox<dim> &)>;
 
-  ConvexShape(std::vector<Side> sides, std::optional<BoundingBox<dim>> box)
-      : sides(std::move(sides)), box(std::move(box))
+  ConvexShape(std::vector<Side> sides, std::optional<BoundingBox<dim>> box, Facets facets)
+      : sides(std::move(sides)), box(std::move(box)), facets(std::move(facets))
   {
   }
 
@@ -50,12 +53,19 @@ public:
     return sides[side](point);
   }
 
+  std::optional<PlacedPolyhedron<dim>> polyhedron(const unsigned int /*part*/,
+                                                  const BoundingBox<dim> &within) const override
+  {
+    return facets ? std::optional(facets(within)) : std::nullopt;
+  }
+
   unsigned int n_sides() const override { return static_cast<unsigned int>(sides.size()); }
   std::optional<BoundingBox<dim>> bounds() const override { return box; }
 
 private:
   std::vector<Side> sides;
   std::optional<BoundingBox<dim>> box;
+  Facets facets;
 };
 
 template <int dim>
@@ -63,9 +73,10 @@ using ShapeSides = std::vector<typename ConvexShape<dim>::Side>;
 
 template <int dim>
 LevelSetPointer<dim> placed_shape(const SourceInput<dim> &input, const ShapeSides<dim> &sides,
-                                  const std::optional<BoundingBox<dim>> &bounds)
+                                  const std::optional<BoundingBox<dim>> &bounds,
+                                  const typename ConvexShape<dim>::Facets &facets = nullptr)
 {
-  return input.placement.apply(std::make_shared<ConvexShape<dim>>(sides, bounds));
+  return input.placement.apply(std::make_shared<ConvexShape<dim>>(sides, bounds, facets));
 }
 
 template <int dim>
@@ -103,7 +114,8 @@ LevelSetPointer<dim> read_ball(const SourceInput<dim> &input)
   BoundingBox<dim> bounds(std::make_pair(centre, centre));
   bounds.extend(radius);
   return placed_shape<dim>(
-      input, {[=](const Point<dim> &point) { return point.distance(centre) - radius; }}, bounds);
+      input, {[=](const Point<dim> &point) { return point.distance(centre) - radius; }}, bounds,
+      [=](const BoundingBox<dim> & /*box*/) { return ball_polyhedron(centre, radius); });
 }
 
 template <int dim>
@@ -152,7 +164,14 @@ LevelSetPointer<3> read_cylinder(const SourceInput<3> &input)
   const auto mantle = [=](const Point<3> &point)
   { return cross_product_3d(point - centre, direction).norm() - radius; };
   if (!section.has("Length"))
-    return placed_shape<3>(input, {mantle}, std::nullopt);
+    return placed_shape<3>(
+        input, {mantle}, std::nullopt,
+        [=](const BoundingBox<3> &box)
+        {
+          const auto &[lower, upper] = box.get_boundary_points();
+          return cylinder_polyhedron(centre + ((box.center() - centre) * direction) * direction,
+                                     lower.distance(upper) * direction, radius);
+        });
 
   const Tensor<1, 3> half = direction * section.positive_number("Length") / 2;
   Tensor<1, 3> reach;
@@ -162,7 +181,8 @@ LevelSetPointer<3> read_cylinder(const SourceInput<3> &input)
   return placed_shape<3>(
       input,
       {mantle, plane_side<3>(centre - half, -direction), plane_side<3>(centre + half, direction)},
-      BoundingBox<3>(std::make_pair(centre - reach, centre + reach)));
+      BoundingBox<3>(std::make_pair(centre - reach, centre + reach)),
+      [=](const BoundingBox<3> & /*box*/) { return cylinder_polyhedron(centre, half, radius); });
 }
 
 template <int dim>
