@@ -3,6 +3,7 @@
 #include <latincut/geometry/resolution.h>
 #include <latincut/output/draw.h>
 #include <latincut/output/files.h>
+#include <latincut/output/part_list.h>
 
 namespace latincut
 {
@@ -16,6 +17,7 @@ void check_problem(const ParameterFile &file, const std::filesystem::path &folde
   warn_of_thin_features(discretization.cut_mesh, log);
   Json report = {{"format", 1}};
   report.update(measure_geometry(discretization.interfaces));
+  report["parts"] = list_parts(discretization.interfaces);
   const double bytes = discretization.estimated_bytes();
   report["estimated_memory_mb"] = std::round(bytes / (1 << 20));
 
@@ -50,7 +52,7 @@ void check_problem(const ParameterFile &file, const std::filesystem::path &folde
                                              "contacts", 0)}}));
   write_file_on_root(folder / "check.json", json_text(report));
   log.say(size_text(discretization));
-  log.say(results_text(report));
+  log.say(parts_text(report["parts"]) + results_text(report));
   log.say(text("The input is valid. The solve needs about ", std::lround(bytes / (1 << 20)),
                " MB of memory."));
   log.say("Open " + (folder / "geometry.pvd").string() + " in ParaView to see the bodies.");
