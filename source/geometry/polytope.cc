@@ -3,6 +3,8 @@
 #include <latincut/geometry/normals.h>
 #include <latincut/geometry/polytope.h>
 
+#include <boost/container/small_vector.hpp>
+
 namespace latincut
 {
 namespace
@@ -22,6 +24,14 @@ std::array<Polygon<dim>, 2> split_with_section(const Polygon<dim> &polygon, cons
     heights.push_back(std::abs(height) <= height_rounding ? 0 : height);
   }
   std::array<Polygon<dim>, 2> parts;
+  const auto [least, greatest] = std::minmax_element(heights.begin(), heights.end());
+  if (polygon.empty() || *least > 0 || *greatest < 0)
+  {
+    parts[polygon.empty() || *greatest < 0 ? 0 : 1] = polygon;
+    return parts;
+  }
+  for (Polygon<dim> &part : parts)
+    part.reserve(polygon.size() + 1);
   const auto add_to_both = [&](const Point<dim> &point)
   {
     parts[0].push_back(point);
@@ -43,8 +53,7 @@ std::array<Polygon<dim>, 2> split_with_section(const Polygon<dim> &polygon, cons
     add_to_both(polygon[low] +
                 heights[low] / (heights[low] - heights[high]) * (polygon[high] - polygon[low]));
   }
-  const auto [least, greatest] = std::minmax_element(heights.begin(), heights.end());
-  if (polygon.empty() || *greatest <= 0)
+  if (*greatest <= 0)
     parts[1].clear();
   else if (*least >= 0)
     parts[0].clear();

@@ -2,13 +2,13 @@
 
 #include <latincut/geometry/polyhedron.h>
 
-#include <boost/container/small_vector.hpp>
+#include <vector>
 
 namespace latincut
 {
 /// Flat and convex, and oriented like a SurfaceFacet. In 2D it is a segment.
 template <int dim>
-using Polygon = boost::container::small_vector<Point<dim>, 6>;
+using Polygon = std::vector<Point<dim>>;
 
 /// The normal times the area.
 template <int dim>
