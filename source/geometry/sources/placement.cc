@@ -81,6 +81,17 @@ Tensor<2, dim> read_rotation(const Section &section)
 }
 
 template <int dim>
+Tensor<2, dim> scaling_matrix(const Section &section, const Point<dim> &factors)
+{
+  Tensor<2, dim> scaling;
+  for (unsigned int axis = 0; axis < dim; ++axis)
+    scaling[axis][axis] = factors[axis];
+  if (!std::isnormal(determinant(scaling)))
+    section.fail("Scale", "a factor is zero or out of range; 1 leaves the size as it is.");
+  return scaling;
+}
+
+template <int dim>
 BoundingBox<dim> box_around_image(const Tensor<2, dim> &matrix, const Point<dim> &centre,
                                   const BoundingBox<dim> &box)
 {
@@ -167,12 +178,7 @@ Placement<dim>::Placement(const Tensor<2, dim> &matrix, const Tensor<1, dim> &sh
 template <int dim>
 Placement<dim> Placement<dim>::read(const Section &section)
 {
-  const Point<dim> factors = read_factors<dim>(section, "Scale");
-  Tensor<2, dim> scaling;
-  for (unsigned int axis = 0; axis < dim; ++axis)
-    scaling[axis][axis] = factors[axis];
-  if (!std::isnormal(determinant(scaling)))
-    section.fail("Scale", "a factor is zero or out of range; 1 leaves the size as it is.");
+  const Tensor<2, dim> scaling = scaling_matrix(section, read_factors<dim>(section, "Scale"));
   return {read_rotation<dim>(section) * scaling,
           section.has("Translate") ? read_point<dim>(section, "Translate") : Point<dim>()};
 }
@@ -208,6 +214,29 @@ LevelSetPointer<dim> Placement<dim>::apply(const LevelSetPointer<dim> &level_set
   if (*this == Placement(identity_matrix<dim>(), {}))
     return level_set;
   return std::make_shared<PlacedLevelSet<dim>>(level_set, *this);
+}
+
+Placement<3> read_placement_in_space(const Section &section)
+{
+  const std::vector<double> scale = section.numbers("Scale");
+  const Point<3> factors =
+      scale.size() == 2 ? Point<3>(scale[0], scale[1], 1) : read_factors<3>(section, "Scale");
+
+  const bool turns_in_plane = section.has("Rotate") && section.numbers("Rotate").size() == 1;
+  const Tensor<2, 3> rotation =
+      turns_in_plane ? rotation_about(Point<3>::unit_vector(2), section.number("Rotate"))
+                     : read_rotation<3>(section);
+
+  Tensor<1, 3> shift;
+  if (section.has("Translate"))
+  {
+    const std::vector<double> values = section.numbers("Translate");
+    if (values.size() != 2 && values.size() != 3)
+      section.fail("Translate", "give two numbers, or three to move the solid across z = 0.");
+    for (unsigned int axis = 0; axis < values.size(); ++axis)
+      shift[axis] = values[axis];
+  }
+  return {rotation * scaling_matrix(section, factors), shift};
 }
 
 template class Placement<2>;

@@ -1,3 +1,4 @@
+#include <latincut/geometry/sources/cad_source.h>
 #include <latincut/geometry/sources/extent.h>
 #include <latincut/geometry/sources/read_level_sets.h>
 #include <latincut/geometry/sources/source.h>
@@ -33,7 +34,7 @@ read_level_sets(const Section &level_sets, const BoundingBox<dim> &box,
   for (auto section = sections.begin(); section != sections.end(); ++section)
   {
     const std::string key = selecting_key(*section);
-    const SourceInput<dim> input{*section, Placement<dim>::read(*section),
+    const SourceInput<dim> input{*section, source_placement<dim>(*section),
                                  box,      {section + 1, sections.end()},
                                  warnings, loaded_files};
     result.push_back(Registry<Source>::entries().at(key).read(input));

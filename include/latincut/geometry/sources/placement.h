@@ -50,6 +50,10 @@ private:
   Tensor<1, dim> shift;
 };
 
+/// The placement in space of a 2D problem's solid. Each key may have its 3D form, or its 2D form,
+/// which acts within the plane.
+Placement<3> read_placement_in_space(const Section &section);
+
 /// The value of a key that holds one number an axis.
 template <int dim>
 Point<dim> read_point(const Section &section, const std::string &key);
