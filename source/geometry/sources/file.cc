@@ -12,7 +12,8 @@ namespace
 const Declaration
     file_keys("Level sets/*",
               {{"File", "", "file name",
-                "A closed surface (STL, OBJ), an image or volume (PNG, TIFF, PGM, MetaImage, NRRD, "
+                "Solids (STEP), a closed surface (STL, OBJ), a drawing (DXF), an image or volume "
+                "(PNG, TIFF, PGM, MetaImage, NRRD, "
                 "VTI), or a table of particles (CSV, TSV, TXT). The extension tells which."}});
 
 void check_readable(const std::filesystem::path &file)

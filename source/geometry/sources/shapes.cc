@@ -10,9 +10,9 @@ namespace
 {
 const Declaration shape_keys(
     "Level sets/*",
-    {{"Shape", "", "ball, box, cylinder, half-space",
+    {{"Shape", "", "ball, box, cylinder, half-space, polygon",
       "A built-in shape, whose edges stay sharp. Sphere, disc, disk and circle also mean ball, and "
-      "rectangle means box."},
+      "rectangle means box. In 3D a polygon is a prism along z."},
      {"Center", "", "one number an axis",
       "The middle of a ball, a cylinder, or a box that has a Size. The origin if not set."},
      {"Radius", "", "number", "Of a ball or a cylinder."},
@@ -20,7 +20,9 @@ const Declaration shape_keys(
      {"Upper corner", "", "one number an axis", "Of a box."},
      {"Size", "", "number, or one an axis", "The side lengths of a box, instead of its corners."},
      {"Axis", "z", "x, y, z, or a vector", "The direction of a cylinder."},
-     {"Length", "", "number", "Of a cylinder, half to each side of Center. Endless if not set."},
+     {"Length", "", "number",
+      "Of a cylinder, half to each side of Center. In 3D also of a polygon or a DXF drawing, half "
+      "to each side of z = 0. Endless if not set."},
      {"Point", "", "one number an axis", "A point on a half-space's plane. The origin if not set."},
      {"Normal", "", "x, y, z, or a vector", "The direction out of a half-space."}});
 
