@@ -4,6 +4,8 @@ import struct
 
 import numpy as np
 
+from random_problems import parameter_text
+
 STEEL = {"Young modulus": 210e3, "Poisson ratio": 0.3}
 
 
@@ -12,14 +14,7 @@ def listed(numbers):
 
 
 def write_problem(folder, content, name="problem.prm"):
-    def lines(section):
-        for key, value in section.items():
-            if isinstance(value, dict):
-                yield from [f"subsection {key}", *lines(value), "end"]
-            else:
-                yield f"set {key} = {value}"
-
-    (folder / name).write_text("\n".join(lines(content)) + "\n")
+    (folder / name).write_text(parameter_text(content) + "\n")
     return folder / name
 
 
