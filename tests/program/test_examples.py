@@ -65,7 +65,9 @@ def test_file_passes_the_check(file, tmp_path):
 def test_data_files_are_those_of_the_generator(tmp_path):
     subprocess.run([ROOT / "scripts" / "make-example-data", tmp_path], check=True)
     made = sorted(file.name for file in tmp_path.iterdir())
-    assert made == sorted(file.name for file in (EXAMPLES / "data").iterdir())
+    # scripts/make-step-files writes the STEP files, and needs Gmsh for it.
+    assert made == sorted(file.name for file in (EXAMPLES / "data").iterdir()
+                          if file.suffix != ".step")
     # The bytes of the others depend on zlib and on the last digit of a sine.
     assert (tmp_path / "particles.csv").read_text() == (EXAMPLES / "data/particles.csv").read_text()
 

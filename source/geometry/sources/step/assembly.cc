@@ -19,6 +19,7 @@
 #include <TDocStd_Document.hxx>
 #include <TopExp_Explorer.hxx>
 #include <TopoDS.hxx>
+#include <TopoDS_Compound.hxx>
 #include <TransferBRep.hxx>
 #include <Transfer_TransientProcess.hxx>
 #include <XCAFDoc_DocumentTool.hxx>
@@ -153,7 +154,10 @@ DeclaredSolids declared_solids(const STEPControl_Reader &reader)
 class AssemblyWalk
 {
 public:
-  explicit AssemblyWalk(DeclaredSolids declared) : declared(std::move(declared)) {}
+  explicit AssemblyWalk(DeclaredSolids declared) : declared(std::move(declared))
+  {
+    builder.MakeCompound(loose_faces);
+  }
 
   /// `path` has the names of the assemblies and instances above, the outermost first.
   void visit(const TDF_Label &label, const TopLoc_Location &location, std::vector<std::string> path)
@@ -178,7 +182,16 @@ public:
       add_instance(XCAFDoc_ShapeTool::GetShape(label), location, path);
   }
 
-  StepFile file;
+  /// Some programs write each face as a product of its own, so what is left over is sewn once more.
+  StepFile finish()
+  {
+    const TopoDS_Compound left_over = loose_faces;
+    builder.MakeCompound(loose_faces);
+    add_instance(left_over, {}, {});
+    for (TopExp_Explorer face(loose_faces, TopAbs_FACE); face.More(); face.Next())
+      ++file.n_loose_faces;
+    return file;
+  }
 
 private:
   struct Member
@@ -188,6 +201,12 @@ private:
     std::shared_ptr<SharedSolid> solid;
   };
 
+  struct Product
+  {
+    std::vector<Member> members;
+    std::vector<TopoDS_Shape> open_shells;
+  };
+
   void add_instance(const TopoDS_Shape &shape, const TopLoc_Location &location,
                     const std::vector<std::string> &path)
   {
@@ -195,14 +214,16 @@ private:
       return;
     const auto [product, is_new] = products.try_emplace(shape.TShape().get());
     if (is_new)
-      product->second = members_of(shape.Located({}));
-    for (const Member &member : product->second)
+      product->second = content_of(shape.Located({}));
+    for (const TopoDS_Shape &shell : product->second.open_shells)
+      builder.Add(loose_faces, shell.Moved(location * shape.Location()));
+    for (const Member &member : product->second.members)
     {
       if (file.solids.size() == most_solids)
         throw FileError(text("it has more than ", most_solids,
                              " solids, which is the limit. Export only the parts that are needed"));
       // A lone solid's own name is mostly that of its last feature, as in "Cut-Extrude5".
-      const bool has_own_name = !member.name.empty() && product->second.size() > 1;
+      const bool has_own_name = !member.name.empty() && product->second.members.size() > 1;
       StepSolid solid{has_own_name || path.empty() ? member.name : path.back(), path, {}};
       solid.aliases.push_back(member.name);
       solid.triangulate = [shared = member.solid,
@@ -212,23 +233,23 @@ private:
     }
   }
 
-  std::vector<Member> members_of(const TopoDS_Shape &product)
+  Product content_of(const TopoDS_Shape &product)
   {
-    std::vector<Member> members;
+    Product content;
     for (TopExp_Explorer solids(product, TopAbs_SOLID); solids.More(); solids.Next())
     {
       const TopoDS_Shape &solid = solids.Current();
       std::shared_ptr<SharedSolid> &shared = shared_solids[solid.TShape().get()];
       if (!shared)
         shared = std::make_shared<SharedSolid>(solid.Located({}));
-      members.push_back({declared.names[solid.TShape().get()], solid.Location(), shared});
+      content.members.push_back({declared.names[solid.TShape().get()], solid.Location(), shared});
     }
-    sew_loose_faces(product, members);
-    return members;
+    sew_loose_faces(product, content);
+    return content;
   }
 
   /// Each closed shell that the faces outside of solids make becomes a solid.
-  void sew_loose_faces(const TopoDS_Shape &product, std::vector<Member> &members)
+  void sew_loose_faces(const TopoDS_Shape &product, Product &content) const
   {
     BRepBuilderAPI_Sewing sewing(sewing_tolerance);
     bool has_faces = false;
@@ -243,16 +264,14 @@ private:
       return;
     sewing.Perform();
 
-    const BRep_Builder builder;
     TopoDS_Solid closed;
     builder.MakeSolid(closed);
-    std::size_t n_loose = 0;
     const auto add_if_closed = [&](const TopoDS_Shape &shell)
     {
       if (BRep_Tool::IsClosed(shell))
         builder.Add(closed, shell);
       else
-        n_loose += shell.NbChildren();
+        content.open_shells.push_back(shell);
     };
     const TopoDS_Shape sewn = sewing.SewedShape();
     for (TopExp_Explorer shell(sewn, TopAbs_SHELL); shell.More(); shell.Next())
@@ -272,16 +291,20 @@ private:
       ShapeFix_Solid repair(closed);
       repair.Perform();
       for (TopExp_Explorer solid(repair.Shape(), TopAbs_SOLID); solid.More(); solid.Next())
-        members.push_back({"", {}, std::make_shared<SharedSolid>(solid.Current())});
+        content.members.push_back({"", {}, std::make_shared<SharedSolid>(solid.Current())});
     }
-    if (should_close && n_loose > 0)
-      members.push_back({"", {}, std::make_shared<SharedSolid>(TopoDS_Shape())});
-    else
-      file.n_loose_faces += n_loose;
+    if (should_close && !content.open_shells.empty())
+    {
+      content.members.push_back({"", {}, std::make_shared<SharedSolid>(TopoDS_Shape())});
+      content.open_shells.clear();
+    }
   }
 
   DeclaredSolids declared;
-  std::map<const TopoDS_TShape *, std::vector<Member>> products;
+  BRep_Builder builder;
+  StepFile file;
+  TopoDS_Compound loose_faces;
+  std::map<const TopoDS_TShape *, Product> products;
   std::map<const TopoDS_TShape *, std::shared_ptr<SharedSolid>> shared_solids;
 };
 
@@ -338,7 +361,7 @@ StepFile read_assembly(const std::string &content)
   shapes->GetFreeShapes(roots);
   for (const TDF_Label &root : roots)
     walk.visit(root, {}, {});
-  return walk.file;
+  return walk.finish();
 }
 } // namespace
 } // namespace latincut::step
