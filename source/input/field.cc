@@ -1,6 +1,7 @@
 #include <latincut/input/field.h>
 
 #include <latincut/base/error.h>
+#include <latincut/input/borders.h>
 #include <latincut/input/evaluator.h>
 #include <latincut/input/formula.h>
 #include <latincut/input/text_tools.h>
@@ -8,6 +9,7 @@
 #include <atomic>
 #include <cmath>
 #include <cstdint>
+#include <mutex>
 #include <unordered_map>
 #include <utility>
 
@@ -16,11 +18,21 @@ namespace latincut
 class Field::Formula
 {
 public:
+  Formula(input::CheckedFormula checked, const unsigned int dimension, std::string place)
+      : checked(std::move(checked)), dimension(dimension), place(std::move(place))
+  {
+    static std::atomic<std::uint64_t> count = 0;
+    serial = ++count;
+  }
+
   input::CheckedFormula checked;
   unsigned int dimension;
   std::string place;
   /// Unlike an address, never used for another formula.
   std::uint64_t serial;
+  /// Found at the first request, since most formulas are no conditions.
+  mutable std::vector<Field> borders;
+  mutable std::once_flag borders_found;
 };
 
 namespace
@@ -78,16 +90,41 @@ Field::Field(const double constant) : constant(constant) {}
 
 Field::Field(std::shared_ptr<const Formula> formula) : formula(std::move(formula)) {}
 
-double Field::value(const std::array<double, 3> &position, const double time) const
+double Field::unchecked_value(const std::array<double, 3> &position, const double time) const
 {
   if (!formula)
     return constant;
   thread_local EvaluatorCache cache;
-  const double result = cache.evaluator(formula).value(position, time);
-  if (!std::isfinite(result))
+  return cache.evaluator(formula).value(position, time);
+}
+
+double Field::value(const std::array<double, 3> &position, const double time) const
+{
+  const double result = unchecked_value(position, time);
+  if (formula && !std::isfinite(result))
     refuse_not_finite(formula->checked, formula->place, result,
                       point_description(*formula, position, time));
   return result;
+}
+
+const std::vector<Field> &Field::borders() const
+{
+  static const std::vector<Field> none;
+  if (!formula)
+    return none;
+  std::call_once(
+      formula->borders_found,
+      [this]
+      {
+        for (const std::string &expression : input::border_expressions(formula->checked.expression))
+        {
+          input::CheckedFormula border = formula->checked;
+          border.expression = expression;
+          formula->borders.emplace_back(
+              std::make_shared<Formula>(std::move(border), formula->dimension, formula->place));
+        }
+      });
+  return formula->borders;
 }
 
 bool Field::depends_on_position() const
@@ -106,11 +143,7 @@ Field input::make_field(const CheckedFormula &formula, const unsigned int dimens
   // Compiling it here finds a wrong syntax while the file is read.
   const double value = Evaluator(formula, place).value({}, 0);
   if (formula.uses_position || formula.uses_time)
-  {
-    static std::atomic<std::uint64_t> count = 0;
-    return Field(
-        std::make_shared<Field::Formula>(Field::Formula{formula, dimension, place, ++count}));
-  }
+    return Field(std::make_shared<Field::Formula>(formula, dimension, place));
   if (!std::isfinite(value))
     refuse_not_finite(formula, place, value, "");
   return Field(value);

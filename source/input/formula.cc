@@ -68,20 +68,6 @@ std::size_t end_of_token(const std::string &text, const std::size_t begin)
          (is_one_of(text.substr(begin, 2), {"<=", ">=", "==", "!=", "&&", "||", "**"}) ? 2 : 1);
 }
 
-/// Names, numbers, operators and any other single characters.
-std::vector<std::string> tokens_of(const std::string &formula)
-{
-  const std::string text = plain_characters(formula);
-  std::vector<std::string> tokens;
-  for (std::size_t begin = text.find_first_not_of(' '); begin != std::string::npos;)
-  {
-    const std::size_t end = end_of_token(text, begin);
-    tokens.push_back(text.substr(begin, end - begin));
-    begin = text.find_first_not_of(' ', end);
-  }
-  return tokens;
-}
-
 /// Translates a formula token by token. It refuses what muParser would explain poorly or, worse,
 /// take in a sense that the user did not mean, and leaves the rest of the grammar to muParser.
 class FormulaChecker
@@ -232,6 +218,19 @@ private:
   std::vector<bool> compared = {false};
 };
 } // namespace
+
+std::vector<std::string> tokens_of(const std::string &formula)
+{
+  const std::string text = plain_characters(formula);
+  std::vector<std::string> tokens;
+  for (std::size_t begin = text.find_first_not_of(' '); begin != std::string::npos;)
+  {
+    const std::size_t end = end_of_token(text, begin);
+    tokens.push_back(text.substr(begin, end - begin));
+    begin = text.find_first_not_of(' ', end);
+  }
+  return tokens;
+}
 
 CheckedFormula check_formula(const std::string &text, const Scope &scope,
                              const std::optional<Variables> variables, const std::string &place)

@@ -22,7 +22,10 @@ public:
   /// Throws an InputError with the key's place and the point if the value is not finite.
   double value(const std::array<double, 3> &position, double time = 0) const;
 
-  /// The same at a dealii::Point.
+  /// The same, but the value may be infinite or not a number.
+  double unchecked_value(const std::array<double, 3> &position, double time = 0) const;
+
+  /// value() at a dealii::Point.
   template <typename PointType>
   double operator()(const PointType &point, const double time = 0) const
   {
@@ -33,6 +36,10 @@ public:
       position[axis] = point[axis];
     return value(position, time);
   }
+
+  /// Of a condition: fields such that it turns from true to false only where one of them changes
+  /// its sign. They need not be finite everywhere that the condition is.
+  const std::vector<Field> &borders() const;
 
   bool depends_on_position() const;
   bool depends_on_time() const;

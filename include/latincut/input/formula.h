@@ -35,6 +35,9 @@ CheckedFormula check_formula(const std::string &text, const Scope &scope,
 /// A formula that uses no variable gives a constant.
 Field make_field(const CheckedFormula &formula, unsigned int dimension, const std::string &place);
 
+/// Names, numbers, operators and any other single characters.
+std::vector<std::string> tokens_of(const std::string &formula);
+
 /// Whether a formula could hold this name.
 bool is_identifier(const std::string &name);
 /// Whether the name is that of a variable, of a function or pi.
