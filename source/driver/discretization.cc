@@ -1,4 +1,5 @@
 #include <latincut/driver/discretization.h>
+#include <latincut/driver/local_refinement.h>
 #include <latincut/driver/memory.h>
 
 namespace latincut
@@ -66,6 +67,7 @@ std::unique_ptr<Mesh<dim>> make_mesh(const Problem<dim> &problem)
   const auto work = [&regions = problem.regions](const Point<dim> &point)
   { return regions.phase_at(point).is_body() ? 10U : 1U; };
   auto mesh = std::make_unique<Mesh<dim>>(lattice, problem.mesh.refinements, work);
+  refine_locally(*mesh, problem.mesh, problem.file.top().subsection("Mesh"));
   for (unsigned int left = problem.mesh.interface_refinements; left > 0; --left)
   {
     const std::vector<bool> marked = cells_near_surfaces(problem, *mesh);

@@ -22,17 +22,19 @@ double bytes_per_cell(const unsigned int dimension)
 } // namespace
 
 void require_memory_for_mesh(const Section &section, const std::string &key,
-                             const unsigned int dimension, const double cells)
+                             const unsigned int dimension, const double cells,
+                             const std::string &advice)
 {
   // deal.II numbers the nodes of degree 2 with 32 bits.
   const double most = std::min(available_bytes() / bytes_per_cell(dimension),
                                std::ldexp(1., 32 - static_cast<int>(dimension)));
   if (cells > most)
-    section.fail(
-        key, text("the mesh would have ", cells, " cells and need ",
-                  cells * bytes_per_cell(dimension) / 1e9, " GB before any solve; with the ",
-                  std::round(available_bytes() / 1e8) / 10, " GB here the limit is ",
-                  std::lround(most), " cells. Use fewer cells, or refine only at the interfaces"));
+    section.fail(key,
+                 text("the mesh would have ", cells, " cells and need ",
+                      cells * bytes_per_cell(dimension) / 1e9, " GB before any solve; with the ",
+                      std::round(available_bytes() / 1e8) / 10, " GB here the limit is ",
+                      std::lround(most),
+                      " cells. Use fewer cells, or refine only at the interfaces", advice));
 }
 
 void expect_mesh(const unsigned int dimension, const double cells)

@@ -55,7 +55,7 @@ void Simulation<dim>::set_up_stages()
   const double bytes = current->estimated_bytes();
   if (bytes > 1.5 * available_bytes())
     problem.file.top().subsection("Mesh").fail(
-        "",
+        problem.file.top().subsection("Mesh").has("Cell size") ? "Cell size" : "",
         text("the solve on ", mesh->n_global(), " cells would need about ",
              std::lround(bytes / 1e9), " GB, and there are ", std::lround(available_bytes() / 1e9),
              "; use fewer cells, Linear solver = multigrid, or more nodes"));

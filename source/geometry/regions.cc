@@ -22,6 +22,14 @@ const Declaration region_keys(
 template <int dim>
 Regions<dim>::Regions(const Section &top, const Lattice<dim> &lattice,
                       std::vector<std::string> &warnings)
+    : Regions(top, lattice,
+              read_level_sets<dim>(top.subsection("Level sets"), lattice.box, warnings))
+{
+}
+
+template <int dim>
+Regions<dim>::Regions(const Section &top, const Lattice<dim> &lattice,
+                      std::vector<std::shared_ptr<const LevelSet<dim>>> read_sets)
     : lattice(lattice)
 {
   for (const Section &section : top.subsection("Level sets").named_subsections())
@@ -30,7 +38,7 @@ Regions<dim>::Regions(const Section &top, const Lattice<dim> &lattice,
       section.fail("", "'background' is the name of what no level set covers; choose another name");
     region_names.push_back(section.name());
   }
-  level_sets = read_level_sets<dim>(top.subsection("Level sets"), lattice.box, warnings);
+  level_sets = std::move(read_sets);
   for (std::uint32_t region = 0; region < region_names.size(); ++region)
     phases.push_back({Phase::void_region, region});
   for (unsigned int axis = 0; axis < dim; ++axis)

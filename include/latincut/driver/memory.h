@@ -6,9 +6,9 @@ namespace latincut
 {
 /// What the solve will need is known only roughly, so these refuse only what cannot fit.
 
-/// Fails on the key if a mesh of so many cells cannot be held.
+/// Fails on the key if a mesh of so many cells cannot be held. `advice` ends the message.
 void require_memory_for_mesh(const Section &section, const std::string &key, unsigned int dimension,
-                             double cells);
+                             double cells, const std::string &advice = "");
 
 /// Pages in what a rank will need at least for its share of a mesh and its spaces, or of a solve
 /// with the given estimate.

@@ -2,20 +2,13 @@
 
 #include <latincut/body/boundary_condition.h>
 #include <latincut/body/linear_stage.h>
+#include <latincut/driver/mesh_keys.h>
 #include <latincut/input/parameter_file.h>
 #include <latincut/interface/filter.h>
 #include <latincut/latin/iteration.h>
 
 namespace latincut
 {
-struct MeshSettings
-{
-  unsigned int refinements;
-  unsigned int interface_refinements;
-  unsigned int adaptive_cycles;
-  std::optional<double> target_error;
-};
-
 struct MethodSettings
 {
   CutSettings cut;
@@ -56,6 +49,11 @@ public:
 
   const ParameterFile file;
   const MethodSettings method;
+
+private:
+  const Grid<dim> grid;
+
+public:
   const Lattice<dim> lattice;
   const MeshSettings mesh;
   const Loading loading;

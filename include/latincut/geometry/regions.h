@@ -60,6 +60,9 @@ public:
 
   /// Reads "Level sets", and the keys of "Bodies" that concern geometry.
   Regions(const Section &top, const Lattice<dim> &lattice, std::vector<std::string> &warnings);
+  /// The same with level sets that are read already.
+  Regions(const Section &top, const Lattice<dim> &lattice,
+          std::vector<std::shared_ptr<const LevelSet<dim>>> read_sets);
 
   const std::vector<std::string> &names() const { return region_names; }
   const LevelSet<dim> &level_set(const unsigned int region) const

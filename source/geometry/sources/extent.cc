@@ -55,7 +55,7 @@ template <int dim>
 void check_extent(const SourceInput<dim> &input, const LevelSet<dim> &level_set)
 {
   const std::optional<BoundingBox<dim>> bounds = level_set.bounds();
-  if (!bounds)
+  if (!bounds || input.box == endless_box<dim>())
     return;
   for (unsigned int axis = 0; axis < dim; ++axis)
     if (bounds->upper_bound(axis) <= input.box.lower_bound(axis) ||

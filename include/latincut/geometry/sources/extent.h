@@ -10,6 +10,17 @@ double diagonal(const BoundingBox<dim> &box)
   return box.get_boundary_points().first.distance(box.get_boundary_points().second);
 }
 
+/// Stands for the mesh's box while that is still to be taken from the level sets. It holds any
+/// geometry, and none is refused for its extent.
+template <int dim>
+BoundingBox<dim> endless_box()
+{
+  constexpr double reach = 1e30;
+  BoundingBox<dim> box({Point<dim>(), Point<dim>()});
+  box.extend(reach);
+  return box;
+}
+
 /// Refuses a level set whose bounds miss the mesh's box or are a speck in it.
 template <int dim>
 void check_extent(const SourceInput<dim> &input, const LevelSet<dim> &level_set);
