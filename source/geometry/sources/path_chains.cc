@@ -30,7 +30,9 @@ BoundingBox<2> square_around(const Point<2> &centre, const double reach)
 class NearPlanePoints
 {
 public:
-  explicit NearPlanePoints(const std::vector<Point<2>> &points) : points(points), tree(boxes()) {}
+  explicit NearPlanePoints(std::vector<Point<2>> points) : points(std::move(points)), tree(boxes())
+  {
+  }
 
   /// The nearest within `reach` that `admits` takes, or no_path_end.
   template <typename Filter>

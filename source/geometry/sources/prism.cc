@@ -1,3 +1,4 @@
+#include <latincut/geometry/sources/extent.h>
 #include <latincut/geometry/sources/outlines.h>
 
 #include <algorithm>
@@ -142,6 +143,9 @@ double prism_length(const SourceInput<3> &input)
 {
   if (input.section.has("Length"))
     return input.section.positive_number("Length");
+  if (input.box == endless_box<3>())
+    input.section.fail("Length", "a prism needs a Length if the mesh's corners are not given. "
+                                 "Set one or the other.");
   const BoundingBox<3> box = input.placement.to_source(input.box);
   return 4 * std::max(std::abs(box.lower_bound(2)), std::abs(box.upper_bound(2)));
 }

@@ -19,6 +19,14 @@ constexpr double least_height_share = 1e-11;
 constexpr double singular_share = 1e-7;
 /// How far into a triangle the normal of such a corner is taken, as a share of the way across.
 constexpr double step_from_pole = 1e-6;
+/// A side along which the unit normal changes by more than this, about 5 degrees, may be flipped.
+constexpr double largest_kept_turn = 0.09;
+/// A flip must bring the change down to this share, and leave each triangle a share of the area.
+constexpr double flipped_turn_share = 0.9;
+constexpr double least_flipped_area_share = 1e-3;
+
+/// Counter-clockwise in the plane of the parameters.
+using NodeTriple = std::array<int, 3>;
 
 Point<3> as_point(const gp_XYZ &vector)
 {
@@ -49,22 +57,31 @@ std::optional<Tensor<1, 3>> unit_normal(const SurfaceFrame &frame)
   return normal / normal.norm();
 }
 
+/// At a pole or an apex, the parameter that does not move the point.
+std::optional<unsigned int> idle_parameter(const BRepAdaptor_Surface &surface,
+                                           const SurfaceFrame &frame)
+{
+  const std::array<double, 2> reach{
+      frame.tangents[0].norm() * (surface.LastUParameter() - surface.FirstUParameter()),
+      frame.tangents[1].norm() * (surface.LastVParameter() - surface.FirstVParameter())};
+  for (unsigned int idle = 0; idle < 2; ++idle)
+    if (reach[idle] < singular_share * reach[1 - idle])
+      return idle;
+  return std::nullopt;
+}
+
 /// The normal at a corner with the parameters `at`; `across` are those of the opposite side's
 /// middle. An apex has no normal of its own, so each triangle takes the limit from its own side.
 std::optional<Tensor<1, 3>> corner_normal(const BRepAdaptor_Surface &surface,
                                           const SurfaceFrame &frame, const Point<2> &at,
                                           const Point<2> &across)
 {
-  const std::array<double, 2> reach{
-      frame.tangents[0].norm() * (surface.LastUParameter() - surface.FirstUParameter()),
-      frame.tangents[1].norm() * (surface.LastVParameter() - surface.FirstVParameter())};
   Point<2> near = at + step_from_pole * (across - at);
-  for (unsigned int idle = 0; idle < 2; ++idle)
-    if (reach[idle] < singular_share * reach[1 - idle])
-    {
-      near[idle] = across[idle];
-      return unit_normal(frame_at(surface, near));
-    }
+  if (const auto idle = idle_parameter(surface, frame))
+  {
+    near[*idle] = across[*idle];
+    return unit_normal(frame_at(surface, near));
+  }
   if (const auto normal = unit_normal(frame))
     return normal;
   return unit_normal(frame_at(surface, near));
@@ -75,6 +92,73 @@ bool has_area(const std::array<Point<3>, 3> &corners)
   const double longest = std::max({corners[0].distance(corners[1]), corners[1].distance(corners[2]),
                                    corners[2].distance(corners[0])});
   return 2 * facet_area_vector<3>(corners).norm() > least_height_share * longest * longest;
+}
+
+/// The mesher joins nodes that are near each other, and on a spline surface that makes fans across
+/// the bend. Such a side gives way to the other diagonal of its two triangles if that turns less.
+/// A node without a normal has zero in `normals`, and keeps its triangles.
+void flip_bent_sides(std::vector<NodeTriple> &triangles, const std::vector<Point<2>> &parameters,
+                     const std::vector<Point<3>> &points, const std::vector<Tensor<1, 3>> &normals)
+{
+  const auto turn = [&](const int from, const int to)
+  { return (normals[from] - normals[to]).norm(); };
+  // How far a triangle leans from the surface.
+  const auto tilt = [&](const NodeTriple &nodes)
+  {
+    const Tensor<1, 3> own =
+        facet_area_vector<3>(std::array{points[nodes[0]], points[nodes[1]], points[nodes[2]]});
+    double greatest = 0;
+    for (const int node : nodes)
+      greatest = std::max(greatest, (own / own.norm() - normals[node]).norm());
+    return greatest;
+  };
+  const auto area = [&](const int first, const int second, const int third)
+  {
+    return (parameters[second] - parameters[first]) *
+           cross_product_2d(parameters[third] - parameters[first]);
+  };
+
+  // For each directed side, the triangle to its left and that triangle's third node.
+  std::map<std::pair<int, int>, std::pair<std::size_t, int>> left_of;
+  std::vector<std::pair<int, int>> pending;
+  const auto enter = [&](const std::size_t triangle)
+  {
+    const NodeTriple &nodes = triangles[triangle];
+    for (unsigned int corner = 0; corner < 3; ++corner)
+    {
+      pending.emplace_back(nodes[corner], nodes[(corner + 1) % 3]);
+      left_of[pending.back()] = {triangle, nodes[(corner + 2) % 3]};
+    }
+  };
+  for (std::size_t triangle = 0; triangle < triangles.size(); ++triangle)
+    enter(triangle);
+
+  while (!pending.empty())
+  {
+    const auto [from, to] = pending.back();
+    pending.pop_back();
+    if (left_of.count({from, to}) == 0 || left_of.count({to, from}) == 0 ||
+        turn(from, to) <= largest_kept_turn)
+      continue;
+    const auto [first, left] = left_of[{from, to}];
+    const auto [second, right] = left_of[{to, from}];
+    const double least_area =
+        least_flipped_area_share * std::abs(area(from, to, left) + area(to, from, right));
+    const double largest_tilt =
+        std::max({largest_kept_turn, tilt(triangles[first]), tilt(triangles[second])});
+    if (normals[from].norm() * normals[to].norm() * normals[left].norm() * normals[right].norm() ==
+            0 ||
+        turn(left, right) > flipped_turn_share * turn(from, to) ||
+        std::min(area(from, right, left), area(to, left, right)) <= least_area ||
+        std::max(tilt({from, right, left}), tilt({to, left, right})) > largest_tilt)
+      continue;
+    left_of.erase({from, to});
+    left_of.erase({to, from});
+    triangles[first] = {from, right, left};
+    triangles[second] = {to, left, right};
+    enter(first);
+    enter(second);
+  }
 }
 
 /// Also a spline surface may be flat.
@@ -113,15 +197,24 @@ FaceFacets face_facets(const TopoDS_Face &face)
     frames.push_back(frame_at(surface, parameters.back()));
   }
 
-  for (int triangle = 1; triangle <= mesh->NbTriangles(); ++triangle)
+  std::vector<NodeTriple> triangles;
+  for (int index = 1; index <= mesh->NbTriangles(); ++index)
   {
-    std::array<int, 3> nodes{};
+    const Poly_Triangle &triangle = mesh->Triangle(index);
+    triangles.push_back({triangle(1) - 1, triangle(2) - 1, triangle(3) - 1});
+  }
+  std::vector<Tensor<1, 3>> normals(frames.size());
+  for (std::size_t node = 0; node < frames.size(); ++node)
+    if (!idle_parameter(surface, frames[node]))
+      normals[node] = unit_normal(frames[node]).value_or(Tensor<1, 3>());
+  flip_bent_sides(triangles, parameters, points, normals);
+
+  for (NodeTriple &nodes : triangles)
+  {
+    if (is_reversed)
+      std::swap(nodes[1], nodes[2]);
     SurfaceFacet<3> facet;
-    for (int corner = 0; corner < 3; ++corner)
-    {
-      nodes[corner] = mesh->Triangle(triangle).Value(is_reversed ? 3 - corner : corner + 1) - 1;
-      facet.corners[corner] = points[nodes[corner]];
-    }
+    facet.corners = {points[nodes[0]], points[nodes[1]], points[nodes[2]]};
     if (!has_area(facet.corners))
       continue;
     const Tensor<1, 3> area_vector = facet_area_vector<3>(facet.corners);
