@@ -2,6 +2,9 @@
 
 #include "level_set_tools.h"
 
+#include <latincut/geometry/polyhedron.h>
+#include <latincut/geometry/sources/vtk_readers.h>
+
 #include <vtkDataArray.h>
 #include <vtkImageData.h>
 #include <vtkNew.h>
@@ -106,6 +109,73 @@ Keys stl(const Triangles &triangles)
   return {"File = part.stl"};
 }
 
+using NamedSolids = std::vector<std::pair<std::string, Triangles>>;
+
+Keys text_stl(const NamedSolids &solids, const int digits = 15)
+{
+  std::ostringstream text;
+  text.precision(digits);
+  for (const auto &[name, triangles] : solids)
+  {
+    text << "solid " << name << '\n';
+    for (const auto &[a, b, c] : triangles)
+      text << "facet normal 0 0 0\nouter loop\nvertex " << a << "\nvertex " << b << "\nvertex " << c
+           << "\nendloop\nendfacet\n";
+    text << "endsolid " << name << '\n';
+  }
+  write_file("solids.stl", text.str());
+  return {"File = solids.stl"};
+}
+
+/// `kind` is "o" or "g".
+Keys obj(const NamedSolids &solids, const std::string &kind)
+{
+  std::ostringstream text;
+  text.precision(15);
+  for (const auto &[name, triangles] : solids)
+  {
+    text << kind << ' ' << name << '\n';
+    for (const auto &[a, b, c] : triangles)
+      text << "v " << a << "\nv " << b << "\nv " << c << "\nf -3 -2 -1\n";
+  }
+  write_file("solids.obj", text.str());
+  return {"File = solids.obj"};
+}
+
+Keys with(Keys keys, const std::string &key)
+{
+  keys.push_back(key);
+  return keys;
+}
+
+Triangles mapped(Triangles triangles, const std::function<Point<3>(const Point<3> &)> &map)
+{
+  for (auto &triangle : triangles)
+    for (Point<3> &corner : triangle)
+      corner = map(corner);
+  return triangles;
+}
+
+/// The unit cubes of a grid of 3 x 3 x 3 that `is_filled` at their centres, with each face that two
+/// of them share only once.
+Triangles glued_cubes(const std::function<bool(const Point<3> &)> &is_filled)
+{
+  Triangles all;
+  const Tensor<1, 3> half({0.5, 0.5, 0.5});
+  for (int index = 0; index < 27; ++index)
+  {
+    const std::array<int, 3> place{index % 3, index / 3 % 3, index / 9};
+    const Point<3> centre(place[0] - 1, place[1] - 1, place[2] - 1);
+    const Triangles faces = Brick{centre - half, centre + half}.triangles();
+    for (std::size_t face = 0; face < faces.size() && is_filled(centre); ++face)
+      if (const std::size_t axis = face / 4;
+          face % 4 >= 2 || place[axis] == 0 ||
+          !is_filled(Point<3>(centre - Point<3>::unit_vector(axis))))
+        all.push_back(faces[face]);
+  }
+  return all;
+}
+
 const Brick cube{{-1, -1, -1}, {1, 1, 1}};
 constexpr double float_error = 1e-6;
 
@@ -122,7 +192,13 @@ void surface_formats()
                       {"short_part.stl", "truncated", "12 triangles"});
   space.check_refusal("an STL in other units", {"File = part.stl", "Scale = 1000"},
                       {"[-1000, 1000]", "[-2, 2]", "Scale"});
-  Sampler<2>({0, 0}, {1, 1}).check_refusal("an STL in 2D", {"File = part.stl"}, {"Dimension = 3"});
+  Sampler<2>({-2, -2}, {2, 2})
+      .check_values(
+          "an STL in 2D", {"File = part.stl"},
+          [](const Point<2> &p) {
+            return Brick{{-1, -1, -9}, {1, 1, 9}}({p[0], p[1], 0});
+          },
+          float_error);
 
   std::ostringstream text;
   text << "solid \u0434\u0435\u0442\u0430\u043b\u044c \u0434\u0435\u0442\u0430\u043b\u044c\r\n";
@@ -240,6 +316,134 @@ void surfaces_on_the_box()
   Sampler<3>(block.lower, block.upper)
       .check_signs("a surface that is the box", stl(triangles),
                    [](const Point<3> &) { return -1; });
+}
+
+/// Checks the volume that the facets of all parts enclose, and the numbers of parts and faces.
+void check_solids(const std::string &what, Sampler<3> &space, const Keys &keys, const double volume,
+                  const unsigned int n_parts, const std::optional<unsigned int> n_faces)
+{
+  const auto level_set = space.read(keys);
+  double found = 0;
+  unsigned int faces = 0;
+  for (unsigned int part = 0; part < level_set->n_parts(); ++part)
+  {
+    found += level_set->label(part)->volume;
+    faces += level_set->polyhedron(part, level_set->bounds().value()).value().shape->n_faces();
+  }
+  check(what,
+        std::abs(found - volume) <= 1e-5 * volume && level_set->n_parts() == n_parts &&
+            faces == n_faces.value_or(faces),
+        "volume " + shown(found) + ", " + shown(level_set->n_parts()) + " parts, " + shown(faces) +
+            " faces");
+}
+
+void named_solids()
+{
+  Sampler<3> space({-2, -2, -2}, {2, 2, 2});
+  const Brick left{{-1, -1, -1}, {0, 1, 1}};
+  const Brick right{{0, -1, -1}, {1, 1, 1}};
+  const NamedSolids halves{{"left half", left.triangles()}, {"right", flipped(right.triangles())}};
+  check_solids("named solids of an STL", space, text_stl(halves), 8, 2, 12);
+  space.check_values("one by its name", with(text_stl(halves), "Part = left half"), left);
+  space.check_values("one by its number", with(text_stl(halves), "Part = 2"), right);
+  space.check_refusal("a name that the file lacks", with(text_stl(halves), "Part = middle"),
+                      {"solids.stl", "middle"});
+  check_solids("objects of an OBJ", space, obj(halves, "o"), 8, 2, 12);
+  space.check_values("a group of an OBJ", with(obj(halves, "g"), "Part = right"), right);
+
+  const Triangles all = cube.triangles();
+  check_solids(
+      "named patches are one part", space,
+      text_stl({{"inlet", {all.begin(), all.begin() + 2}}, {"wall", {all.begin() + 2, all.end()}}}),
+      8, 1, 6);
+  const Triangles core = Brick{{-0.5, -0.5, -0.5}, {0.5, 0.5, 0.5}}.triangles();
+  check_solids("a named cavity is no part", space, text_stl({{"a", all}, {"b", flipped(core)}}), 7,
+               1, 12);
+  check_solids("an embedded solid is one", space, text_stl({{"a", all}, {"b", core}}), 9, 2, 12);
+}
+
+void digits_and_faces()
+{
+  Sampler<3> space({-2, -2, -2}, {2, 2, 2});
+  const NamedSolids far{{"", mapped(cube.triangles(), [](const Point<3> &p)
+                                    { return p + Point<3>(500000.1, 5000000.1, 0); })}};
+  const std::string back = "Translate = -500000.1, -5000000.1, 0";
+  space.check_values("an STL in map coordinates", with(text_stl(far), back), cube, 1e-8);
+  space.check_values("an OBJ in map coordinates", with(obj(far, "o"), back), cube, 1e-8);
+  check("the readers of the VTK module give the same",
+        vtk_readers().stl("solids.stl").triangle(0) == far[0].second[0] &&
+            vtk_readers().obj("solids.obj").triangles.size() == 12);
+  check_solids(
+      "short numbers are exact", space,
+      with(text_stl({{"", Brick{{0, 0, 0}, {1000.5, 1000, 0.1}}.triangles()}}), "Scale = 0.001"),
+      1.0005e-4, 1, 6);
+
+  const auto turn = [](const Point<3> &p)
+  {
+    const Point<3> axis = Point<3>(1, 2, 3.5) / std::sqrt(17.25);
+    return Point<3>(2 * (p * axis) * axis - p);
+  };
+  const Triangles turned = mapped(cube.triangles(5), turn);
+  for (const int digits : {6, 9, 17})
+    check_solids("a turned cube of " + shown(digits) + " digits has six faces", space,
+                 text_stl({{"", turned}}, digits), 8, 1, 6);
+  check_solids("and so has one in single precision that is written in double", space,
+               text_stl({{"", mapped(turned, [](const Point<3> &p)
+                                     { return Point<3>(Tensor<1, 3>(Tensor<1, 3, float>(p))); })}},
+                        17),
+               8, 1, 6);
+  const Triangles overlapping =
+      Brick{{-1, -1, -1}, {0.3, 1, 1}}.triangles(2) + Brick{{-0.4, -1, -1}, {1, 1, 1}}.triangles(3);
+  check_solids("faces that coincide count once", space, stl(mapped(overlapping, turn)), 8, 1, 6);
+
+  // A prism on 32 sides, whose corners lie on the unit circle.
+  const Triangles pin = mapped(cube.triangles(8),
+                               [](const Point<3> &p)
+                               {
+                                 const double radius = std::max(std::abs(p[0]), std::abs(p[1]));
+                                 const double stretch =
+                                     radius > 0 ? radius / std::hypot(p[0], p[1]) : 0;
+                                 return Point<3>(stretch * p[0], stretch * p[1], p[2]);
+                               });
+  const auto pin_distance = [](const Point<3> &p) {
+    return Brick{{-9, -9, -1}, {1, 9, 1}}({std::hypot(p[0], p[1]), 0, p[2]});
+  };
+  space.check_signs("a faceted pin is round", stl(pin), pin_distance, 1e-4);
+  const auto n_faces = [&](const Keys &keys)
+  { return space.read(keys)->polyhedron(0, {}).value().shape->n_faces(); };
+  check_near("unless the crease angle is 0", n_faces(with(stl(pin), "Crease angle = 0")), 34, 0);
+  space.check_refusal("a crease angle of 90", with(stl(pin), "Crease angle = 90"),
+                      {"Crease angle"});
+  const Triangles head = Brick{{-1.2, -1.2, 0.37}, {1.2, 1.2, 1.5}}.triangles();
+  check_near("a pin that another shell cuts short keeps its faces",
+             n_faces(stl(mapped(pin + head, turn))), 8, 0);
+}
+
+void shared_walls()
+{
+  Sampler<3> space({-2, -2, -2}, {2, 2, 2});
+  const Triangles three = glued_cubes(
+      [](const Point<3> &p) { return p[2] == 0 && p[0] >= 0 && p[1] >= 0 && p[0] + p[1] < 2; });
+  check_solids("three solids that share walls", space, stl(three), 3, 1, 8);
+  check_solids("the same with flipped triangles", space, stl(flipped(three, 3)), 3, 1, 8);
+  space.check_warnings("shared walls give no warning", {});
+  check_solids("the same with a hole", space, stl({three.begin() + 1, three.end()}), 3, 1, 8);
+
+  // Two frames, whose common wall is a ring. A shear along z bends it and keeps the volume.
+  const Triangles frames =
+      glued_cubes([](const Point<3> &p) { return p[2] >= 0 && (p[0] != 0 || p[1] != 0); });
+  check_solids("a wall with a hole", space, stl(frames), 16, 1, 10);
+  check_solids(
+      "a bent wall", space,
+      stl(mapped(frames, [](const Point<3> &p) { return p + Point<3>(0, 0, -0.3 * p[0] * p[0]); })),
+      16, 1, std::nullopt);
+
+  check_solids("a solid amid others", space,
+               stl(glued_cubes([](const Point<3> &) { return true; })), 27, 1, 6);
+  space.check_warnings("such a solid gives a warning", {"material"});
+  check_solids("a cavity amid solids", space,
+               stl(glued_cubes([](const Point<3> &p) { return p.norm() > 0; })), 26, 1, 12);
+  space.check_warnings("a cavity amid solids gives a warning", {"cavities"});
 }
 
 /// A PNG file of 3 x 2 pixels. Each row starts with the byte for no filter.
@@ -397,6 +601,9 @@ int main(int argc, char **argv)
                faulty_surfaces();
                several_shells();
                surfaces_on_the_box();
+               named_solids();
+               digits_and_faces();
+               shared_walls();
                pictures();
                grids();
              });

@@ -2,7 +2,7 @@
 #include <latincut/geometry/sources/extent.h>
 #include <latincut/geometry/sources/flat_regions.h>
 
-#include <boost/container_hash/hash.hpp>
+#include <cassert>
 
 namespace latincut
 {
@@ -14,29 +14,6 @@ constexpr double misfit_per_rounding = 4;
 /// What exporters lose in double precision, as shares of the size and of the coordinates.
 constexpr double least_rounding_of_size = 1e-10;
 constexpr double least_rounding_of_place = 1e-15;
-
-/// Equal corners become one vertex.
-TriangleMesh mesh_of_corners(const std::vector<SurfaceTriangle> &triangles)
-{
-  TriangleMesh mesh;
-  mesh.triangles.resize(triangles.size());
-  std::vector<unsigned int> table(4 * triangles.size() + 1, not_numbered);
-  for (std::size_t index = 0; index < triangles.size(); ++index)
-    for (unsigned int corner = 0; corner < 3; ++corner)
-    {
-      const Point<3> &point = triangles[index][corner];
-      std::size_t slot = boost::hash_value(std::array{point[0], point[1], point[2]}) % table.size();
-      while (table[slot] != not_numbered && mesh.vertices[table[slot]] != point)
-        slot = (slot + 1) % table.size();
-      if (table[slot] == not_numbered)
-      {
-        table[slot] = mesh.vertices.size();
-        mesh.vertices.push_back(point);
-      }
-      mesh.triangles[index][corner] = table[slot];
-    }
-  return mesh;
-}
 
 /// A triangle's edge, in the sense in which the triangle runs through it.
 struct DirectedEdge
@@ -283,9 +260,9 @@ void find_junctions(FlatRegions &surface)
 } // namespace
 
 FlatRegions::FlatRegions(const std::vector<SurfaceTriangle> &triangles, const double rounding)
-    : mesh(mesh_of_corners(triangles)), n_regions_at_vertex(mesh.vertices.size(), 0)
+    : mesh(mesh_of_triangles(triangles)), n_regions_at_vertex(mesh.vertices.size(), 0)
 {
-  Assert(!triangles.empty(), dealii::ExcMessage("A surface has at least one triangle."));
+  assert(!triangles.empty() && "a surface has at least one triangle");
   const BoundingBox<3> extent(mesh.vertices);
   tolerance = misfit_per_rounding * std::max({rounding, least_rounding_of_size * diagonal(extent),
                                               least_rounding_of_place * extent.center().norm()});

@@ -2,6 +2,8 @@
 
 #include <deal.II/base/symmetric_tensor.h>
 
+#include <cassert>
+
 namespace latincut
 {
 namespace
@@ -227,7 +229,7 @@ RoundSurface fit_sphere(const SurfaceSample &sample)
 std::optional<RoundSurface> fit_round_surface(const FlatRegions &surface,
                                               const std::vector<unsigned int> &regions)
 {
-  Assert(!regions.empty(), dealii::ExcMessage("A fit needs regions."));
+  assert(!regions.empty() && "a fit needs regions");
   const SurfaceSample sample = sample_regions(surface, regions);
   if (sample.points.size() < fewest_fitted_points)
     return std::nullopt;

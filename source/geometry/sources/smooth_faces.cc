@@ -4,6 +4,8 @@
 #include <latincut/geometry/sources/smooth_faces.h>
 #include <latincut/input/schema.h>
 
+#include <cassert>
+
 namespace latincut
 {
 namespace
@@ -158,8 +160,8 @@ std::vector<SurfaceFacet<dim>>
 find_smooth_faces(const std::vector<std::array<Point<dim>, std::size_t{dim}>> &facets,
                   const double crease_angle, const double rounding)
 {
-  Assert(crease_angle >= 0 && rounding >= 0,
-         dealii::ExcMessage("Neither the crease angle nor the rounding is negative."));
+  assert(crease_angle >= 0 && rounding >= 0 &&
+         "neither the crease angle nor the rounding is negative");
   if (facets.empty())
     return {};
   return smooth_facets_of(facets, crease_angle, rounding);

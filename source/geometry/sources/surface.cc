@@ -1,22 +1,54 @@
+#include <latincut/geometry/sources/cad_source.h>
 #include <latincut/geometry/sources/extent.h>
+#include <latincut/geometry/sources/smooth_faces.h>
 #include <latincut/geometry/sources/solid.h>
-#include <latincut/geometry/sources/triangle_distance.h>
-#include <latincut/geometry/sources/vtk_readers.h>
+#include <latincut/geometry/sources/surface_parts.h>
 
 namespace latincut
 {
 namespace
 {
-constexpr double float_precision = 3e-7;
 /// The largest area of holes, as a share of the surface's, that is closed rather than refused.
 constexpr double largest_hole_share = 0.1;
+/// Shells touch within this share of the part's or the box's diagonal, plus the rounding of both.
+constexpr double touching_shell_share = 1e-5;
+
+/// What level sets of one file share.
+struct LoadedSurface
+{
+  std::vector<SurfacePart> parts;
+  double rounding = 0;
+};
+
+using SurfaceReader = SurfaceFile (*)(const std::filesystem::path &);
+
+template <int dim>
+const LoadedSurface &load_surface(const SourceInput<dim> &input, const SurfaceReader read)
+{
+  const std::filesystem::path path = input.section.path("File");
+  std::any &loaded = input.loaded_files[path];
+  if (!loaded.has_value())
+  {
+    const SurfaceFile file = read(path);
+    if (file.groups.empty())
+      throw FileError("it holds no triangles. Export the part as a solid");
+    loaded = LoadedSurface{find_surface_parts(file), file.rounding};
+  }
+  return std::any_cast<const LoadedSurface &>(loaded);
+}
+
+FileError no_enclosed_volume()
+{
+  return FileError{"it encloses no volume. Export the part as a solid"};
+}
 
 /// Whether `triangle` lies on a face of `box`, or parallel to it outside.
-bool is_on_or_behind_face(const SurfaceTriangle &triangle, const BoundingBox<3> &box,
+template <int dim>
+bool is_on_or_behind_face(const SurfaceTriangle &triangle, const BoundingBox<dim> &box,
                           const double tolerance)
 {
   const auto [lower, upper] = triangle_bounds(triangle).get_boundary_points();
-  for (unsigned int axis = 0; axis < 3; ++axis)
+  for (unsigned int axis = 0; axis < dim; ++axis)
     if (upper[axis] - lower[axis] <= 2 * tolerance &&
         (upper[axis] <= box.lower_bound(axis) + tolerance ||
          lower[axis] >= box.upper_bound(axis) - tolerance))
@@ -24,135 +56,129 @@ bool is_on_or_behind_face(const SurfaceTriangle &triangle, const BoundingBox<3> 
   return false;
 }
 
-/// The signed distance to a solid's boundary. Faces on the mesh's box are no part of that boundary:
-/// there the body has the box's own side, with its boundary condition.
-class SurfaceLevelSet : public LevelSet<3>
+/// Makes solids of a file's parts. It works in the file's coordinates, in which a cylinder that
+/// `Scale` stretches is still round.
+template <int dim>
+class SurfaceSolids
 {
 public:
-  SurfaceLevelSet(Solid enclosed, std::vector<SurfaceTriangle> boundary,
-                  const BoundingBox<3> &extent, const BoundingBox<3> &box, const double tolerance)
-      : solid(std::move(enclosed)), extent(extent), box(box), tolerance(tolerance)
+  SurfaceSolids(const SourceInput<dim> &input, const LoadedSurface &file)
+      : input(input), file(file), placement(solid_placement(input)),
+        crease_angle(read_crease_angle(input.section))
   {
-    boundary.erase(std::remove_if(boundary.begin(), boundary.end(),
-                                  [&](const SurfaceTriangle &triangle)
-                                  { return is_on_or_behind_face(triangle, box, tolerance); }),
-                   boundary.end());
-    if (!boundary.empty())
-      distance.emplace(std::move(boundary));
   }
 
-  double value(const Point<3> &point) const override
+  CadPart<3> placed_solid(const unsigned int place) const
   {
-    Point<3> within = point;
-    for (unsigned int axis = 0; axis < 3; ++axis)
-      within[axis] = std::max(std::min(point[axis], box.upper_bound(axis) - 2 * tolerance),
-                              box.lower_bound(axis) + 2 * tolerance);
-    const bool is_in_box = within.distance(point) <= 4 * tolerance;
-    const double size = distance ? (*distance)(point) : diagonal(box);
-    return solid.contains(is_in_box ? within : point) ? -size : size;
+    CadPart<3> solid;
+    solid.name = file.parts[place].name;
+    solid.number = place + 1;
+    solid.rounding = file.rounding;
+    const std::vector<SurfaceTriangle> triangles = boundary(place);
+    for (const SurfaceTriangle &triangle : triangles)
+      solid.volume += volume_from(triangles[0][0], triangle);
+    solid.facets = find_smooth_faces<3>(triangles, crease_angle, file.rounding);
+    return placed_part(std::move(solid), placement);
   }
-
-  std::optional<BoundingBox<3>> bounds() const override { return extent; }
-  double precision() const override { return float_precision; }
-  bool is_smooth() const override { return false; }
 
 private:
-  Solid solid;
-  std::optional<TriangleDistance> distance;
-  BoundingBox<3> extent;
-  BoundingBox<3> box;
-  double tolerance;
+  /// For a message; empty if the file has just one part.
+  std::string in_part(const unsigned int place) const
+  {
+    if (file.parts.size() == 1)
+      return "";
+    const std::string &name = file.parts[place].name;
+    return " in part " + (name.empty() ? std::to_string(place + 1) : "'" + name + "'");
+  }
+
+  std::vector<SurfaceTriangle> boundary(const unsigned int place) const
+  {
+    TriangleMesh mesh = file.parts[place].mesh;
+    const double size = std::min(diagonal(BoundingBox<3>(mesh.vertices)),
+                                 diagonal(input.box) / placement.mean_scale());
+    const double tolerance = 2 * file.rounding + touching_shell_share * size;
+
+    const double area = surface_area(mesh);
+    const SurfaceRepairs repairs = close_surface(mesh);
+    judge_holes(repairs.lids, area, tolerance);
+    const auto warn_of_chambers = [&](const unsigned int count, const std::string &verdict)
+    {
+      if (count > 0)
+        warn_about_file(input, "has " + std::to_string(count) + " chamber(s)" + in_part(place) +
+                                   " that solids with shared faces enclose. They count as " +
+                                   verdict + "; if that is wrong, export each solid on its own.");
+    };
+    warn_of_chambers(repairs.chambers.n_cavities, "cavities");
+    warn_of_chambers(repairs.chambers.n_filled, "material");
+    if (mesh.triangles.empty())
+      throw no_enclosed_volume();
+
+    const Solid solid(std::move(mesh), tolerance);
+    std::vector<SurfaceTriangle> triangles = solid.boundary(2 * file.rounding);
+    if (triangles.empty())
+      throw FileError("it encloses no volume" + in_part(place) + ". Export the part as a solid");
+    if (solid.n_doubtful_cavities() > 0)
+      warn_about_file(input, "has " + std::to_string(solid.n_doubtful_cavities()) + " shell(s)" +
+                                 in_part(place) +
+                                 " that face outwards but lie wholly inside another. They count as "
+                                 "cavities; an embedded part needs a name or a file of its own.");
+    return triangles;
+  }
+
+  /// An opening that lies on the mesh's box is no fault: the surface was cut off there.
+  void judge_holes(const std::vector<SurfaceTriangle> &lids, const double area,
+                   const double tolerance) const
+  {
+    double hole_area = 0;
+    SurfaceTriangle largest_lid;
+    for (const SurfaceTriangle &lid : lids)
+      if (!is_on_or_behind_face(
+              {placement.to_model(lid[0]), placement.to_model(lid[1]), placement.to_model(lid[2])},
+              input.box, tolerance * placement.mean_scale()))
+      {
+        hole_area += triangle_area(lid);
+        if (triangle_area(lid) > triangle_area(largest_lid))
+          largest_lid = lid;
+      }
+    if (hole_area <= negligible_hole_share * area)
+      return;
+
+    const Point<3> where = placement.to_model(triangle_centre(largest_lid));
+    const std::string holes = "holes of " + short_number(100 * hole_area / area) +
+                              "% of its area, one of them near (" + short_number(where[0]) + ", " +
+                              short_number(where[1]) + ", " + short_number(where[2]) + ")";
+    if (hole_area > largest_hole_share * area)
+      throw FileError("it is not a closed surface, or is truncated: it has " + holes +
+                      ", and only " + short_number(100 * largest_hole_share) +
+                      "% can be closed. Export the part as a solid");
+    warn_about_file(input, "has " + holes + ". They were closed by flat lids.");
+  }
+
+  const SourceInput<dim> &input;
+  const LoadedSurface &file;
+  Placement<3> placement;
+  double crease_angle;
 };
 
-/// Places the vertices, and returns how far rounding to single precision may have moved them.
-double place_vertices(TriangleMesh &mesh, const Placement<3> &placement)
+template <int dim>
+LevelSetPointer<dim> read_surface(const SourceInput<dim> &input, const SurfaceReader read)
 {
-  const Point<3> origin = placement.to_model(Point<3>());
-  double farthest = 0;
-  for (Point<3> &vertex : mesh.vertices)
-  {
-    vertex = placement.to_model(vertex);
-    if (!std::isfinite(vertex.norm_square()))
-      throw FileError("a vertex has a coordinate that is no finite number. Export it again");
-    farthest = std::max(farthest, vertex.distance(origin));
-  }
-  return float_precision * farthest;
+  const LoadedSurface &file = load_surface(input, read);
+  if (file.parts.empty())
+    throw no_enclosed_volume();
+  std::vector<std::string> names;
+  for (const SurfacePart &part : file.parts)
+    names.push_back(part.name);
+  const SurfaceSolids<dim> maker(input, file);
+  std::vector<CadPart<3>> solids;
+  for (const unsigned int place : picked_parts(input.section, names))
+    solids.push_back(maker.placed_solid(place));
+  return level_set_of_solids(input, std::move(solids));
 }
 
-/// An opening that lies on the mesh's box is no fault: the surface was cut off there.
-void close_small_holes(TriangleMesh &mesh, const SourceInput<3> &input, const double tolerance)
-{
-  double area = 0;
-  for (std::size_t index = 0; index < mesh.triangles.size(); ++index)
-    area += triangle_area(mesh.triangle(index));
-  double hole_area = 0;
-  SurfaceTriangle largest_lid;
-  for (const SurfaceTriangle &lid : close_holes(mesh))
-    if (!is_on_or_behind_face(lid, input.box, tolerance))
-    {
-      hole_area += triangle_area(lid);
-      if (triangle_area(lid) > triangle_area(largest_lid))
-        largest_lid = lid;
-    }
-  if (hole_area <= 1e-6 * area)
-    return;
-
-  const Point<3> where = triangle_centre(largest_lid);
-  const std::string holes = "holes of " + short_number(100 * hole_area / area) +
-                            "% of its area, one of them near (" + short_number(where[0]) + ", " +
-                            short_number(where[1]) + ", " + short_number(where[2]) + ")";
-  if (hole_area > largest_hole_share * area)
-    throw FileError("it is not a closed surface, or is truncated: it has " + holes + ", and only " +
-                    short_number(100 * largest_hole_share) +
-                    "% can be closed. Export the part as a solid");
-  warn_about_file(input, "has " + holes + ". They were closed by flat lids.");
-}
-
-using SurfaceReader = TriangleMesh (*)(const std::filesystem::path &);
-
-LevelSetPointer<2> read_surface(const SourceInput<2> & /*input*/, SurfaceReader /*read*/)
-{
-  throw FileError("it is a surface in 3D. Set Dimension = 3, or give an image of its section");
-}
-
-LevelSetPointer<3> read_surface(const SourceInput<3> &input, const SurfaceReader read)
-{
-  const auto no_volume = []
-  { return FileError("it encloses no volume. Export the part as a solid"); };
-  TriangleMesh mesh = read(input.section.path("File"));
-  if (mesh.triangles.empty())
-    throw FileError("it holds no triangles. Export the part as a solid");
-  const double rounding = place_vertices(mesh, input.placement);
-  const BoundingBox<3> extent(mesh.vertices);
-  if (diagonal(extent) == 0)
-    throw no_volume();
-  // Text files often have only six digits.
-  const double tolerance = rounding + 1e-5 * std::min(diagonal(extent), diagonal(input.box));
-
-  weld(mesh, 1e-6 * diagonal(extent), 1e-4 * diagonal(extent));
-  close_small_holes(mesh, input, tolerance);
-  if (mesh.triangles.empty())
-    throw no_volume();
-  Solid solid(std::move(mesh), tolerance);
-  std::vector<SurfaceTriangle> boundary = solid.boundary();
-  if (boundary.empty())
-    throw no_volume();
-  if (solid.n_doubtful_cavities() > 0)
-    warn_about_file(input, "has " + std::to_string(solid.n_doubtful_cavities()) +
-                               " shell(s) that face outwards but lie wholly inside another. They "
-                               "count as cavities; an embedded part needs a file of its own.");
-
-  const auto level_set = std::make_shared<SurfaceLevelSet>(std::move(solid), std::move(boundary),
-                                                           extent, input.box, tolerance);
-  check_surface_in_box(input, *level_set);
-  return level_set;
-}
-
-const AddSource<FileSource>
-    stl_source({".stl"}, [](const auto &input)
-               { return read_surface(input, read_with_vtk<&VtkReaders::stl>); });
-const AddSource<FileSource>
-    obj_source({".obj"}, [](const auto &input)
-               { return read_surface(input, read_with_vtk<&VtkReaders::obj>); });
+const AddSource<FileSource> stl_source({".stl"}, [](const auto &input)
+                                       { return read_surface(input, read_stl_file); });
+const AddSource<FileSource> obj_source({".obj"}, [](const auto &input)
+                                       { return read_surface(input, read_obj_file); });
 } // namespace
 } // namespace latincut

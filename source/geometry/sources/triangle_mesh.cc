@@ -1,4 +1,7 @@
+#include <latincut/geometry/sources/index_groups.h>
 #include <latincut/geometry/sources/triangle_mesh.h>
+
+#include <boost/container_hash/hash.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -102,16 +105,16 @@ std::vector<bool> vertices_on_open_edges(const TriangleMesh &mesh)
   return on_rim;
 }
 
-/// The edges that have an odd number of triangles. They form closed loops.
+/// The edges whose number of triangles is that of a rim.
 class HoleRims
 {
 public:
-  explicit HoleRims(const TriangleMesh &mesh) : vertices(mesh.vertices)
+  HoleRims(const TriangleMesh &mesh, bool (*is_rim)(std::size_t)) : vertices(mesh.vertices)
   {
     for_each_edge(mesh,
                   [&](const std::vector<EdgeUse> &uses)
                   {
-                    if (uses.size() % 2 != 0)
+                    if (is_rim(uses.size()))
                       toggle(uses[0].lower, uses[0].higher);
                   });
   }
@@ -169,32 +172,87 @@ private:
   std::map<unsigned int, Ear> ears;
   std::set<Ear> queue;
 };
+
+std::vector<SurfaceTriangle> add_lids(TriangleMesh &mesh, bool (*is_rim)(std::size_t))
+{
+  std::vector<SurfaceTriangle> lids;
+  for (const TriangleMesh::Corners &lid : HoleRims(mesh, is_rim).fill())
+  {
+    mesh.triangles.push_back(lid);
+    lids.push_back(mesh.triangle(mesh.triangles.size() - 1));
+  }
+  return lids;
+}
 } // namespace
+
+TriangleMesh mesh_of_triangles(const std::vector<SurfaceTriangle> &triangles)
+{
+  constexpr unsigned int vacant = std::numeric_limits<unsigned int>::max();
+  TriangleMesh mesh;
+  mesh.triangles.resize(triangles.size());
+  std::vector<unsigned int> table(4 * triangles.size() + 1, vacant);
+  for (std::size_t index = 0; index < triangles.size(); ++index)
+    for (unsigned int corner = 0; corner < 3; ++corner)
+    {
+      const Point<3> &point = triangles[index][corner];
+      std::size_t slot = boost::hash_value(std::array{point[0], point[1], point[2]}) % table.size();
+      while (table[slot] != vacant && mesh.vertices[table[slot]] != point)
+        slot = (slot + 1) % table.size();
+      if (table[slot] == vacant)
+      {
+        table[slot] = mesh.vertices.size();
+        mesh.vertices.push_back(point);
+      }
+      mesh.triangles[index][corner] = table[slot];
+    }
+  return mesh;
+}
+
+double surface_area(const TriangleMesh &mesh)
+{
+  double area = 0;
+  for (std::size_t index = 0; index < mesh.triangles.size(); ++index)
+    area += triangle_area(mesh.triangle(index));
+  return area;
+}
 
 void for_each_edge(const TriangleMesh &mesh,
                    const std::function<void(const std::vector<EdgeUse> &)> &action)
 {
-  std::vector<EdgeUse> uses;
-  uses.reserve(3 * mesh.triangles.size());
-  for (unsigned int triangle = 0; triangle < mesh.triangles.size(); ++triangle)
-    for (unsigned int corner = 0; corner < 3; ++corner)
-    {
-      const unsigned int from = mesh.triangles[triangle][corner];
-      const unsigned int to = mesh.triangles[triangle][(corner + 1) % 3];
-      uses.push_back({std::min(from, to), std::max(from, to), triangle, from < to ? 1 : -1});
-    }
-  const auto before = [](const EdgeUse &first, const EdgeUse &second)
-  { return std::tie(first.lower, first.higher) < std::tie(second.lower, second.higher); };
-  std::stable_sort(uses.begin(), uses.end(), before);
-
-  std::vector<EdgeUse> edge;
-  for (std::size_t index = 0; index < uses.size(); ++index)
+  // Use 3 t + c starts at corner c of triangle t.
+  const auto use_at = [&](const std::size_t index)
   {
-    edge.push_back(uses[index]);
-    if (index + 1 == uses.size() || before(uses[index], uses[index + 1]))
+    const auto triangle = static_cast<unsigned int>(index / 3);
+    const unsigned int from = mesh.triangles[triangle][index % 3];
+    const unsigned int to = mesh.triangles[triangle][(index + 1) % 3];
+    return EdgeUse{std::min(from, to), std::max(from, to), triangle, from < to ? 1 : -1};
+  };
+  const IndexGroups uses_from(mesh.vertices.size(),
+                              [&](const auto &add)
+                              {
+                                for (std::size_t use = 0; use < 3 * mesh.triangles.size(); ++use)
+                                  add(use_at(use).lower, use);
+                              });
+  std::vector<EdgeUse> uses;
+  std::vector<EdgeUse> edge;
+  for (std::size_t vertex = 0; vertex < mesh.vertices.size(); ++vertex)
+  {
+    uses.clear();
+    for (const unsigned int use : uses_from[vertex])
+      uses.push_back(use_at(use));
+    std::sort(uses.begin(), uses.end(),
+              [](const EdgeUse &first, const EdgeUse &second) {
+                return std::tie(first.higher, first.triangle) <
+                       std::tie(second.higher, second.triangle);
+              });
+    for (std::size_t index = 0; index < uses.size(); ++index)
     {
-      action(edge);
-      edge.clear();
+      edge.push_back(uses[index]);
+      if (index + 1 == uses.size() || uses[index].higher != uses[index + 1].higher)
+      {
+        action(edge);
+        edge.clear();
+      }
     }
   }
 }
@@ -207,19 +265,13 @@ void weld(TriangleMesh &mesh, const double tolerance, const double crack_toleran
     merge_vertices(mesh, on_rim, crack_tolerance);
 }
 
+std::vector<SurfaceTriangle> close_open_edges(TriangleMesh &mesh)
+{
+  return add_lids(mesh, [](const std::size_t n_triangles) { return n_triangles == 1; });
+}
+
 std::vector<SurfaceTriangle> close_holes(TriangleMesh &mesh)
 {
-  const std::vector<TriangleMesh::Corners> lids = HoleRims(mesh).fill();
-  if (lids.empty())
-    return {};
-  const std::vector<bool> on_rim = vertices_on_open_edges(mesh);
-  std::vector<SurfaceTriangle> over_holes;
-  for (const TriangleMesh::Corners &lid : lids)
-  {
-    mesh.triangles.push_back(lid);
-    if (on_rim[lid[0]] || on_rim[lid[1]] || on_rim[lid[2]])
-      over_holes.push_back(mesh.triangle(mesh.triangles.size() - 1));
-  }
-  return over_holes;
+  return add_lids(mesh, [](const std::size_t n_triangles) { return n_triangles % 2 != 0; });
 }
 } // namespace latincut

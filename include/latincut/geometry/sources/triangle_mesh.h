@@ -31,6 +31,12 @@ inline BoundingBox<3> triangle_bounds(const SurfaceTriangle &triangle)
   return BoundingBox<3>(triangle);
 }
 
+/// The signed volume of the tetrahedron between `apex` and the triangle.
+inline double volume_from(const Point<3> &apex, const SurfaceTriangle &triangle)
+{
+  return (triangle[0] - apex) * doubled_area_vector(triangle) / 6;
+}
+
 struct TriangleMesh
 {
   using Corners = std::array<unsigned int, 3>;
@@ -44,6 +50,11 @@ struct TriangleMesh
     return {vertices[corners[0]], vertices[corners[1]], vertices[corners[2]]};
   }
 };
+
+/// Corners that are equal become one vertex. The triangles keep their order.
+TriangleMesh mesh_of_triangles(const std::vector<SurfaceTriangle> &triangles);
+
+double surface_area(const TriangleMesh &mesh);
 
 /// A triangle's use of the edge between two vertices.
 struct EdgeUse
@@ -63,7 +74,10 @@ void for_each_edge(const TriangleMesh &mesh,
 /// the triangles that collapse, and repeated ones.
 void weld(TriangleMesh &mesh, double tolerance, double crack_tolerance);
 
+/// Appends triangles over the edges that have just one, and returns them.
+std::vector<SurfaceTriangle> close_open_edges(TriangleMesh &mesh);
+
 /// Appends triangles until every edge has an even number of them, so that inside and outside are
-/// defined. Returns those that cover holes; the others double a wall that two parts share.
+/// defined, and returns them.
 std::vector<SurfaceTriangle> close_holes(TriangleMesh &mesh);
 } // namespace latincut

@@ -15,6 +15,8 @@ struct VtkReaders
   Image (*png)(const std::filesystem::path &file);
   Image (*tiff)(const std::filesystem::path &file);
   Image (*vti)(const std::filesystem::path &file);
+  /// The triangles of a polygon that need not be convex; none if it crosses itself.
+  std::vector<SurfaceTriangle> (*triangulate)(const std::vector<Point<3>> &corners);
 };
 
 /// Loads their module, which lies beside the library. That takes longer than a small solve, so it

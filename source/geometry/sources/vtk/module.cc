@@ -4,6 +4,7 @@
 extern "C" const latincut::VtkReaders *latincut_vtk_readers()
 {
   using namespace latincut::vtk;
-  static const latincut::VtkReaders readers{read_stl, read_obj, read_png, read_tiff, read_vti};
+  static const latincut::VtkReaders readers{read_stl,  read_obj, read_png,
+                                            read_tiff, read_vti, triangulate};
   return &readers;
 }

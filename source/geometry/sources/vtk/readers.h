@@ -11,6 +11,7 @@ TriangleMesh read_obj(const std::filesystem::path &file);
 Image read_png(const std::filesystem::path &file);
 Image read_tiff(const std::filesystem::path &file);
 Image read_vti(const std::filesystem::path &file);
+std::vector<SurfaceTriangle> triangulate(const std::vector<Point<3>> &corners);
 
 /// Runs `action`, which uses VTK's readers, without letting VTK print. The first error that VTK
 /// reports becomes a FileError.
