@@ -367,6 +367,18 @@ void free_forms()
       [](const Point<3> &corner, const Point<3> &) { return corner - 2 * unit(from_axis(corner)); },
       0.02);
 
+  // Slivers of all widths between two rims, whose corners lie on no cylinder.
+  Triangles zigzag = revolved({{0, 0}, {1, 0}, {1, 3}, {0, 3}}, 60, 0.49);
+  for (Triangle &triangle : zigzag)
+    for (Point<3> &corner : triangle)
+      corner[0] *= 1.2;
+  check_faces<3>(
+      "an uneven oval pin", faces_of(zigzag), 3,
+      [](const Point<3> &corner, const Point<3> &centre) {
+        return pin_between(0, 3)({corner[0] / 1.44, corner[1], 0}, centre);
+      },
+      0.1);
+
   Triangles scan = revolved(with_arc({}, {}, 1, -90, 90, 60), 120, 0.3);
   for (Triangle &triangle : scan)
     for (Point<3> &corner : triangle)

@@ -146,9 +146,24 @@ std::vector<std::vector<unsigned int>> find_curved_faces(const FlatRegions &surf
       jumps.push_back(bend.regions);
   }
   std::vector<unsigned int> cluster_of_region(surface.regions.size());
-  const std::size_t n_clusters = number_sets(sets, cluster_of_region);
-  const std::vector<RegionCluster> clusters =
+  std::size_t n_clusters = number_sets(sets, cluster_of_region);
+  std::vector<RegionCluster> clusters =
       describe_clusters(surface, cluster_of_region, n_clusters, crease_angle);
+
+  // Among slivers of all widths the curvature jumps at every edge, and only together do they show
+  // a curve. Unlike a flat, such a region is a single triangle, or no larger than one beside it.
+  const auto is_triangle_beside = [&](const unsigned int region, const unsigned int other)
+  {
+    return !clusters[cluster_of_region[region]].is_curved() &&
+           !clusters[cluster_of_region[other]].is_curved() &&
+           surface.triangles_of_region[region].size() == 1 &&
+           surface.regions[other].area <= largest_facet_ratio * surface.regions[region].area;
+  };
+  for (const auto &[first, second] : jumps)
+    if (is_triangle_beside(first, second) || is_triangle_beside(second, first))
+      sets.union_set(first, second);
+  n_clusters = number_sets(sets, cluster_of_region);
+  clusters = describe_clusters(surface, cluster_of_region, n_clusters, crease_angle);
 
   // Each curved cluster that has no face yet starts one, which spreads over the noise around it.
   const IndexGroups neighbours(n_clusters,

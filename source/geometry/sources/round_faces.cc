@@ -265,8 +265,8 @@ private:
     return face;
   }
 
-  /// Removes the flats whose corners lie on the surface, such as that of a D-shaped shaft. Returns
-  /// the spans of the other regions, with the median in the middle.
+  /// Removes the flats whose corners lie on the surface, such as that of a D-shaped shaft. A single
+  /// triangle is none. Returns the spans of the other regions, with the median in the middle.
   std::vector<double> remove_wide_regions(RoundFace &face)
   {
     std::vector<double> spans;
@@ -281,7 +281,7 @@ private:
     members.clear();
     std::size_t n_kept = 0;
     for (std::size_t index = 0; index < spans.size(); ++index)
-      if (spans[index] <= widest)
+      if (spans[index] <= widest || surface.triangles_of_region[face.regions[index]].size() == 1)
       {
         members.insert(face.regions[index]);
         face.regions[n_kept] = face.regions[index];

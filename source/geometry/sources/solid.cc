@@ -90,6 +90,7 @@ void add_if_exposed(const SurfaceTriangle &triangle, const std::pair<bool, bool>
 
 constexpr unsigned int several_patches = std::numeric_limits<unsigned int>::max();
 constexpr std::size_t triangles_per_task = 4096;
+constexpr std::size_t patches_per_task = 16;
 } // namespace
 
 SurfaceRepairs close_surface(TriangleMesh &mesh)
@@ -113,7 +114,23 @@ Solid::Solid(TriangleMesh closed_mesh, const double tolerance)
       shell_trees(make_shell_trees()), tree_of_shells(boxes_of_shells()),
       weights(shells.is_oriented.size(), 0)
 {
+  find_touched_patches();
   find_cavities();
+}
+
+void Solid::find_touched_patches()
+{
+  const std::vector<unsigned int> &patch_of = shells.patch_of_triangle;
+  is_touched.resize(*std::max_element(patch_of.begin(), patch_of.end()) + 1);
+  triangles_of_patch = IndexGroups::members(is_touched.size(), patch_of);
+  parallel_for(is_touched.size(), patches_per_task,
+               [&](const std::size_t patch)
+               {
+                 const auto members = triangles_of_patch[patch];
+                 is_touched[patch] = static_cast<char>(std::any_of(
+                     members.begin(), members.end(),
+                     [&](const unsigned int index) { return !triangles_near(index).empty(); }));
+               });
 }
 
 std::vector<Solid::ShellTree> Solid::make_shell_trees() const
@@ -201,6 +218,9 @@ bool Solid::lies_in_material(const unsigned int shell) const
         point = triangle[tip] + 0.01 * (point - triangle[tip]);
       if (filled_sides(corner) != FilledSides(true, true))
         return false;
+      // A shell that nothing touches is all in or all out.
+      if (is_touched[shells.patch_of_triangle[index]] == 0)
+        return true;
       // On a fine shell, the first corners alone lie densely enough.
       if (triangles.size() > 1000)
         break;
@@ -265,9 +285,7 @@ std::vector<unsigned int> Solid::triangles_near(const unsigned int index) const
 
 std::vector<std::optional<Solid::FilledSides>> Solid::sides_of_free_patches() const
 {
-  const std::vector<unsigned int> &patch_of = shells.patch_of_triangle;
-  const std::size_t n_patches = *std::max_element(patch_of.begin(), patch_of.end()) + 1;
-  const IndexGroups triangles_of_patch = IndexGroups::members(n_patches, patch_of);
+  const std::size_t n_patches = is_touched.size();
   const auto common_sides = [&](const std::size_t patch) -> std::optional<FilledSides>
   {
     // One triangle would do, but a sample shows if the patch passes through itself.
@@ -276,11 +294,9 @@ std::vector<std::optional<Solid::FilledSides>> Solid::sides_of_free_patches() co
     const auto members = triangles_of_patch[patch];
     const std::size_t stride = std::min(members.size() / fewest_samples + 1, triangles_per_sample);
     std::optional<FilledSides> common;
-    for (std::size_t place = 0; place < members.size(); ++place)
+    for (std::size_t place = 0; place < members.size() && is_touched[patch] == 0; place += stride)
     {
-      if (!triangles_near(members[place]).empty())
-        return std::nullopt;
-      if (place % stride != 0 || is_needle(mesh.triangle(members[place])))
+      if (is_needle(mesh.triangle(members[place])))
         continue;
       const FilledSides sides = filled_sides(mesh.triangle(members[place]));
       if (sides.first == sides.second || sides != common.value_or(sides))
@@ -290,7 +306,6 @@ std::vector<std::optional<Solid::FilledSides>> Solid::sides_of_free_patches() co
     return common;
   };
   std::vector<std::optional<FilledSides>> sides(n_patches);
-  constexpr std::size_t patches_per_task = 16;
   parallel_for(n_patches, patches_per_task,
                [&](const std::size_t patch) { sides[patch] = common_sides(patch); });
   return sides;

@@ -54,6 +54,7 @@ private:
 
   std::vector<ShellTree> make_shell_trees() const;
   std::vector<BoundingBox<3>> boxes_of_shells() const;
+  void find_touched_patches();
   void find_cavities();
   bool lies_in_material(unsigned int shell) const;
   /// At the centre of `triangle`.
@@ -71,6 +72,9 @@ private:
   IndexGroups triangles_of_shell;
   std::vector<ShellTree> shell_trees;
   BoxTree<3> tree_of_shells;
+  IndexGroups triangles_of_patch;
+  /// For each patch, whether another comes near it. Threads write to it, so it holds no bits.
+  std::vector<char> is_touched;
   /// For each shell, 1 for material and -1 for a cavity.
   std::vector<int> weights;
   unsigned int doubtful_cavities = 0;
