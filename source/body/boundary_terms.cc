@@ -69,7 +69,8 @@ void BoundaryTerms<dim>::add_patches(const std::uint32_t index,
     bool acts = false;
     for (std::size_t point = 0; point < n_points; ++point)
     {
-      if (condition.where && (*condition.where)(surface.points[point].position) == 0)
+      if (const SurfacePoint<dim> &at = surface.points[point];
+          condition.where && !holds_at(*condition.where, at.position, at.normal, cut_mesh.regions))
         continue;
       acts = true;
       for (unsigned int component = 0; component < dim; ++component)

@@ -64,8 +64,8 @@ std::vector<bool> cells_near_surfaces(const Problem<dim> &problem, const Mesh<di
       classify(mesh, problem.regions, problem.method.cut.degree);
   const auto is_cut = [&](const std::uint32_t cell)
   {
-    return cell != no_index && (contents[cell].hiding_region != 0 ||
-                                may_hold_surface(contents[cell], problem.regions));
+    return cell != no_index &&
+           (contents[cell].hiding_region != 0 || may_hold_surface(contents[cell], problem.regions));
   };
   std::vector<bool> near;
   for (std::uint32_t cell = 0; cell < mesh.n_owned(); ++cell)

@@ -223,7 +223,8 @@ bool Simulation<dim>::refine(const double target)
                                  : std::vector<bool>(mesh->n_owned());
   // The estimate knows nothing of what the mesh has lost.
   for (std::size_t cell = 0; cell < marked.size(); ++cell)
-    marked[cell] = (marked[cell] || current->cut_mesh.content(cell).hiding_region != 0) && mesh->cells()[cell].box.size > mesh->lattice.smallest_size;
+    marked[cell] = (marked[cell] || current->cut_mesh.content(cell).hiding_region != 0) &&
+                   mesh->cells()[cell].box.size > mesh->lattice.smallest_size;
   const double n_marked =
       mpi::sum(static_cast<double>(std::count(marked.begin(), marked.end(), true)));
   if (n_marked == 0 ||

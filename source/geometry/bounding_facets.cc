@@ -60,7 +60,8 @@ private:
   const Clipping<dim> &neighbour(const std::uint32_t other)
   {
     const auto known = neighbours.find(other);
-    return (known != neighbours.end() ? known : neighbours.emplace(other, clip(other)).first)->second;
+    return (known != neighbours.end() ? known : neighbours.emplace(other, clip(other)).first)
+        ->second;
   }
 
   std::vector<std::uint32_t> cells_beyond(const unsigned int face) const
@@ -123,10 +124,9 @@ private:
 } // namespace
 
 template <int dim>
-std::vector<typename Clipping<dim>::Facet> bounding_facets(Clipping<dim> &clipping,
-                                                           const Mesh<dim> &mesh,
-                                                           const std::size_t cell,
-                                                           const ClipCell<dim> &clip)
+std::vector<typename Clipping<dim>::Facet>
+bounding_facets(Clipping<dim> &clipping, const Mesh<dim> &mesh, const std::size_t cell,
+                const ClipCell<dim> &clip)
 {
   std::vector<typename Clipping<dim>::Facet> result;
   FaceOverlay<dim> overlay(clipping, mesh, cell, clip, result);

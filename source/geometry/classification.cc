@@ -277,8 +277,8 @@ std::optional<Phase> phase_of_corners(const Regions<dim> &regions, const CellCon
 }
 
 /// Collective. Looks between the nodes for what formulas and images have there; shapes have their
-/// sides and polyhedra for that. Returns for each region 1 if it has walls or slits that its valleys
-/// give, and notes in `contents` where anything else is.
+/// sides and polyhedra for that. Returns for each region 1 if it has walls or slits that its
+/// valleys give, and notes in `contents` where anything else is.
 template <int dim>
 std::vector<double> find_hidden_features(std::vector<CellContent> &contents, const Mesh<dim> &mesh,
                                          const Regions<dim> &regions, const unsigned int degree)

@@ -79,7 +79,8 @@ void add_volumes(CutCell<dim> &result, const Clipping<dim> &clipping, const doub
 {
   const auto find_volume = [&](const Phase &phase, const std::uint32_t component)
   {
-    return std::find_if(result.volumes.begin(), result.volumes.end(), [&](const auto &volume)
+    return std::find_if(result.volumes.begin(), result.volumes.end(),
+                        [&](const auto &volume)
                         { return volume.phase == phase && volume.component == component; });
   };
   const Rule<dim> &reference = simplex_rule<dim>(degree + 2);
@@ -116,7 +117,8 @@ typename CutCell<dim>::Surface &surface_of(CutCell<dim> &cut,
   const auto same = std::find_if(cut.surfaces.begin(), cut.surfaces.end(),
                                  [&](const auto &other)
                                  {
-                                   return other.inner == facet.inner && other.outer == facet.outer &&
+                                   return other.inner == facet.inner &&
+                                          other.outer == facet.outer &&
                                           other.outer_cell == facet.outer_cell &&
                                           other.side.tied() == facet.side.tied() &&
                                           other.components == facet.components;
@@ -165,8 +167,8 @@ void add_surface_points(std::vector<SurfacePoint<dim>> &points, const Clipping<d
   unsigned int count = std::max(exact, settings.degree + 2);
   if (facet.outer.is_body())
     count = settings.interface_points > 0 ? settings.interface_points : exact;
-  const bool may_fold = settings.degree > 1 && facet.face == no_index && facet.zeros != 0 &&
-                        facet.outer.is_body();
+  const bool may_fold =
+      settings.degree > 1 && facet.face == no_index && facet.zeros != 0 && facet.outer.is_body();
   const Tensor<1, dim> outwards =
       may_fold ? clipping.outwards(facet, clipping.vertices[facet.vertices[0]].unit)
                : Tensor<1, dim>();
@@ -218,8 +220,9 @@ CutCell<dim> cut_by_clipping(const Mesh<dim> &mesh, const Regions<dim> &regions,
 {
   const Lattice<dim> &lattice = mesh.lattice;
   const CellBox &box = mesh.cells()[cell].box;
-  const ClipCell<dim> clip = [&](const std::uint32_t other)
-  { return clip_for_quadrature(regions, mesh.cells()[other].box, contents[other], settings.degree); };
+  const ClipCell<dim> clip = [&](const std::uint32_t other) {
+    return clip_for_quadrature(regions, mesh.cells()[other].box, contents[other], settings.degree);
+  };
   Clipping<dim> clipping = clip(cell);
   CutCell<dim> result;
   result.whole = clipping.whole;

@@ -153,9 +153,8 @@ void Clipping<dim>::bisect_at_valleys(const unsigned int side)
   const std::size_t n_old = vertices.size();
   const auto along = [&](const Edge &edge)
   {
-    return [this, side, start = vertices[edge.first].unit,
-            end = vertices[edge.second].unit](const double fraction)
-    { return evaluate(side, start + fraction * (end - start)); };
+    return [this, side, start = vertices[edge.first].unit, end = vertices[edge.second].unit](
+               const double fraction) { return evaluate(side, start + fraction * (end - start)); };
   };
   std::map<Edge, std::optional<double>> valleys;
   const auto has_valley = [&](const std::uint32_t first, const std::uint32_t second)

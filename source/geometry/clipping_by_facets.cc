@@ -40,7 +40,8 @@ private:
   std::vector<std::vector<std::pair<Plane<dim>, Side>>> walls;
 };
 
-/// Takes out the walls that only touch the cell, and notes the sides of those that lie along a face.
+/// Takes out the walls that only touch the cell, and notes the sides of those that lie along a
+/// face.
 template <int dim>
 void sort_out_walls_on_faces(std::vector<Wall<dim>> &walls, const double tolerance,
                              std::array<std::vector<Side>, 2 * std::size_t{dim}> &sides_on_faces)
@@ -57,8 +58,8 @@ void sort_out_walls_on_faces(std::vector<Wall<dim>> &walls, const double toleran
   const auto only_touches = [&](const Wall<dim> &wall)
   {
     for (unsigned int face = 0; face < 2 * dim; ++face)
-      if (height_range(wall.polygon, {point_on_face<dim>(face, {}), face_normal<dim>(face)}).first >=
-          -tolerance)
+      if (height_range(wall.polygon, {point_on_face<dim>(face, {}), face_normal<dim>(face)})
+              .first >= -tolerance)
         return true;
     return false;
   };
@@ -168,7 +169,8 @@ void Clipping<dim>::cut_by_facets()
     for (const auto &[polygon, face] : polytope.faces)
       if (face < 2 * dim)
         add_fan(polygon,
-                {{}, phase, phase, face, 0, side_on_face(face, phase, phase), {leaf, leaf}}, facets);
+                {{}, phase, phase, face, 0, side_on_face(face, phase, phase), {leaf, leaf}},
+                facets);
   }
 
   boost::disjoint_sets_with_storage<> groups(partition.leaves.size());

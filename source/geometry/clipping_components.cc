@@ -70,9 +70,9 @@ const typename Clipping<dim>::Simplex &Clipping<dim>::simplex_at(const Point<dim
 }
 
 template <int dim>
-const typename Clipping<dim>::Facet *
-Clipping<dim>::facet_on_face(const unsigned int face, const Point<dim> &unit,
-                             const Phase *phase) const
+const typename Clipping<dim>::Facet *Clipping<dim>::facet_on_face(const unsigned int face,
+                                                                  const Point<dim> &unit,
+                                                                  const Phase *phase) const
 {
   const Facet *best = nullptr;
   double deepest = -INFINITY;

@@ -60,8 +60,8 @@ class VoidContacts
 public:
   /// Collective.
   explicit VoidContacts(CutMesh<dim> &cut_mesh)
-      : cut_mesh(cut_mesh), surfaces(cut_mesh.surfaces()), pairings(surfaces.size()), found(std::vector<typename Directory<Part>::Entry>()),
-        partners(surfaces.size())
+      : cut_mesh(cut_mesh), surfaces(cut_mesh.surfaces()), pairings(surfaces.size()),
+        found(std::vector<typename Directory<Part>::Entry>()), partners(surfaces.size())
   {
     const auto pair_points = [&](const std::size_t index)
     {
@@ -104,9 +104,10 @@ public:
         const Side side = std::max(surfaces[index].side, pairing.side);
         Contact<dim> &contact =
             by_partner
-                .try_emplace({part, side.region, side.part, side.side},
-                             Contact<dim>{is_later ? std::array{own, part} : std::array{part, own},
-                                          index, {}, side})
+                .try_emplace(
+                    {part, side.region, side.part, side.side},
+                    Contact<dim>{
+                        is_later ? std::array{own, part} : std::array{part, own}, index, {}, side})
                 .first->second;
         const SurfacePoint<dim> &point = pairing.point;
         const Opposite &opposite = pairing.opposite;
@@ -187,8 +188,8 @@ private:
     if (holds(touching, bodies_of(surface, partner)))
       return gap <= tolerance(surface, pairing) + pairing.growth;
     const Regions<dim> &regions = cut_mesh.regions;
-    return gap <= tolerance(surface, pairing) &&
-           (regions.drawing(surfaces[surface].inner).is_cad || regions.drawing(partner.phase).is_cad);
+    return gap <= tolerance(surface, pairing) && (regions.drawing(surfaces[surface].inner).is_cad ||
+                                                  regions.drawing(partner.phase).is_cad);
   }
 
   std::uint32_t copy_of(const Part &part)

@@ -180,8 +180,9 @@ void CutMesh<dim>::add_cut_parts(const Part &whole, CompactCut &cut)
     part.phase = volume.phase;
     part.faces = volume.faces;
     part.component = volume.component;
-    part.is_divided = std::count_if(cut.volumes.begin(), cut.volumes.end(), [&](const auto &other)
-                                    { return other.phase == volume.phase; }) > 1;
+    part.is_divided =
+        std::count_if(cut.volumes.begin(), cut.volumes.end(),
+                      [&](const auto &other) { return other.phase == volume.phase; }) > 1;
     if (!volume.weights.empty())
     {
       part.volume = std::accumulate(volume.weights.begin(), volume.weights.end(), 0.);
@@ -333,8 +334,8 @@ void CutMesh<dim>::join_divided_parts()
       if (facet.face != face || !facet.inner.is_body() ||
           is_narrow(own.polygon_of(facet), own.tolerance()))
         continue;
-      const Point<dim> middle =
-          mesh.lattice.unit(other_box, mesh.lattice.point(box, polygon_middle(own.polygon_of(facet))));
+      const Point<dim> middle = mesh.lattice.unit(
+          other_box, mesh.lattice.point(box, polygon_middle(own.polygon_of(facet))));
       // Off the surfaces the body goes on, though a larger cell may see its outline otherwise.
       const auto *facing =
           other.facet_on_face(face ^ 1, middle, facet.side.region == 0 ? &facet.inner : nullptr);
@@ -350,7 +351,8 @@ void CutMesh<dim>::join_divided_parts()
   mpi::together(
       [&]
       {
-        make_in_parallel(faces.size(), joints_on, [this](std::size_t /*index*/, const auto &joints)
+        make_in_parallel(faces.size(), joints_on,
+                         [this](std::size_t /*index*/, const auto &joints)
                          { divided_joints.insert(joints.begin(), joints.end()); });
       });
 }

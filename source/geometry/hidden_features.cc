@@ -113,7 +113,8 @@ std::optional<Point<dim>> hidden_point(const Regions<dim> &regions, const unsign
       return regions.lattice.point(cell, with_coordinate(middle, axis, *deepest));
     // The parabola through the three values has its vertex in the cell, or near it.
     constexpr double farthest_vertex = 1.5;
-    is_hollow = is_hollow && std::abs(high - low) < 4 * farthest_vertex * (low + high - 2 * at_middle);
+    is_hollow =
+        is_hollow && std::abs(high - low) < 4 * farthest_vertex * (low + high - 2 * at_middle);
   }
   if (const auto pit = is_hollow ? pit_of<dim>(height) : std::nullopt; pit && is_hidden(*pit))
     return regions.lattice.point(cell, *pit);

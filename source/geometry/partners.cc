@@ -21,7 +21,7 @@ public:
         reach(std::max(cut_mesh.settings.contact_distance,
                        tolerance + widest_unseen_gap * regions.lattice.shortest_edge(cell))),
         first_look(regions.drawing(surface.inner).is_cad
-                       ? tolerance + 8 * regions.drawing(surface.inner).uncertainty
+                       ? tolerance + 2 * regions.drawing(surface.inner).bulge
                        : INFINITY)
   {
   }
@@ -49,7 +49,8 @@ public:
       if (!(normal * own.normal > 0 && normal * other.normal < 0))
         return std::nullopt;
       constexpr double opposed = -0.9;
-      is_facing = own.normal * other.normal < opposed && regions.level_set(side->region).is_smooth();
+      is_facing =
+          own.normal * other.normal < opposed && regions.level_set(side->region).is_smooth();
       growth = std::max(0., own_shape(own).curvature + other.curvature) * width * width / 8;
       const double stretch = (point.normal * other.normal) / (normal * other.normal);
       const double shift = opposite->distance * (stretch * normal - point.normal).norm() / width;

@@ -140,8 +140,8 @@ Pieces find_pieces(const CutMesh<dim> &cut_mesh)
   std::vector<typename Directory<Label>::Entry> labels;
   for (std::size_t part = 0; part < n_owned; ++part)
     if (cut_mesh.mesh.cells()[parts[part].cell].at_partition)
-      labels.push_back(
-          {Lattice<dim>::key(parts[part].box), {parts[part].phase, parts[part].component, offset + result.of_part[part]}});
+      labels.push_back({Lattice<dim>::key(parts[part].box),
+                        {parts[part].phase, parts[part].component, offset + result.of_part[part]}});
   std::vector<std::uint64_t> keys;
   keys.reserve(crossing.size());
   for (const auto &joint : crossing)

@@ -174,7 +174,8 @@ void Polyhedron<dim>::measure()
         bound += std::abs((facet.normals[second] - facet.normals[first]) *
                           (facet.corners[second] - facet.corners[first]));
     }
-    bulge_bound = std::max(bulge_bound, bound / 4);
+    for (const double lift : facet.lifts)
+      bulge_bound = std::max(bulge_bound, bound / 4 + std::abs(lift));
   }
   face_planes.resize(faces.size());
   for (std::size_t index = 0; index < faces.size(); ++index)
@@ -311,19 +312,6 @@ typename Polyhedron<dim>::Foot Polyhedron<dim>::centre(const std::uint32_t facet
   return foot(facet, shares);
 }
 
-namespace
-{
-template <int dim>
-Tensor<1, dim> blended_normal(const SurfaceFacet<dim> &facet,
-                              const std::array<double, std::size_t{dim}> &shares)
-{
-  Tensor<1, dim> sum;
-  for (unsigned int corner = 0; corner < dim; ++corner)
-    sum += shares[corner] * facet.normals[corner];
-  return sum;
-}
-} // namespace
-
 template <int dim>
 Tensor<1, dim> Polyhedron<dim>::smooth_normal(const Foot &foot) const
 {
@@ -331,19 +319,10 @@ Tensor<1, dim> Polyhedron<dim>::smooth_normal(const Foot &foot) const
   return blend / blend.norm();
 }
 
-/// With the blend n = sum l_i n_i, the bulge is sum_{i<j} l_i l_j (n_j - n_i).(x_j - x_i) over
-/// 1 + |n|. That is exact on spheres and cylinders, and of third order on any smooth face.
 template <int dim>
 double Polyhedron<dim>::bulge(const Foot &foot) const
 {
-  const SurfaceFacet<dim> &facet = all_facets[foot.facet];
-  double sum = 0;
-  for (unsigned int second = 1; second < dim; ++second)
-    for (unsigned int first = 0; first < second; ++first)
-      sum += foot.shares[first] * foot.shares[second] *
-             ((facet.normals[second] - facet.normals[first]) *
-              (facet.corners[second] - facet.corners[first]));
-  return sum / (1 + blended_normal<dim>(facet, foot.shares).norm());
+  return facet_bulge<dim>(all_facets[foot.facet], foot.shares);
 }
 
 template class Polyhedron<2>;

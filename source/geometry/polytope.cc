@@ -49,7 +49,8 @@ std::array<Polygon<dim>, 2> split_with_section(const Polygon<dim> &polygon, cons
     if (heights[corner] * heights[next] >= 0 || (dim == 2 && next == 0))
       continue;
     // From the lower end, so that both faces at an edge get the same point.
-    const auto [low, high] = heights[corner] < 0 ? std::pair(corner, next) : std::pair(next, corner);
+    const auto [low, high] =
+        heights[corner] < 0 ? std::pair(corner, next) : std::pair(next, corner);
     add_to_both(polygon[low] +
                 heights[low] / (heights[low] - heights[high]) * (polygon[high] - polygon[low]));
   }

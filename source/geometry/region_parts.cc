@@ -1,5 +1,6 @@
 #include <latincut/geometry/regions.h>
 #include <latincut/geometry/seams.h>
+#include <latincut/geometry/sources/extent.h>
 #include <latincut/input/schema.h>
 
 #include <cassert>
@@ -25,6 +26,9 @@ void Regions<dim>::prepare_parts(const Section &interfaces)
   if (!interfaces.is("Touching tolerance", "auto"))
     given_tolerance = interfaces.non_negative_number("Touching tolerance");
 
+  if (lattice.box == endless_box<dim>())
+    return;
+
   constexpr double relative_rounding = 1e-13;
   largest_rounding = relative_rounding * largest_coordinate;
   claim_drawings.assign(body_claims.size(), {lattice.lower.distance(lattice.upper)});
@@ -38,7 +42,7 @@ void Regions<dim>::prepare_parts(const Section &interfaces)
         const Drawing own = drawing(region, part);
         Drawing &all = claim_drawings[phases[region].index];
         all = {std::min(all.size, own.size), all.is_cad || own.is_cad,
-               std::max(all.uncertainty, own.uncertainty)};
+               std::max(all.uncertainty, own.uncertainty), std::max(all.bulge, own.bulge)};
       }
       if (level_set(region).label(part) == nullptr)
         continue;
@@ -80,7 +84,8 @@ typename Regions<dim>::Drawing Regions<dim>::drawing(const unsigned int region,
     constexpr double share_of_bulge = 0.25;
     const Polyhedron<dim> &solid = *polyhedron.value().shape;
     return {std::min(size, solid.size()), true,
-            drawing_tolerance(solid, lattice.box) + share_of_bulge * solid.largest_bulge()};
+            drawing_tolerance(solid, lattice.box) + share_of_bulge * solid.largest_bulge(),
+            solid.largest_bulge()};
   }
   // A shape that is long and thin has no more room for gaps than one that is short.
   constexpr double slenderest = 10;
@@ -118,8 +123,10 @@ double Regions<dim>::touching_tolerance(const Phase &first, const Phase &second)
 
 template void Regions<2>::prepare_parts(const Section &);
 template void Regions<3>::prepare_parts(const Section &);
-template std::optional<PlacedPolyhedron<2>> Regions<2>::polyhedron(unsigned int, unsigned int) const;
-template std::optional<PlacedPolyhedron<3>> Regions<3>::polyhedron(unsigned int, unsigned int) const;
+template std::optional<PlacedPolyhedron<2>> Regions<2>::polyhedron(unsigned int,
+                                                                   unsigned int) const;
+template std::optional<PlacedPolyhedron<3>> Regions<3>::polyhedron(unsigned int,
+                                                                   unsigned int) const;
 template Regions<2>::Drawing Regions<2>::drawing(const Phase &) const;
 template Regions<3>::Drawing Regions<3>::drawing(const Phase &) const;
 template double Regions<2>::touching_tolerance(const Phase &, const Phase &) const;

@@ -75,8 +75,7 @@ void warn_of_missed_features(const CutMesh<dim> &cut_mesh, Log &log)
       {
         log.warn(text("level set '", regions.names()[region],
                       "' has features thinner than the mesh resolves, which are lost in ", count,
-                      " cells, as at ", place,
-                      "; use more cells, or Mesh/Interface refinements"));
+                      " cells, as at ", place, "; use more cells, or Mesh/Interface refinements"));
       });
 }
 

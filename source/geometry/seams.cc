@@ -1,4 +1,5 @@
 #include <latincut/geometry/polytope.h>
+#include <latincut/geometry/quadrature.h>
 #include <latincut/geometry/seams.h>
 
 #include <map>
@@ -164,7 +165,9 @@ private:
 
   static double largest_shortfall(const Polyhedron<dim> &solid, const std::uint32_t facet)
   {
-    double largest = std::max(0., solid.bulge(solid.centre(facet)));
+    const std::array<double, dim> &lifts = solid.facets()[facet].lifts;
+    double largest = std::max(
+        {0., solid.bulge(solid.centre(facet)), *std::max_element(lifts.begin(), lifts.end())});
     for (unsigned int corner = 0; dim == 3 && corner < dim; ++corner)
     {
       std::array<double, dim> shares;
@@ -173,6 +176,13 @@ private:
       largest = std::max(largest, solid.bulge(solid.foot(facet, shares)));
     }
     return largest;
+  }
+
+  /// Positive on a pin, and negative in a hole.
+  static double convexity(const Polyhedron<dim> &solid, const std::uint32_t facet)
+  {
+    const std::array<double, dim> &lifts = solid.facets()[facet].lifts;
+    return solid.bulge(solid.centre(facet)) - std::accumulate(lifts.begin(), lifts.end(), 0.) / dim;
   }
 
   /// Looks from one point of `pair[own]` at the other solid.
@@ -190,8 +200,7 @@ private:
     const Tensor<1, dim> normal = from.smooth_normal(foot);
     const double between_facets = (partner->position - foot.position) * normal;
     const double gap = between_facets - from.bulge(foot) - to.bulge(*partner);
-    const bool nests =
-        from.bulge(from.centre(foot.facet)) * to.bulge(to.centre(partner->facet)) < 0;
+    const bool nests = convexity(from, foot.facet) * convexity(to, partner->facet) < 0;
     if (!nests || normal * to.smooth_normal(*partner) > opposed || gap > widest)
       return;
     Fit &fit = fits[pair[0]->facets()[own == 0 ? foot.facet : partner->facet].face];
@@ -271,8 +280,7 @@ private:
 };
 
 template <int dim>
-std::shared_ptr<const Polyhedron<dim>> moved_solid(const Polyhedron<dim> &solid,
-                                                   const FaceMoves<dim> &moves)
+Polyhedron<dim> moved_solid(const Polyhedron<dim> &solid, const FaceMoves<dim> &moves)
 {
   std::map<std::array<double, dim>, CornerShift<dim>> shifts;
   const auto shift_of = [&shifts](const Point<dim> &corner) -> CornerShift<dim> &
@@ -291,16 +299,20 @@ std::shared_ptr<const Polyhedron<dim>> moved_solid(const Polyhedron<dim> &solid,
         shift_of(corner).demand(plane.normal, -plane.height(corner));
     }
   for (const SurfaceFacet<dim> &facet : facets)
-    for (unsigned int corner = 0; corner < dim && moves.offsets[facet.face] > 0; ++corner)
+    for (unsigned int corner = 0; corner < dim && moves.offsets[facet.face] != 0; ++corner)
       shift_of(facet.corners[corner]).demand(facet.normals[corner], moves.offsets[facet.face]);
   for (SurfaceFacet<dim> &facet : facets)
-    for (Point<dim> &corner : facet.corners)
-      corner += shift_of(corner).shift;
+    for (unsigned int corner = 0; corner < dim; ++corner)
+    {
+      const Tensor<1, dim> shift = shift_of(facet.corners[corner]).shift;
+      facet.corners[corner] += shift;
+      facet.lifts[corner] -= solid.flat(facet.face) ? 0 : shift * facet.normals[corner];
+    }
   facets.erase(std::remove_if(facets.begin(), facets.end(),
                               [](const SurfaceFacet<dim> &facet)
                               { return facet_area_vector(facet.corners).norm_square() == 0; }),
                facets.end());
-  return std::make_shared<Polyhedron<dim>>(std::move(facets), solid.rounding());
+  return {std::move(facets), solid.rounding()};
 }
 } // namespace
 
@@ -315,10 +327,33 @@ close_seams(const std::vector<const Polyhedron<dim> *> &solids, const BoundingBo
   const Seams<dim> seams(solids, box, reach);
   for (std::size_t solid = 0; solid < solids.size(); ++solid)
     if (seams.moves[solid].any)
-      result[solid] = moved_solid(*solids[solid], seams.moves[solid]);
+      result[solid] =
+          std::make_shared<Polyhedron<dim>>(moved_solid(*solids[solid], seams.moves[solid]));
   return result;
 }
 
+template <int dim>
+Polyhedron<dim> centred_on_faces(const Polyhedron<dim> &solid)
+{
+  FaceMoves<dim> moves(solid.n_faces());
+  std::vector<double> areas(solid.n_faces());
+  for (const SurfaceFacet<dim> &facet : solid.facets())
+    for (const QuadraturePoint<dim - 1> &point : simplex_rule<dim - 1>(2))
+    {
+      std::array<double, dim> shares = {1};
+      for (unsigned int axis = 0; axis + 1 < dim; ++axis)
+        shares[0] -= shares[axis + 1] = point.unit[axis];
+      const double area = point.weight * facet_area_vector(facet.corners).norm();
+      areas[facet.face] += area;
+      moves.offsets[facet.face] += area * facet_bulge<dim>(facet, shares);
+    }
+  for (std::size_t face = 0; face < areas.size(); ++face)
+    moves.offsets[face] /= areas[face];
+  return moved_solid(solid, moves);
+}
+
+template Polyhedron<2> centred_on_faces(const Polyhedron<2> &);
+template Polyhedron<3> centred_on_faces(const Polyhedron<3> &);
 template std::vector<std::shared_ptr<const Polyhedron<2>>>
 close_seams(const std::vector<const Polyhedron<2> *> &, const BoundingBox<2> &,
             const std::function<double(std::size_t, std::size_t)> &);

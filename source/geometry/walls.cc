@@ -61,7 +61,8 @@ bool PolyhedronInCell<dim>::meets_cell() const
 }
 
 template <int dim>
-void PolyhedronInCell<dim>::add_walls(const std::uint32_t solid, std::vector<Wall<dim>> &walls) const
+void PolyhedronInCell<dim>::add_walls(const std::uint32_t solid,
+                                      std::vector<Wall<dim>> &walls) const
 {
   for (const std::uint32_t facet : candidates())
     if (Polygon<dim> polygon = clipped(facet); !polygon.empty())

@@ -26,25 +26,23 @@ void Interfaces<dim>::sort_into_sheets(const std::vector<Contact<dim>> &found)
   std::vector<std::vector<std::vector<bool>>> named(rules.size());
   for (std::size_t rule = 1; rule < rules.size(); ++rule)
     named[rule] = named_bodies(rules[rule].section, "Bodies", cut_mesh);
-  const auto rule_at =
-      [&](const std::uint32_t first, const std::uint32_t second, const Point<dim> &position)
+  const auto rule_at = [&](const Contact<dim> &contact, const ContactPoint<dim> &point)
   {
+    const std::uint32_t first = cut_mesh.body_of(contact.parts[0]);
+    const std::uint32_t second = cut_mesh.body_of(contact.parts[1]);
     std::uint32_t rule = rules.size() - 1;
     for (; rule > 0; --rule)
       if (((named[rule][0][first] && named[rule][1][second]) ||
            (named[rule][0][second] && named[rule][1][first])) &&
-          rules[rule].where(position) != 0)
+          holds_at(rules[rule].where, point.source_position(), point.normal, cut_mesh.regions))
         break;
     return rule;
   };
 
   const std::optional<std::vector<Contact<dim>>> drawn = with_drawn_gaps<dim>(
       cut_mesh, found,
-      [&](const Contact<dim> &contact, const Point<dim> &position) -> const InterfaceRule &
-      {
-        return rules[rule_at(cut_mesh.body_of(contact.parts[0]), cut_mesh.body_of(contact.parts[1]),
-                             position)];
-      });
+      [&](const Contact<dim> &contact, const ContactPoint<dim> &point) -> const InterfaceRule &
+      { return rules[rule_at(contact, point)]; });
   const std::vector<Contact<dim>> &contacts = drawn ? *drawn : found;
 
   // Across thin voids, one stretch of contact passes to and fro between two level sets. Only the
@@ -70,9 +68,7 @@ void Interfaces<dim>::sort_into_sheets(const std::vector<Contact<dim>> &found)
         {
           std::map<std::uint32_t, std::vector<ContactPoint<dim>>> by_rule;
           for (const ContactPoint<dim> &point : contact.points)
-            by_rule[rule_at(cut_mesh.body_of(contact.parts[0]), cut_mesh.body_of(contact.parts[1]),
-                            point.source_position())]
-                .push_back(point);
+            by_rule[rule_at(contact, point)].push_back(point);
           const auto pieces = pieces_of(contact);
           const bool is_face = contact.side.region != 0 &&
                                cut_mesh.regions.level_set(contact.side.region).label(0) != nullptr;

@@ -40,7 +40,10 @@ public:
   }
 
   /// A void that was cut out of both leaves no overlap.
-  bool has_later_body() const { return regions.phase(side.region, side.part) == phases[1 - earlier]; }
+  bool has_later_body() const
+  {
+    return regions.phase(side.region, side.part) == phases[1 - earlier];
+  }
 
   bool has_cad_part() const
   {
@@ -52,6 +55,12 @@ public:
     return regions.drawing(phases[0]).uncertainty + regions.drawing(phases[1]).uncertainty;
   }
 
+  /// How deep parts that only touch may enter each other, by their facets too.
+  double shallow_depth() const
+  {
+    return tolerance + regions.drawing(phases[0]).bulge + regions.drawing(phases[1]).bulge;
+  }
+
   Overlap measure(const ContactPoint<dim> &point, const bool interferes) const
   {
     const Tensor<1, dim> normal = earlier == 0 ? point.normal : -point.normal;
@@ -59,8 +68,9 @@ public:
     Point<dim> start = point.position;
     for (unsigned int step = 0; step < 2; ++step)
       start -= distance_to_side(regions, side, cell, start, normal) * normal;
-    const auto level = [&](const Tensor<1, dim> &offset)
-    { return regions.level_beneath(side, phases[earlier], regions.lattice.clamped(start + offset)); };
+    const auto level = [&](const Tensor<1, dim> &offset) {
+      return regions.level_beneath(side, phases[earlier], regions.lattice.clamped(start + offset));
+    };
     const double here = level({});
     if (std::abs(here) <= regions.facet_rounding() && regions.drawing(phases[earlier]).is_cad)
       return {0, 0., true};
@@ -75,7 +85,7 @@ public:
     }
     Overlap overlap;
     overlap.depth = here == 0 ? 0 : -here / gradient.norm();
-    const double reach = interferes ? deepest_interference * size() : tolerance + width / 4;
+    const double reach = interferes ? deepest_interference * size() : shallow_depth() + width / 4;
     if (!(std::abs(overlap.depth) <= reach))
       return overlap;
     const auto along = [&](const double distance) { return level(distance * normal); };
@@ -121,8 +131,8 @@ private:
         boost::uintmax_t most_steps = 30;
         const auto close = [this](const double low, const double high)
         { return high - low < 1e-10 * width + 1e-6 * high; };
-        const auto [low, high] =
-            boost::math::tools::toms748_solve(onwards, near, far, at_near, at_far, close, most_steps);
+        const auto [low, high] = boost::math::tools::toms748_solve(onwards, near, far, at_near,
+                                                                   at_far, close, most_steps);
         return sense * (low + high) / 2;
       }
       else
@@ -165,10 +175,13 @@ public:
       : cut_mesh(cut_mesh), contacts(contacts), rule_at(rule_at), overlaps(contacts.size())
   {
     mpi::together(
-        [&] { parallel_for(contacts.size(), 32, [this](const std::size_t index) { measure(index); }); });
+        [&] {
+          parallel_for(contacts.size(), 32, [this](const std::size_t index) { measure(index); });
+        });
     std::map<FaceName, FaceOverlap> own;
     for (std::size_t index = 0; index < contacts.size(); ++index)
-      for (std::size_t point = 0; is_shared(contacts[index]) && point < overlaps[index].size(); ++point)
+      for (std::size_t point = 0; is_shared(contacts[index]) && point < overlaps[index].size();
+           ++point)
       {
         const Overlap &overlap = overlaps[index][point];
         const double area = std::abs(contacts[index].points[point].weight);
@@ -202,13 +215,14 @@ public:
     const FaceName name = name_of(contact);
     const FaceOverlap face = is_shared(contact) ? faces.at(name) : FaceOverlap{{}, 1};
     if (face.facing <= 0)
-      return is_pocket_wall(contact, face, gauge.tolerance) ? std::nullopt : std::optional(contact);
+      return is_pocket_wall(contact, face, gauge.shallow_depth()) ? std::nullopt
+                                                                  : std::optional(contact);
     for (std::size_t place = 0; place < contact.points.size(); ++place)
     {
       ContactPoint<dim> &point = contact.points[place];
       const Overlap &overlap = overlaps[index][place];
       const double gap = overlap.gap.value_or(0);
-      if (point.gap == 0 && rule_at(contact, point.source_position()).overlap_interferes)
+      if (point.gap == 0 && rule_at(contact, point).overlap_interferes)
         point.gap = gap;
       else if (face.clearance > gauge.uncertainty())
         point.gap = std::max(0., gap);
@@ -232,7 +246,7 @@ private:
   {
     return std::any_of(contact.points.begin(), contact.points.end(),
                        [&](const ContactPoint<dim> &point)
-                       { return rule_at(contact, point.source_position()).overlap_interferes; });
+                       { return rule_at(contact, point).overlap_interferes; });
   }
 
   void measure(const std::size_t index)
@@ -248,9 +262,9 @@ private:
 
   /// For a face that does not face the earlier body's surface.
   bool is_pocket_wall(const Contact<dim> &contact, const FaceOverlap &face,
-                      const double tolerance) const
+                      const double shallow_depth) const
   {
-    if (face.depth <= tolerance)
+    if (face.depth <= shallow_depth)
       return true;
     if (!interferes(contact))
       return false;
@@ -260,7 +274,7 @@ private:
         pair != pairs.end() && face.depth <= safety * pair->second.interference)
       return true;
     const Point<dim> place = contact.points[0].source_position();
-    rule_at(contact, place)
+    rule_at(contact, contact.points[0])
         .section.fail("Overlap",
                       text("bodies '", cut_mesh.bodies()[name[0]].name, "' and '",
                            cut_mesh.bodies()[name[1]].name, "' overlap at ", coordinates(place),

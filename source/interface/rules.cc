@@ -46,6 +46,7 @@ InterfaceRule read_rule(const Section &section)
 std::vector<InterfaceRule> read_interface_rules(const Section &interfaces)
 {
   interfaces.non_negative_number("Contact distance");
+  interfaces.text("Touching tolerance");
   std::vector<InterfaceRule> rules = {read_rule(interfaces)};
   for (const Section &section : interfaces.named_subsections())
   {

@@ -72,7 +72,8 @@ private:
       if (!skin && is_own(simplex.phase, simplex.component))
         add(dim == 2 ? Drawing::triangle : Drawing::tetrahedron, simplex.vertices);
     for (auto facet : clipping.facets)
-      if (skin && (is_own(facet.inner, facet.components[0]) || is_own(facet.outer, facet.components[1])) &&
+      if (skin &&
+          (is_own(facet.inner, facet.components[0]) || is_own(facet.outer, facet.components[1])) &&
           (facet.face == no_index || (faces >> facet.face & 1) != 0))
       {
         if (facet.inner != phase)

@@ -92,7 +92,8 @@ ErrorNorms errors_against_reference(const Space<dim> &space, const Vector &displ
   {
     const Part &part = space.cut_mesh.parts()[index];
     entries.push_back(
-        {lattice.key(part.box), {part.box, part.phase, middle_of(part), space.polynomial(index, displacement)}});
+        {lattice.key(part.box),
+         {part.box, part.phase, middle_of(part), space.polynomial(index, displacement)}});
   }
 
   const std::vector<Part> &parts = reference.space.cut_mesh.parts();
@@ -125,7 +126,9 @@ ErrorNorms errors_against_reference(const Space<dim> &space, const Vector &displ
   for (std::size_t part = 0; part < compared.size(); ++part)
     if (!compared[part])
     {
-      Record nothing{parts[part].box, parts[part].phase, {},
+      Record nothing{parts[part].box,
+                     parts[part].phase,
+                     {},
                      reference.space.polynomial(part, reference_displacement)};
       nothing.polynomial.nodal = {};
       compare(part, nothing);

@@ -108,7 +108,8 @@ private:
 
   std::optional<std::uint32_t> solid_of(const Side &side) const
   {
-    const auto found = std::lower_bound(solids.begin(), solids.end(), Side{side.region, side.part, 0});
+    const auto found =
+        std::lower_bound(solids.begin(), solids.end(), Side{side.region, side.part, 0});
     return found != solids.end() && found->same_part(side) ? std::optional(found - solids.begin())
                                                            : std::nullopt;
   }
@@ -128,7 +129,8 @@ private:
       for (const std::uint32_t candidate : candidates)
         if (const auto solid = solid_of({region, candidate, 0});
             solid && regions.phase(region, candidate) == own.phase)
-          if (const double level = regions.level_set(region).part_value(candidate, point); level < least)
+          if (const double level = regions.level_set(region).part_value(candidate, point);
+              level < least)
           {
             least = level;
             item = *solid;
@@ -184,7 +186,8 @@ private:
                        [&](const Wall<dim> &wall)
                        {
                          return !is_narrow(wall.polygon, 2 * step) &&
-                                other.contains(polygon_middle(wall.polygon) + step * wall.plane.normal);
+                                other.contains(polygon_middle(wall.polygon) +
+                                               step * wall.plane.normal);
                        });
   }
 
@@ -234,8 +237,9 @@ std::string parts_text(const Json &parts)
   if (parts.empty())
     return "";
   return '\n' + table.aligned() +
-         (parts.size() > most_rows ? text("  and ", parts.size() - most_rows, " more in check.json\n")
-                                   : "");
+         (parts.size() > most_rows
+              ? text("  and ", parts.size() - most_rows, " more in check.json\n")
+              : "");
 }
 
 template Json list_parts(const Interfaces<2> &);

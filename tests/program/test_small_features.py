@@ -48,7 +48,7 @@ def test_particles_between_the_nodes_become_bodies(latincut):
         [np.pi * 0.01**2, np.pi * 0.002**2])
 
 
-@pytest.mark.parametrize("keys", [["Mesh/Interface refinements=5"], ["Mesh/Adaptive cycles=7"]])
+@pytest.mark.parametrize("keys", [["Mesh/Interface refinements=6"], ["Mesh/Adaptive cycles=7"]])
 def test_refinement_goes_towards_a_pore_between_the_nodes(latincut, keys):
     file = unit_box(
         latincut.directory, 2, {"pore": {"Expression": "(x - 0.33)^2 + (y - 0.46)^2 - 0.02^2"}},

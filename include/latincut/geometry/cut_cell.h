@@ -121,6 +121,27 @@ SurfacePoint<dim> surface_point(const Lattice<dim> &lattice, const CellBox &cell
   return {lattice.point(cell, unit), weight > 0 ? area / weight : area, weight};
 }
 
+/// Whether a condition holds at a surface's point. Across a plane that stands on an axis, rounding
+/// decides the point's last digits. So a short number within the rounding counts, and `z <= 0`
+/// holds all over that plane.
+template <int dim>
+bool holds_at(const Field &condition, Point<dim> position, const Tensor<1, dim> &normal,
+              const Regions<dim> &regions)
+{
+  constexpr double along_axis = 1 - 1e-9;
+  for (unsigned int axis = 0; axis < dim; ++axis)
+    if (std::abs(normal[axis]) > along_axis)
+    {
+      constexpr double spare_digits = 100;
+      const double rounding = regions.facet_rounding();
+      const double scale = std::pow(10., std::floor(-std::log10(spare_digits * rounding)));
+      if (const double short_number = std::round(position[axis] * scale) / scale;
+          std::abs(short_number - position[axis]) <= rounding)
+        position[axis] = short_number;
+    }
+  return condition(position) != 0;
+}
+
 /// The outward normal of a cell's face.
 template <int dim>
 Tensor<1, dim> face_normal(const unsigned int face)

@@ -92,7 +92,8 @@ public:
   /// The parts of cell c are those from first_part(c) to before first_part(c + 1).
   std::uint32_t first_part(const std::size_t cell) const { return cell_start[cell]; }
   /// The part of a cell that has the phase, or no_index.
-  std::uint32_t find_part(std::uint32_t cell, const Phase &phase, std::uint32_t component = 0) const;
+  std::uint32_t find_part(std::uint32_t cell, const Phase &phase,
+                          std::uint32_t component = 0) const;
   /// The same for the part that holds a point of the unit cell, or is nearest to it.
   std::uint32_t part_at(std::uint32_t cell, const Phase &phase, const Point<dim> &unit) const;
 

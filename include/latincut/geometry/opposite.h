@@ -20,8 +20,8 @@ struct Opposite
 /// shorter ones from `first_look` on find a thin body that lies close.
 template <int dim>
 std::optional<Opposite> look_across(const Regions<dim> &regions, const Phase &own,
-                                    const SurfacePoint<dim> &point, double cell_width,
-                                    double reach, double first_look = INFINITY);
+                                    const SurfacePoint<dim> &point, double cell_width, double reach,
+                                    double first_look = INFINITY);
 
 /// Whether the connected pieces of a body's phase are bodies of their own.
 template <int dim>

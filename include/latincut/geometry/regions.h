@@ -101,8 +101,10 @@ public:
     /// The length beside which a gap is small.
     double size;
     bool is_cad = false;
-    /// Of CAD parts: what their digits and their facets leave open of their smooth faces.
+    /// Of CAD parts: how well their digits and their facets tell those faces.
     double uncertainty = 0;
+    /// Of CAD parts: how far their facets may be from their smooth faces.
+    double bulge = 0;
   };
   Drawing drawing(const Phase &phase) const;
   /// Bodies that are nearer to each other than this touch.

@@ -16,4 +16,9 @@ template <int dim>
 std::vector<std::shared_ptr<const Polyhedron<dim>>>
 close_seams(const std::vector<const Polyhedron<dim> *> &solids, const BoundingBox<dim> &box,
             const std::function<double(std::size_t, std::size_t)> &reach);
+
+/// The solid with the facets of each curved face shifted along their normals, so that they enclose
+/// as much as the smooth face does.
+template <int dim>
+Polyhedron<dim> centred_on_faces(const Polyhedron<dim> &solid);
 } // namespace latincut

@@ -18,7 +18,40 @@ struct SurfaceFacet
   std::array<Tensor<1, dim>, dim> normals;
   /// The number of that face within its solid. Sharp edges lie between different faces.
   std::uint32_t face = 0;
+  /// How far beyond each corner, along its normal, the smooth face lies.
+  std::array<double, dim> lifts = {};
 };
+
+/// The sum of the corners' normals at a point with the barycentric coordinates `shares`.
+template <int dim>
+Tensor<1, dim> blended_normal(const SurfaceFacet<dim> &facet,
+                              const std::array<double, std::size_t{dim}> &shares)
+{
+  Tensor<1, dim> sum;
+  for (unsigned int corner = 0; corner < dim; ++corner)
+    sum += shares[corner] * facet.normals[corner];
+  return sum;
+}
+
+/// How far beyond that point the smooth face lies. With the blend n, its curvature adds
+/// sum_{i<j} l_i l_j (n_j - n_i).(x_j - x_i) / (1 + |n|) to the corners' lifts. That is exact on
+/// spheres and cylinders, and of third order on any smooth face.
+template <int dim>
+double facet_bulge(const SurfaceFacet<dim> &facet,
+                   const std::array<double, std::size_t{dim}> &shares)
+{
+  double lift = 0;
+  double sum = 0;
+  for (unsigned int second = 0; second < dim; ++second)
+  {
+    lift += shares[second] * facet.lifts[second];
+    for (unsigned int first = 0; first < second; ++first)
+      sum += shares[first] * shares[second] *
+             ((facet.normals[second] - facet.normals[first]) *
+              (facet.corners[second] - facet.corners[first]));
+  }
+  return lift + sum / (1 + blended_normal<dim>(facet, shares).norm());
+}
 
 /// The outward normal of a flat facet times its area.
 template <int dim, std::size_t count>

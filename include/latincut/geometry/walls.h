@@ -53,7 +53,8 @@ double wall_tolerance(const Regions<dim> &regions, const CellBox &cell)
 {
   constexpr double least = 1e-11;
   constexpr double greatest = 1e-3;
-  return std::clamp(regions.facet_rounding() / regions.lattice.shortest_edge(cell), least, greatest);
+  return std::clamp(regions.facet_rounding() / regions.lattice.shortest_edge(cell), least,
+                    greatest);
 }
 
 /// Within so many tolerances of a face, a wall may have been put on it, by this cell or the next.

@@ -8,7 +8,8 @@
 namespace latincut
 {
 template <int dim>
-using RuleAt = std::function<const InterfaceRule &(const Contact<dim> &, const Point<dim> &)>;
+using RuleAt =
+    std::function<const InterfaceRule &(const Contact<dim> &, const ContactPoint<dim> &)>;
 
 /// Collective. Where a later body covers an earlier one, the mesh gives them one surface. This
 /// restores what their drawing says there: the interference, if the rule asks for it, and the

@@ -25,7 +25,8 @@ Drawing draw_bodies(const Bulk<dim> &bulk, Extent extent, const Vector *displace
 template <int dim>
 Drawing draw_interfaces(const Interfaces<dim> &interfaces, const Solution<dim> *solution = nullptr);
 
-/// For each component that a phase has in the drawn clipping of an own cell, the part that it shows.
+/// For each component that a phase has in the drawn clipping of an own cell, the part that it
+/// shows.
 template <int dim>
 std::vector<std::uint32_t> parts_of_components(const CutMesh<dim> &cut_mesh, std::uint32_t cell,
                                                const Clipping<dim> &clipping, const Phase &phase);

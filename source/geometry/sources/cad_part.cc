@@ -1,4 +1,4 @@
-#include <latincut/geometry/polyhedron.h>
+#include <latincut/geometry/seams.h>
 #include <latincut/geometry/sources/cad_part.h>
 #include <latincut/geometry/sources/extent.h>
 
@@ -8,6 +8,19 @@ namespace latincut
 {
 namespace
 {
+/// Facets have their corners on the smooth faces, and so miss some of a volume that is known
+/// better.
+template <int dim>
+Polyhedron<dim> polyhedron_of(CadPart<dim> &part)
+{
+  constexpr double noticeable = 1e-7;
+  Polyhedron<dim> inscribed(std::move(part.facets), part.rounding);
+  if (inscribed.largest_bulge() == 0 ||
+      std::abs(inscribed.volume() - part.volume) <= noticeable * part.volume)
+    return inscribed;
+  return centred_on_faces(inscribed);
+}
+
 /// The signed distance to one solid's smooth faces. Faces on the mesh's box do not count.
 template <int dim>
 class CadSolid
@@ -16,10 +29,13 @@ public:
   using Foot = typename Polyhedron<dim>::Foot;
 
   CadSolid(CadPart<dim> part, const BoundingBox<dim> &box)
-      : label{part.name, part.number, part.volume},
-        polyhedron(std::move(part.facets), part.rounding), box(box),
-        tolerance(drawing_tolerance(polyhedron, box)), is_beyond_box(polyhedron.n_faces(), true)
+      : label{part.name, part.number, part.volume}, polyhedron(polyhedron_of(part)), box(box),
+        tolerance(drawing_tolerance(polyhedron, box)), is_beyond_box(polyhedron.n_faces(), true),
+        is_lifted(polyhedron.n_faces())
   {
+    for (const SurfaceFacet<dim> &facet : polyhedron.facets())
+      if (facet.lifts != std::array<double, dim>{})
+        is_lifted[facet.face] = true;
     for (const SurfaceFacet<dim> &facet : polyhedron.facets())
       if (!polyhedron.flat(facet.face) || !lies_beyond_box(BoundingBox<dim>(facet.corners)))
         is_beyond_box[facet.face] = false;
@@ -62,7 +78,7 @@ public:
   /// The plane that touches a face where it is nearest to the point.
   Plane<dim> tangent_plane(const std::uint32_t face, const Point<dim> &point) const
   {
-    if (const auto &plane = polyhedron.flat(face))
+    if (const auto &plane = polyhedron.flat(face); plane && !is_lifted[face])
       return *plane;
     const auto is_own = [&](const std::uint32_t facet)
     { return polyhedron.facets()[facet].face == face; };
@@ -110,6 +126,7 @@ private:
   double tolerance;
   /// For each face.
   std::vector<bool> is_beyond_box;
+  std::vector<bool> is_lifted;
 };
 
 /// The union of solids. Each is a part, and its faces are that part's sides.
@@ -223,12 +240,14 @@ CadPart<dim> placed_part(CadPart<dim> part, const Placement<dim> &placement)
     {
       facet.corners[corner] = placement.to_model(facet.corners[corner]);
       facet.normals[corner] = normal_map * facet.normals[corner];
+      facet.lifts[corner] /= facet.normals[corner].norm();
       facet.normals[corner] /= facet.normals[corner].norm();
     }
     if (determinant(matrix) < 0)
     {
       std::swap(facet.corners[0], facet.corners[1]);
       std::swap(facet.normals[0], facet.normals[1]);
+      std::swap(facet.lifts[0], facet.lifts[1]);
     }
   }
   part.volume *= std::abs(determinant(matrix));

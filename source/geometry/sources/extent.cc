@@ -21,17 +21,22 @@ std::string box_as_text(const BoundingBox<dim> &box)
 }
 
 template <int dim>
+std::string extent_complaint(const SourceInput<dim> &input, const BoundingBox<dim> &bounds,
+                             const std::string &cause)
+{
+  const Section &section = input.section;
+  return (section.has("File") ? "'" + section.text("File") + "' " : "the geometry ") + cause +
+         ": it spans " + box_as_text(bounds) + " and the box spans " + box_as_text(input.box) +
+         ". If the units differ, set Scale (0.001 turns millimetres into metres), or else set "
+         "Translate or move the mesh's corners.";
+}
+
+template <int dim>
 [[noreturn]] void refuse_extent(const SourceInput<dim> &input, const BoundingBox<dim> &bounds,
                                 const std::string &cause)
 {
-  const Section &section = input.section;
-  const bool is_file = section.has("File");
-  section.fail(is_file ? "File" : "",
-               (is_file ? "'" + section.text("File") + "' " : "the geometry ") + cause +
-                   ": it spans " + box_as_text(bounds) + " and the box spans " +
-                   box_as_text(input.box) +
-                   ". If the units differ, set Scale (0.001 turns millimetres into metres), or "
-                   "else set Translate or move the mesh's corners.");
+  input.section.fail(input.section.has("File") ? "File" : "",
+                     extent_complaint(input, bounds, cause));
 }
 
 template <int dim>
@@ -61,8 +66,13 @@ void check_extent(const SourceInput<dim> &input, const LevelSet<dim> &level_set)
     if (bounds->upper_bound(axis) <= input.box.lower_bound(axis) ||
         bounds->lower_bound(axis) >= input.box.upper_bound(axis))
       refuse_extent(input, *bounds, "lies outside the mesh's box");
-  if (diagonal(*bounds) < speck_ratio * diagonal(input.box))
-    refuse_extent(input, *bounds, "is tiny beside the mesh's box");
+  if (diagonal(*bounds) >= speck_ratio * diagonal(input.box))
+    return;
+  // A shape is typed beside the box, and may well be a small flaw.
+  const std::string cause = "is tiny beside the mesh's box";
+  if (input.section.has("File"))
+    refuse_extent(input, *bounds, cause);
+  input.warnings.push_back(input.section.place() + ": " + extent_complaint(input, *bounds, cause));
 }
 
 template <int dim>

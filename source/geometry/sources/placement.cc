@@ -125,7 +125,8 @@ public:
   std::optional<PlacedPolyhedron<dim>> polyhedron(const unsigned int part,
                                                   const BoundingBox<dim> &box) const override
   {
-    std::optional<PlacedPolyhedron<dim>> placed = source->polyhedron(part, placement.to_source(box));
+    std::optional<PlacedPolyhedron<dim>> placed =
+        source->polyhedron(part, placement.to_source(box));
     if (placed)
     {
       placed->matrix = placement.linear_part() * placed->matrix;

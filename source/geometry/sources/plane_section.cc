@@ -17,6 +17,8 @@ struct PlaneCrossing
   Point<2> point;
   /// Not of unit length.
   Tensor<1, 2> normal;
+  /// Within the plane, to the smooth face.
+  double lift = 0;
 };
 
 /// Where the edge from the corner `low` to the corner `high` meets the plane. Both facets at an
@@ -27,8 +29,15 @@ PlaneCrossing plane_crossing(const SurfaceFacet<3> &facet, const std::array<doub
   const double share = heights[low] / (heights[low] - heights[high]);
   const auto between = [&](const Tensor<1, 3> &from, const Tensor<1, 3> &to)
   { return resized<2>(from + share * (to - from)); };
-  return {Point<2>(between(facet.corners[low], facet.corners[high])),
-          between(facet.normals[low], facet.normals[high])};
+  std::array<double, 3> shares{};
+  shares[low] = 1 - share;
+  shares[high] = share;
+  const Tensor<1, 2> normal = between(facet.normals[low], facet.normals[high]);
+  // Where the plane grazes the face, the facets tell little of how far it reaches.
+  constexpr double least_sine = 0.3;
+  const double sine = normal.norm() / blended_normal<3>(facet, shares).norm();
+  return {Point<2>(between(facet.corners[low], facet.corners[high])), normal,
+          facet_bulge<3>(facet, shares) / std::max(sine, least_sine)};
 }
 
 /// Corners within `tolerance` of the plane count as on it, and so as behind the section.
@@ -65,6 +74,7 @@ std::optional<SurfaceFacet<2>> facet_section(const SurfaceFacet<3> &facet, const
                                     ? ends[end].normal
                                     : facet_area_vector<2>(segment.corners);
     segment.normals[end] = normal / normal.norm();
+    segment.lifts[end] = ends[end].lift;
   }
   return segment;
 }

@@ -23,9 +23,9 @@ std::vector<SurfaceFacet<2>> unit_ball_facets(std::integral_constant<int, 2> /*d
   const std::vector<Point<2>> corners = circle_corners(n_sides);
   std::vector<SurfaceFacet<2>> facets;
   for (unsigned int side = 0; side < n_sides; ++side)
-    facets.push_back({{corners[side], corners[side + 1]},
-                      {corners[side] / corners[side].norm(),
-                       corners[side + 1] / corners[side + 1].norm()}});
+    facets.push_back(
+        {{corners[side], corners[side + 1]},
+         {corners[side] / corners[side].norm(), corners[side + 1] / corners[side + 1].norm()}});
   return facets;
 }
 

@@ -166,14 +166,14 @@ LevelSetPointer<3> read_cylinder(const SourceInput<3> &input)
   const auto mantle = [=](const Point<3> &point)
   { return cross_product_3d(point - centre, direction).norm() - radius; };
   if (!section.has("Length"))
-    return placed_shape<3>(
-        input, {mantle}, std::nullopt,
-        [=](const BoundingBox<3> &box)
-        {
-          const auto &[lower, upper] = box.get_boundary_points();
-          return cylinder_polyhedron(centre + ((box.center() - centre) * direction) * direction,
-                                     lower.distance(upper) * direction, radius);
-        });
+    return placed_shape<3>(input, {mantle}, std::nullopt,
+                           [=](const BoundingBox<3> &box)
+                           {
+                             const auto &[lower, upper] = box.get_boundary_points();
+                             return cylinder_polyhedron(
+                                 centre + ((box.center() - centre) * direction) * direction,
+                                 lower.distance(upper) * direction, radius);
+                           });
 
   const Tensor<1, 3> half = direction * section.positive_number("Length") / 2;
   Tensor<1, 3> reach;

@@ -21,7 +21,8 @@ BoundingBox<dim> endless_box()
   return box;
 }
 
-/// Refuses a level set whose bounds miss the mesh's box or are a speck in it.
+/// Refuses a level set whose bounds miss the mesh's box, or a file that is a speck in it. Warns of
+/// such a shape.
 template <int dim>
 void check_extent(const SourceInput<dim> &input, const LevelSet<dim> &level_set);
 
