@@ -46,7 +46,9 @@ target_compile_options(latincut
   $<BUILD_INTERFACE:$<$<BOOL:${LATINCUT_WERROR}>:-Werror>>
   PRIVATE -fno-semantic-interposition -fno-math-errno
   # In a unity build GCC takes every source file for a header.
-  $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
+  # GCC 12 misjudges the moves of Boost's small_vector.
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overread>)
 target_link_libraries(latincut
   PUBLIC ${DEAL_II_LIBRARIES_${deal_ii_build}} nlohmann_json::nlohmann_json
   PRIVATE Boost::program_options ZLIB::ZLIB ${MUPARSER_LIBRARY} ${CMAKE_DL_LIBS})

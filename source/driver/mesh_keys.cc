@@ -255,7 +255,7 @@ MeshSettings read_mesh_settings(const Section &mesh, const Lattice<dim> &lattice
     settings.refine_where = mesh.field("Refine where", Variables::position);
     settings.local_refinements = mesh.integer("Local refinements", 0, 1000);
   }
-  else if (mesh.has("Local refinements"))
+  else if (mesh.has("Local refinements") && !mesh.is("Local refinements", "1"))
     mesh.fail("Local refinements",
               "has no effect without Refine where; give that condition, or remove this key");
 

@@ -13,7 +13,8 @@ namespace latincut
 {
 template <int dim>
 Clipping<dim>::Clipping(const Regions<dim> &regions, const CellBox &cell,
-                        const CellContent &content, const unsigned int divisions, const bool curved)
+                        const CellContent &content, const unsigned int divisions, const bool curved,
+                        const double flatness)
     : regions(regions), cell(cell), content(content), curved(curved)
 {
   if (content.sides.size() > 64)
@@ -40,7 +41,7 @@ Clipping<dim>::Clipping(const Regions<dim> &regions, const CellBox &cell,
   }
   if (has_polyhedra())
   {
-    cut_by_facets();
+    cut_by_facets(flatness);
     return;
   }
   facets.erase(std::remove_if(facets.begin(), facets.end(),

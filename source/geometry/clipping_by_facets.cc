@@ -123,16 +123,20 @@ std::vector<Wall<dim>> Clipping<dim>::walls_of_level_sets()
     }
     const Polygon<dim> polygon = polygon_of(facet);
     const Tensor<1, dim> area = polygon_area_vector(polygon);
-    for (const std::uint32_t simplex : facet.components)
-      if (const std::uint32_t owner = simplices[simplex].owner;
-          owner < content.sides.size() && !is_narrow(polygon, tolerance()))
-        walls.push_back({polygon, {polygon[0], area / area.norm()}, facet.side, false, owner});
+    for (unsigned int beyond = 0; beyond < 2 && !is_narrow(polygon, tolerance()); ++beyond)
+      if (const std::uint32_t owner = simplices[facet.components[beyond]].owner;
+          owner < content.sides.size())
+        walls.push_back({polygon,
+                         {polygon[0], (beyond == 0 ? area : -area) / area.norm()},
+                         facet.side,
+                         false,
+                         owner});
   }
   return walls;
 }
 
 template <int dim>
-void Clipping<dim>::cut_by_facets()
+void Clipping<dim>::cut_by_facets(const double flatness)
 {
   const auto n_solids = static_cast<std::uint32_t>(content.sides.size());
   const double tolerance = this->tolerance();
@@ -151,7 +155,10 @@ void Clipping<dim>::cut_by_facets()
   sort_out_walls_on_faces<dim>(walls, tolerance, sides_on_faces);
   const auto holds = [&](const std::uint32_t solid, const Point<dim> &unit)
   { return polyhedra[solid] ? polyhedra[solid]->contains(unit) : simplex_at(unit).owner == solid; };
-  const Partition<dim> partition(std::move(walls), solids, n_solids, holds, tolerance);
+  // A few walls cost little, and look better as they are.
+  constexpr std::size_t many_walls = 24;
+  const double merged = walls.size() > many_walls ? flatness : 0;
+  const Partition<dim> partition(std::move(walls), solids, n_solids, holds, tolerance, merged);
 
   vertices.clear();
   simplices.clear();
@@ -166,7 +173,7 @@ void Clipping<dim>::cut_by_facets()
     whole = whole && phase == phase_of_leaf(0);
     if (phase.is_body())
       add_simplices(polytope, {{}, phase, owner, leaf});
-    for (const auto &[polygon, face] : polytope.faces)
+    for (const auto &[polygon, plane, face] : polytope.faces)
       if (face < 2 * dim)
         add_fan(polygon,
                 {{}, phase, phase, face, 0, side_on_face(face, phase, phase), {leaf, leaf}},
@@ -217,8 +224,8 @@ template Polygon<2> Clipping<2>::polygon_of(const Facet &) const;
 template Polygon<3> Clipping<3>::polygon_of(const Facet &) const;
 template void Clipping<2>::add_fan(const Polygon<2> &, Facet, std::vector<Facet> &);
 template void Clipping<3>::add_fan(const Polygon<3> &, Facet, std::vector<Facet> &);
-template void Clipping<2>::cut_by_facets();
-template void Clipping<3>::cut_by_facets();
+template void Clipping<2>::cut_by_facets(double);
+template void Clipping<3>::cut_by_facets(double);
 template Side Clipping<2>::side_on_face(unsigned int, const Phase &, const Phase &) const;
 template Side Clipping<3>::side_on_face(unsigned int, const Phase &, const Phase &) const;
 } // namespace latincut

@@ -174,6 +174,13 @@ private:
     return cut_mesh.regions.touching_tolerance(surfaces[surface].inner, pairing.opposite.phase);
   }
 
+  bool is_flat_face(const Side &side) const
+  {
+    const Regions<dim> &regions = cut_mesh.regions;
+    return side.region != 0 && regions.level_set(side.region).label(side.part) != nullptr &&
+           regions.polyhedron(side.region, side.part).value().shape->flat(side.side);
+  }
+
   /// Beside the points within the Contact distance, those count at which the bodies touch though
   /// the mesh parts them: around a place of contact between the nodes, or between the facets of a
   /// CAD part and the surface that it shares with another body.
@@ -181,6 +188,11 @@ private:
   {
     const double distance = cut_mesh.settings.contact_distance;
     const double gap = pairing.opposite.gap;
+    // Flat CAD faces share all that they have in common. Only their faceted rims leave such points.
+    if (is_flat_face(surfaces[surface].side) && is_flat_face(pairing.side) &&
+        holds(sharing, bodies_of(surface, partner)) &&
+        gap <= cut_mesh.regions.drawing(partner.phase).uncertainty)
+      return false;
     if (distance > 0 && gap <= distance)
       return true;
     if (!pairing.is_facing)

@@ -29,8 +29,9 @@ Plane<dim> upright_plane(const Wall<dim> &wall)
 
 template <int dim>
 Partition<dim>::Partition(std::vector<Wall<dim>> walls, const std::vector<std::uint32_t> &solids,
-                          const std::uint32_t n_solids, Holds holds, const double tolerance)
-    : holds(std::move(holds)), tolerance(tolerance)
+                          const std::uint32_t n_solids, Holds holds, const double tolerance,
+                          const double flatness)
+    : holds(std::move(holds)), tolerance(tolerance), flatness(flatness)
 {
   assert(n_solids <= 64 && "each solid needs a bit");
   std::uint64_t undecided = 0;
@@ -57,13 +58,18 @@ void Partition<dim>::decide_solids(Region &region) const
   if (decidable == 0)
     return;
   region.undecided &= ~decidable;
-  // The walls that were taken to lie in the last plane may be a little off it.
-  Point<dim> sample = region.polytope.middle();
-  if (region.last_plane)
-    sample +=
-        std::max(0., 2 * tolerance - region.last_plane->height(sample)) * region.last_plane->normal;
+  const auto holds_region = [&](const std::uint32_t solid)
+  {
+    if (region.bounding_solid && region.bounding_solid->first == solid)
+      return region.bounding_solid->second;
+    // The walls that were taken to lie in the last plane may be a little off it.
+    Point<dim> sample = region.polytope.middle();
+    if (const auto &plane = region.last_plane)
+      sample += std::max(0., 2 * (tolerance + flatness) - plane->height(sample)) * plane->normal;
+    return holds(solid, sample);
+  };
   for (std::uint32_t solid = 0; solid < region.owner; ++solid)
-    if ((decidable >> solid & 1) != 0 && holds(solid, sample))
+    if ((decidable >> solid & 1) != 0 && holds_region(solid))
       region.owner = solid;
   while (!region.walls.empty() && region.walls.back().solid > region.owner)
     region.walls.pop_back();
@@ -104,10 +110,10 @@ Wall<dim> Partition<dim>::choose_divider(const std::vector<Wall<dim>> &walls) co
 }
 
 template <int dim>
-std::array<std::vector<Wall<dim>>, 2> Partition<dim>::share_walls(std::vector<Wall<dim>> walls,
-                                                                  const Wall<dim> &divider) const
+typename Partition<dim>::Shares Partition<dim>::share_walls(std::vector<Wall<dim>> walls,
+                                                            const Wall<dim> &divider) const
 {
-  std::array<std::vector<Wall<dim>>, 2> shares;
+  Shares shares;
   // A divider that is a wall is the first.
   for (std::size_t index = divider.polygon.empty() ? 0 : 1; index < walls.size(); ++index)
   {
@@ -115,15 +121,19 @@ std::array<std::vector<Wall<dim>>, 2> Partition<dim>::share_walls(std::vector<Wa
     if (divider.is_flat && wall.side.tied() == divider.side.tied())
       continue;
     const auto [least, greatest] = height_range(wall.polygon, divider.plane);
-    if (least < -tolerance && greatest > tolerance)
+    const bool faces_alike = wall.plane.normal * divider.plane.normal > 0;
+    const bool is_same_face = faces_alike && wall.side.tied() == divider.side.tied();
+    if (std::max(-least, greatest) <= tolerance + (is_same_face ? flatness : 0))
+      shares.is_two_sided = shares.is_two_sided || (wall.solid == divider.solid && !faces_alike);
+    else if (least < -tolerance && greatest > tolerance)
     {
       std::array<Polygon<dim>, 2> parts = split_polygon(wall.polygon, divider.plane);
       for (unsigned int half = 0; half < 2; ++half)
-        shares[half].push_back(
+        shares.walls[half].push_back(
             {std::move(parts[half]), wall.plane, wall.side, wall.is_flat, wall.solid});
     }
-    else if (least < -tolerance || greatest > tolerance)
-      shares[greatest > tolerance ? 1 : 0].push_back(std::move(wall));
+    else
+      shares.walls[greatest > tolerance ? 1 : 0].push_back(std::move(wall));
   }
   return shares;
 }
@@ -144,13 +154,14 @@ std::uint32_t Partition<dim>::divide(Region region)
     const Wall<dim> divider = choose_divider(region.walls);
     const Plane<dim> &plane = divider.plane;
     const std::array<Plane<dim>, 2> towards = {{{plane.origin, -plane.normal}, plane}};
-    std::array<std::vector<Wall<dim>>, 2> walls = share_walls(std::move(region.walls), divider);
+    auto [walls, is_two_sided] = share_walls(std::move(region.walls), divider);
     if (const auto [least, greatest] = region.polytope.height_range(plane);
         least >= -tolerance || greatest <= tolerance)
     {
       const unsigned int half = greatest > -least ? 1 : 0;
       region.walls = std::move(walls[half]);
       region.last_plane = towards[half];
+      region.bounding_solid.reset();
       continue;
     }
 
@@ -158,11 +169,16 @@ std::uint32_t Partition<dim>::divide(Region region)
     nodes.push_back({plane, {}, no_index});
     std::array<Polytope<dim>, 2> halves =
         region.polytope.split(plane, {2 * dim + node, upper_face_tag});
+    // A wall that surely passes through the region tells what lies on its two sides.
+    const bool tells = !divider.polygon.empty() && !is_two_sided &&
+                       region.polytope.depth_of(polygon_middle(divider.polygon)) > 2 * tolerance;
     const std::size_t first_leaf = leaves.size();
     for (unsigned int half = 0; half < 2; ++half)
     {
-      const std::uint32_t child = divide({std::move(halves[half]), std::move(walls[half]),
-                                          region.undecided, region.owner, towards[half]});
+      const std::uint32_t child =
+          divide({std::move(halves[half]), std::move(walls[half]), region.undecided, region.owner,
+                  towards[half],
+                  tells ? std::optional(std::pair(divider.solid, half == 0)) : std::nullopt});
       nodes[node].children[half] = child;
     }
     if (leaves.size() > first_leaf + 2 || leaves[first_leaf].owner != leaves.back().owner)

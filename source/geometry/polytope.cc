@@ -3,8 +3,6 @@
 #include <latincut/geometry/normals.h>
 #include <latincut/geometry/polytope.h>
 
-#include <boost/container/small_vector.hpp>
-
 namespace latincut
 {
 namespace
@@ -25,13 +23,8 @@ std::array<Polygon<dim>, 2> split_with_section(const Polygon<dim> &polygon, cons
   }
   std::array<Polygon<dim>, 2> parts;
   const auto [least, greatest] = std::minmax_element(heights.begin(), heights.end());
-  if (polygon.empty() || *least > 0 || *greatest < 0)
-  {
-    parts[polygon.empty() || *greatest < 0 ? 0 : 1] = polygon;
+  if (polygon.empty())
     return parts;
-  }
-  for (Polygon<dim> &part : parts)
-    part.reserve(polygon.size() + 1);
   const auto add_to_both = [&](const Point<dim> &point)
   {
     parts[0].push_back(point);
@@ -142,7 +135,8 @@ Polytope<dim> Polytope<dim>::unit_cell()
     Polygon<dim> corners;
     for (unsigned int corner = 0; corner < 1U << (dim - 1); ++corner)
       corners.push_back(point_on_face<dim>(face, grid_node<dim - 1>(corner, 1)));
-    cell.faces.push_back({polygon_through(corners, {corners[0], face_normal<dim>(face)}), face});
+    const Plane<dim> plane{corners[0], face_normal<dim>(face)};
+    cell.faces.push_back({polygon_through(corners, plane), plane, face});
   }
   return cell;
 }
@@ -157,15 +151,22 @@ std::array<Polytope<dim>, 2> Polytope<dim>::split(const Plane<dim> &plane,
   Polygon<dim> section;
   for (const Face &face : faces)
   {
+    if (const auto [least, greatest] = latincut::height_range(face.polygon, plane);
+        least > height_rounding || greatest < -height_rounding)
+    {
+      halves[least > 0 ? 1 : 0].faces.push_back(face);
+      continue;
+    }
     std::array<Polygon<dim>, 2> parts = split_with_section(face.polygon, plane, &section);
     for (unsigned int half = 0; half < 2; ++half)
       if (parts[half].size() >= dim)
-        halves[half].faces.push_back({std::move(parts[half]), face.tag});
+        halves[half].faces.push_back({std::move(parts[half]), face.plane, face.tag});
   }
   Polygon<dim> lid = polygon_through(section, plane);
   for (unsigned int half = 0; half < 2 && lid.size() >= dim; ++half)
   {
-    halves[half].faces.push_back({lid, tags[half]});
+    halves[half].faces.push_back(
+        {lid, {plane.origin, half == 0 ? plane.normal : -plane.normal}, tags[half]});
     std::reverse(lid.begin(), lid.end());
   }
   return halves;
@@ -181,6 +182,15 @@ std::pair<double, double> Polytope<dim>::height_range(const Plane<dim> &plane) c
     range = {std::min(range.first, least), std::max(range.second, greatest)};
   }
   return range;
+}
+
+template <int dim>
+double Polytope<dim>::depth_of(const Point<dim> &point) const
+{
+  double depth = INFINITY;
+  for (const Face &face : faces)
+    depth = std::min(depth, -face.plane.height(point));
+  return depth;
 }
 
 template <int dim>

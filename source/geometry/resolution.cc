@@ -91,7 +91,9 @@ void warn_of_thin_walls(const CutMesh<dim> &cut_mesh, Log &log)
     const auto &surface = cut_mesh.surfaces()[index];
     if (surface.outer.kind == Phase::box_face)
       return;
-    const SurfacePoint<dim> &point = surface.points[surface.points.size() / 2];
+    const SurfacePoint<dim> &point = *std::max_element(surface.points.begin(), surface.points.end(),
+                                                       [](const auto &first, const auto &second)
+                                                       { return first.weight < second.weight; });
     const double width =
         lattice.width_along(cut_mesh.parts()[surface.inner_part].box, point.normal);
     for (const auto &[phase, inwards] :

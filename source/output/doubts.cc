@@ -288,6 +288,11 @@ void doubt_passing_through(const Solution<dim> &solution, const double energy, C
     if (own.body != other.body && cut_mesh.settings.contact_distance > 0 &&
         gap <= cut_mesh.settings.contact_distance)
       return;
+    // The facets at the rim of a CAD face leave slivers of its contact free.
+    const Regions<dim> &regions = cut_mesh.regions;
+    if (own.body != other.body && gap <= regions.touching_tolerance(own.phase, other.phase) &&
+        (regions.drawing(own.phase).is_cad || regions.drawing(other.phase).is_cad))
+      return;
     const Tensor<1, dim> others =
         other.jet.value + other.jet.gradient * (partner(question) - other.point.position);
     const double overlap = (own.jet.value - others) * own.point.normal - gap;

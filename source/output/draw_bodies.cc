@@ -44,7 +44,8 @@ public:
       if (displacement != nullptr)
         polynomial = bulk.space.polynomial(part, *displacement);
       if (own.is_cut() && part == cut_mesh.first_part(own.cell))
-        clipping.emplace(cut_mesh.regions, own.box, cut_mesh.content(own.cell), divisions, false);
+        clipping.emplace(cut_mesh.regions, own.box, cut_mesh.content(own.cell), divisions, false,
+                         drawing_flatness);
       if (own.is_cut())
         draw_cut(*clipping, faces);
       else

@@ -32,7 +32,7 @@ draw_facets(Drawing &drawing, const Interfaces<dim> &interfaces, const Vector *d
   const ClipCell<dim> clip = [&](const std::uint32_t cell)
   {
     return Clipping<dim>(cut_mesh.regions, cut_mesh.mesh.cells()[cell].box, cut_mesh.content(cell),
-                         drawing_divisions<dim>(space.basis.degree), false);
+                         drawing_divisions<dim>(space.basis.degree), false, drawing_flatness);
   };
   std::vector<std::pair<std::size_t, std::size_t>> sources;
   for (std::size_t next = 0; next < patches.size();)

@@ -153,11 +153,19 @@ private:
       findings.volumes[*solid] += share * regions.lattice.volume(box);
       findings.bodies.insert({*solid, cut_mesh.body_of(part)});
     };
-    if (content.sides.empty())
-    {
-      add_volume(content.base_part, 1);
+    std::map<Phase, Side> sole_owners = {{content.base, content.base_part}};
+    bool shares_phase = false;
+    for (const Side &side : content.sides)
+      shares_phase =
+          shares_phase || !sole_owners.try_emplace(regions.phase(side.region, side.part), side)
+                               .first->second.same_part(side);
+    for (std::uint32_t part = cut_mesh.first_part(cell);
+         !shares_phase && part < cut_mesh.first_part(cell + 1); ++part)
+      add_volume(sole_owners.at(cut_mesh.parts()[part].phase),
+                 cut_mesh.parts()[part].volume / regions.lattice.volume(box));
+    if (!shares_phase)
       return findings;
-    }
+
     const Clipping<dim> clipping = clip_for_quadrature(regions, box, content, 1);
     std::vector<double> shares(content.sides.size() + 1);
     for (const auto &simplex : clipping.simplices)

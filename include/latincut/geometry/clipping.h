@@ -62,9 +62,10 @@ public:
   };
 
   /// Starts from the cell divided into `divisions` along each axis. If `curved`, the simplices are
-  /// quadratic, with the midpoints of the edges on surfaces moved onto them.
+  /// quadratic, with the midpoints of the edges on surfaces moved onto them. For a picture, the
+  /// many facets of a curved face may be merged where they are flat to `flatness` of a cell.
   Clipping(const Regions<dim> &regions, const CellBox &cell, const CellContent &content,
-           unsigned int divisions, bool curved);
+           unsigned int divisions, bool curved, double flatness = 0);
 
   /// How far the midpoint of an edge is moved; null for a straight one.
   const Tensor<1, dim> *bulge(std::uint32_t first, std::uint32_t second) const;
@@ -121,7 +122,7 @@ private:
   void curve_edges();
 
   std::vector<Wall<dim>> walls_of_level_sets();
-  void cut_by_facets();
+  void cut_by_facets(double flatness);
   void add_simplices(const Polytope<dim> &polytope, Simplex simplex);
 
   void group_simplices(boost::disjoint_sets_with_storage<> &groups) const;

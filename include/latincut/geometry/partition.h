@@ -30,9 +30,10 @@ public:
   using Holds = std::function<bool(std::uint32_t solid, const Point<dim> &unit)>;
 
   /// `solids` are in ascending order, and below `n_solids`. Walls within `tolerance` of a plane lie
-  /// in it, and no leaf is thinner than that.
+  /// in it, and no leaf is thinner than that. Walls of one curved face that are within `flatness`
+  /// of each other are taken as one, which is not exact but gives fewer leaves.
   Partition(std::vector<Wall<dim>> walls, const std::vector<std::uint32_t> &solids,
-            std::uint32_t n_solids, Holds holds, double tolerance);
+            std::uint32_t n_solids, Holds holds, double tolerance, double flatness = 0);
 
   std::vector<Leaf> leaves;
   std::vector<Portal> portals;
@@ -57,18 +58,27 @@ private:
     std::uint32_t owner;
     /// The plane by which it last lost walls, with the normal towards the region.
     std::optional<Plane<dim>> last_plane;
+    /// A solid whose surface bounds the region in that plane, and whether it lies on this side.
+    std::optional<std::pair<std::uint32_t, bool>> bounding_solid = std::nullopt;
   };
 
   std::uint32_t divide(Region region);
   void decide_solids(Region &region) const;
   Wall<dim> choose_divider(const std::vector<Wall<dim>> &walls) const;
-  std::array<std::vector<Wall<dim>>, 2> share_walls(std::vector<Wall<dim>> walls,
-                                                    const Wall<dim> &divider) const;
+  struct Shares
+  {
+    /// Below the divider and above it.
+    std::array<std::vector<Wall<dim>>, 2> walls;
+    /// Whether the divider's solid also has a wall in it that faces the other way.
+    bool is_two_sided = false;
+  };
+  Shares share_walls(std::vector<Wall<dim>> walls, const Wall<dim> &divider) const;
   std::uint32_t add_leaf(Region region);
   void add_portals(std::uint32_t leaf, const Polygon<dim> &polygon, std::uint32_t node);
 
   Holds holds;
   double tolerance;
+  double flatness;
   std::vector<Node> nodes;
 };
 } // namespace latincut

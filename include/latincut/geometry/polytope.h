@@ -2,13 +2,15 @@
 
 #include <latincut/geometry/polyhedron.h>
 
+#include <boost/container/small_vector.hpp>
+
 #include <vector>
 
 namespace latincut
 {
 /// Flat and convex, and oriented like a SurfaceFacet. In 2D it is a segment.
 template <int dim>
-using Polygon = std::vector<Point<dim>>;
+using Polygon = boost::container::small_vector<Point<dim>, 6>;
 
 /// The normal times the area.
 template <int dim>
@@ -38,6 +40,8 @@ struct Polytope
   struct Face
   {
     Polygon<dim> polygon;
+    /// Its normal points outwards.
+    Plane<dim> plane;
     std::uint32_t tag;
   };
 
@@ -49,6 +53,9 @@ struct Polytope
                                 const std::array<std::uint32_t, 2> &tags) const;
 
   std::pair<double, double> height_range(const Plane<dim> &plane) const;
+
+  /// How far a point lies behind the nearest face; negative outside.
+  double depth_of(const Point<dim> &point) const;
 
   /// A point well inside.
   Point<dim> middle() const;

@@ -10,6 +10,7 @@ template <int dim>
 struct Wall
 {
   Polygon<dim> polygon;
+  /// Its normal points out of the solid.
   Plane<dim> plane;
   Side side;
   /// Whether all walls of that side have this plane.

@@ -31,6 +31,9 @@ template <int dim>
 std::vector<std::uint32_t> parts_of_components(const CutMesh<dim> &cut_mesh, std::uint32_t cell,
                                                const Clipping<dim> &clipping, const Phase &phase);
 
+/// In cells: how far a picture may stray from facets that are far finer than the mesh.
+constexpr double drawing_flatness = 0.005;
+
 /// The number of linear pieces along an edge of a cell that show its shape and displacement.
 template <int dim>
 unsigned int drawing_divisions(const unsigned int degree)
