@@ -34,10 +34,15 @@ def test_thin_wall_is_found(latincut):
     assert place_in(warning) == pytest.approx([1, 0.8], abs=0.25)
 
 
-def test_thin_slit_is_found(latincut):
-    run = latincut.run(BLOCKS, "Level sets/cut/Shape=box", "Level sets/cut/Center=1.15, 0.9",
-                       "Level sets/cut/Size=0.02, 0.6", "Mesh/Cells=6, 28")
-    assert place_in(run.warning("slit")) == pytest.approx([1.15, 0.8], abs=0.25)
+def test_thin_slit_in_an_image_is_found(latincut):
+    # A slit of one pixel, on a line of nodes.
+    rows = ["".join("1 " if column == 50 and row < 20 else "0 " for column in range(101))
+            for row in range(50)]
+    (latincut.directory / "slit.pgm").write_text("P2 101 50 1\n" + "\n".join(rows) + "\n")
+    run = latincut.run(BLOCKS, f"Level sets/cut/File={latincut.directory / 'slit.pgm'}",
+                       "Level sets/cut/Spacing=0.02", "Level sets/cut/Origin=-0.01, 0",
+                       "Mesh/Cells=6, 28")
+    assert place_in(run.warning("slit")) == pytest.approx([1, 0.8], abs=0.25)
 
 
 def test_feature_that_is_lost_between_the_nodes_is_found(latincut):
