@@ -11,6 +11,12 @@ foreach(name file_content image messages particle_columns particle_table png_chu
   list(APPEND parsers ${PROJECT_SOURCE_DIR}/source/geometry/sources/${name}.cc)
 endforeach()
 
+foreach(name lammps_box lammps_dump particle_columns particle_header particle_table particle_titles
+    table table_checks table_head value_columns value_table)
+  list(APPEND parsers ${PROJECT_SOURCE_DIR}/source/geometry/sources/${name}.cc)
+endforeach()
+list(REMOVE_DUPLICATES parsers)
+
 set(CMAKE_CXX_FLAGS_RELEASE "-O0 -g1 -D_GLIBCXX_ASSERTIONS")
 set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
 add_library(sanitized_parsers OBJECT EXCLUDE_FROM_ALL ${parsers})
@@ -39,5 +45,6 @@ function(add_fuzzer name)
 endfunction()
 
 file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/prm/*.prm)
+add_fuzzer(tables 1 3000)
 add_fuzzer(input 1 4000 ${examples})
 add_fuzzer(geometry 1 20000)

@@ -1,156 +1,106 @@
 #include <latincut/geometry/sources/particle_columns.h>
-
-#include <boost/algorithm/string/case_conv.hpp>
-#include <boost/algorithm/string/replace.hpp>
+#include <latincut/geometry/sources/particle_header.h>
+#include <latincut/geometry/sources/particle_titles.h>
+#include <latincut/geometry/sources/table_head.h>
 
 #include <algorithm>
-#include <map>
 #include <set>
 
 namespace latincut
 {
 namespace
 {
-constexpr std::size_t rows_to_search = 200;
-/// In the order of trial: a comma may be a decimal mark, and a blank may be padding.
-constexpr std::array<char, 5> table_separators{'\t', ';', '|', ',', ' '};
-
-struct ColumnTitle
-{
-  /// 'x', 'y', 'z', 'r' for a radius, 'd' for a diameter, or 0.
-  char meaning = 0;
-  /// Of two titles for the size, "radius" and "diameter" go before a mere "r" or "d".
-  bool is_spelt_out = false;
-  std::string unit;
-};
-
-/// The runs of letters and digits, in lower case.
-std::vector<std::string> title_words(std::string title)
-{
-  for (const char *micro : {"\u00b5", "\u03bc"})
-    boost::algorithm::replace_all(title, micro, "u");
-  std::vector<std::string> words(1);
-  for (const char letter : boost::algorithm::to_lower_copy(title))
-    if (std::isalnum(static_cast<unsigned char>(letter)) != 0)
-      words.back() += letter;
-    else if (!words.back().empty())
-      words.emplace_back();
-  if (words.back().empty())
-    words.pop_back();
-  return words;
-}
-
-char meaning_of_word(const std::string &word)
-{
-  static const std::map<std::string, char> meanings = []
-  {
-    std::map<std::string, char> all{{"r", 'r'}, {"rad", 'r'}, {"radius", 'r'}, {"radii", 'r'},
-                                    {"d", 'd'}, {"dia", 'd'}, {"diam", 'd'},   {"diameter", 'd'}};
-    for (const char axis : {'x', 'y', 'z'})
-      for (const char *affix : {"", "c", "0", "m", "pos", "position", "center", "centre", "coord"})
-        all[affix + std::string(1, axis)] = all[std::string(1, axis) + affix] = axis;
-    return all;
-  }();
-  const auto found = meanings.find(word);
-  return found == meanings.end() ? '\0' : found->second;
-}
-
-/// Understands titles such as "X", "centre_x" and "Radius (mm)", but not "x velocity".
-ColumnTitle understand_title(const std::string &cell)
-{
-  static const std::set<std::string> units{"m", "cm", "mm", "um", "nm", "in", "px"};
-  static const std::set<std::string> fillers{
-      "c",     "center",     "centre", "centroid", "pos",   "position",  "location",
-      "coord", "coordinate", "of",     "particle", "fibre", "fiber",     "sphere",
-      "grain", "ball",       "circle", "eq",       "equiv", "equivalent"};
-
-  const std::size_t bracket = cell.find_first_of("([");
-  ColumnTitle title;
-  for (const std::string &word : title_words(cell.substr(0, bracket)))
-    if (title.meaning == 0 && meaning_of_word(word) != 0)
-    {
-      title.meaning = meaning_of_word(word);
-      title.is_spelt_out = word.size() > 1;
-    }
-    else if (units.count(word) != 0)
-      title.unit = word;
-    else if (fillers.count(word) == 0)
-      return {};
-  if (bracket != std::string::npos)
-    for (const std::string &word : title_words(cell.substr(bracket)))
-      title.unit = word;
-  return title;
-}
-
-/// The one column that has any of `meanings`.
-std::optional<std::size_t> column_titled(const TableRow &row,
-                                         const std::vector<ColumnTitle> &titles,
-                                         const std::string &meanings)
-{
-  std::vector<std::size_t> found;
-  for (std::size_t column = 0; column < titles.size(); ++column)
-    if (meanings.find(titles[column].meaning) != std::string::npos)
-      found.push_back(column);
-  if (found.empty())
-    return std::nullopt;
-
-  if (meanings == "rd")
-  {
-    const auto rank = [&](const std::size_t column)
-    { return std::make_pair(!titles[column].is_spelt_out, titles[column].meaning == 'd'); };
-    std::stable_sort(found.begin(), found.end(),
-                     [&](const auto first, const auto second)
-                     { return rank(first) < rank(second); });
-    if (found.size() > 1 && rank(found[0]) != rank(found[1]))
-      found.resize(1);
-  }
-  if (found.size() > 1)
-    throw error_in_row(row, "the columns '" + row.cells[found[0]] + "' and '" +
-                                row.cells[found[1]] + "' mean the same. Rename or remove one");
-  return found[0];
-}
-
-std::optional<ParticleColumns> columns_from_header(const TableRow &row, const char separator)
-{
-  std::vector<ColumnTitle> titles;
-  std::set<char> meanings;
-  for (const std::string &cell : row.cells)
-    meanings.insert(titles.emplace_back(understand_title(cell)).meaning);
-  if (meanings.count('x') == 0 || meanings.count('y') == 0)
-    return std::nullopt;
-  const std::optional<std::size_t> size = column_titled(row, titles, "rd");
-  if (!size)
-    return std::nullopt;
-
-  ParticleColumns columns{separator, row, true, {}, *size, titles[*size].meaning == 'd'};
-  std::set<std::string> units{titles[*size].unit};
-  for (unsigned int axis = 0; axis < 3; ++axis)
-    if (const auto column = column_titled(row, titles, std::string(1, "xyz"[axis])))
-    {
-      columns.centre[axis] = column;
-      units.insert(titles[*column].unit);
-    }
-  units.erase("");
-  if (units.size() > 1)
-    throw error_in_row(row, "the columns have different units (" +
-                                comma_separated({units.begin(), units.end()}) +
-                                "). Convert them to one");
-  return columns;
-}
-
-std::vector<TableRow> leading_rows(const std::string_view text, const char separator)
-{
-  TableReader reader(text, separator);
-  std::vector<TableRow> rows;
-  for (auto row = reader.next(); row && rows.size() < rows_to_search; row = reader.next())
-    rows.push_back(*row);
-  return rows;
-}
+/// x, y and a size.
+constexpr std::size_t fewest_particle_numbers = 3;
 
 std::string header_wanted(const unsigned int dimension)
 {
   return std::string("The table needs a header that names the columns x, y, ") +
          (dimension == 3 ? "z, " : "") + "and radius or diameter";
+}
+
+/// Whether a comment is a sentence, whose words need not be titles.
+bool is_sentence(const TableRow &row)
+{
+  static const std::set<std::string> small_words{"in",  "of",   "the", "and", "are", "is",
+                                                 "for", "with", "all", "per", "each"};
+  return row.is_comment &&
+         std::any_of(row.cells.begin(), row.cells.end(),
+                     [](const std::string &cell) { return small_words.count(cell) != 0; });
+}
+
+/// The separator of the rows below `header`. A header that was typed, as for numpy's savetxt, may
+/// have another.
+char separator_below(const TableHead &head, const TableRow &header, const char own_separator)
+{
+  const auto numbers_by = [&](const char separator)
+  {
+    const TableRow *row = head.numbers_below(header.line, separator);
+    return row == nullptr ? 0 : count_numbers(*row);
+  };
+  if (numbers_by(own_separator) < fewest_particle_numbers)
+    for (const char separator : table_separators)
+      if (numbers_by(separator) >= fewest_particle_numbers)
+        return separator;
+  return own_separator;
+}
+
+struct HeaderCandidate
+{
+  TableRow row;
+  char own_separator;
+  char separator_of_rows;
+  TableRow titles;
+};
+
+std::optional<HeaderCandidate> as_particle_header(const TableHead &head, const TableRow &row,
+                                                  const char separator)
+{
+  TableRow titles = header_titles(row, separator);
+  if (!is_particle_header(titles))
+    return std::nullopt;
+  const char separator_of_rows = separator_below(head, row, separator);
+  const TableRow *numbers = head.numbers_below(row.line, separator_of_rows);
+  if (separator == ' ' && numbers != nullptr)
+  {
+    titles = join_split_titles(titles, numbers->cells.size());
+    if (!is_particle_header(titles) || (is_sentence(titles) && titles.width != numbers->width))
+      return std::nullopt;
+  }
+  return HeaderCandidate{row, separator, separator_of_rows, titles};
+}
+
+/// The last row before the numbers that reads like a header; a title may do so too.
+std::optional<HeaderCandidate> find_particle_header(const TableHead &head)
+{
+  std::optional<HeaderCandidate> found;
+  for (const char separator : table_separators)
+    for (const TableRow &row : head.rows(separator))
+    {
+      if (found && row.line <= found->row.line)
+        continue;
+      if (found && (count_numbers(row) > 0 || (separator == ' ' && found->own_separator != ' ')))
+        break;
+      const TableRow *numbers =
+          found ? head.numbers_below(found->row.line, found->separator_of_rows) : nullptr;
+      if (numbers != nullptr && numbers->line <= row.line)
+        break;
+      if (auto candidate = as_particle_header(head, row, separator))
+        found = std::move(candidate);
+    }
+  return found;
+}
+
+/// Sorting a sheet may move its header down, and the rows above it would be lost as titles.
+void refuse_particles_above(const TableHead &head, const ParticleColumns &columns)
+{
+  for (const TableRow &row : head.rows(columns.separator))
+    if (row.line < columns.first_row.line && !row.is_comment &&
+        row.cells.size() == columns.titles.cells.size() && has_number_in(row, columns.size) &&
+        has_number_in(row, *columns.centre[0]) && has_number_in(row, *columns.centre[1]))
+      throw error_in_row(row, "this reads like a particle, but stands above the header in line " +
+                                  std::to_string(columns.first_row.line) +
+                                  ". Move it below the header, or start it with '#'");
 }
 
 /// Without a header, only a table of just the centre and the radius leaves no doubt.
@@ -165,9 +115,9 @@ std::optional<ParticleColumns> columns_by_position(const std::vector<TableRow> &
       continue;
     std::vector<std::size_t> numeric;
     for (std::size_t column = 0; column < row.cells.size(); ++column)
-      if (parse_table_number(row.cells[column]))
+      if (has_number_in(row, column))
         numeric.push_back(column);
-    if (numeric.size() < 3)
+    if (numeric.size() < fewest_particle_numbers)
     {
       // A title has few cells and no numbers; anything else is a header or a damaged row.
       if (separator == ' ' ? !numeric.empty() || row.cells.size() == dimension + 1
@@ -182,47 +132,104 @@ std::optional<ParticleColumns> columns_by_position(const std::vector<TableRow> &
       throw error_in_row(row, "there are " + std::to_string(numeric.size()) + " numbers, not the " +
                                   std::to_string(dimension + 1) + " of a centre and a radius in " +
                                   std::to_string(dimension) + "D. " + header_wanted(dimension));
-    ParticleColumns columns{separator, row, false, {}, numeric.back(), false};
+    ParticleColumns columns;
+    columns.separator = separator;
+    columns.first_row = columns.titles = row;
+    columns.size = numeric.back();
     std::copy_n(numeric.begin(), dimension, columns.centre.begin());
     return columns;
   }
   return std::nullopt;
 }
-} // namespace
 
-FileError error_in_row(const TableRow &row, const std::string &cause)
+/// Whether `row` has a title for each of `width` cells, with an axis among them, but does not end
+/// in the radius.
+bool is_header_without_radius(const TableRow &row, const char separator, const std::size_t width)
 {
-  return FileError{"line " + std::to_string(row.line) + ": " + cause};
+  using Meaning = ParticleTitle::Meaning;
+  const TableRow titles = join_split_titles(header_titles(row, separator), width);
+  std::set<Meaning> meanings;
+  for (const std::string &title : titles.cells)
+    meanings.insert(understand_title(title).meaning);
+  return titles.width == width && meanings.count(Meaning::y) != 0 &&
+         meanings.count(Meaning::radius) == 0;
 }
+
+/// A table without a header is read as x, y, z, radius. What is written above it may say otherwise.
+void refuse_doubtful_remarks(const TableHead &head, const ParticleColumns &columns,
+                             const unsigned int dimension)
+{
+  using Meaning = ParticleTitle::Meaning;
+  const auto doubt = [&](const TableRow &row)
+  {
+    return error_in_row(row, "this seems to describe the columns, but is not understood as their "
+                             "header. " +
+                                 header_wanted(dimension));
+  };
+  for (const char separator : table_separators)
+    for (const TableRow &row : head.rows(separator))
+      if (row.line < columns.first_row.line &&
+          is_header_without_radius(row, separator, columns.first_row.cells.size()))
+        throw doubt(row);
+
+  std::vector<Meaning> mentioned;
+  const auto was_mentioned = [&](const Meaning meaning)
+  { return std::count(mentioned.begin(), mentioned.end(), meaning) != 0; };
+  for (const TableRow &row : head.rows(' '))
+  {
+    if (row.line >= columns.first_row.line)
+      break;
+    for (const std::string &word : title_words(comma_separated(row.cells)))
+    {
+      const ParticleTitle title = understand_title(word);
+      // A lone letter, as in "3-D" or "10 x 10", means a column only once y has been named.
+      if (title.meaning == Meaning::diameter && (word != "d" || was_mentioned(Meaning::y)))
+        throw doubt(row);
+      if (title.meaning != Meaning::none && title.meaning <= Meaning::radius &&
+          !was_mentioned(title.meaning))
+        mentioned.push_back(title.meaning);
+    }
+    if (was_mentioned(Meaning::y) && !std::is_sorted(mentioned.begin(), mentioned.end()))
+      throw doubt(row);
+  }
+}
+} // namespace
 
 ParticleColumns find_particle_columns(const std::string_view text, const unsigned int dimension)
 {
-  // The header is the last row before the numbers that reads like one; a title may do so too.
-  std::optional<ParticleColumns> found;
-  for (const char separator : table_separators)
-    for (const TableRow &row : leading_rows(text, separator))
-    {
-      const bool has_number =
-          std::any_of(row.cells.begin(), row.cells.end(),
-                      [](const std::string &cell) { return parse_table_number(cell).has_value(); });
-      if (has_number && found && row.line > found->first_row.line)
-        break;
-      if (!found ||
-          (row.line > found->first_row.line && (separator != ' ' || found->separator == ' ')))
-        if (auto columns = columns_from_header(row, separator))
-          found = std::move(columns);
-    }
-  if (found)
+  const TableHead head(text);
+  if (const std::optional<HeaderCandidate> header = find_particle_header(head))
   {
-    if (dimension == 3 && !found->centre[2])
-      throw error_in_row(found->first_row, "there is no column z. Add it, or set Dimension = 2");
-    return *found;
+    ParticleColumns columns = read_particle_header(header->titles);
+    columns.separator = header->separator_of_rows;
+    columns.first_row = header->row;
+    if (dimension == 3 && !columns.centre[2])
+      throw error_in_row(columns.first_row, "there is no column z. Add it, or set Dimension = 2");
+    refuse_particles_above(head, columns);
+    return columns;
   }
 
   for (const char separator : table_separators)
-    if (auto columns = columns_by_position(leading_rows(text, separator), separator, dimension))
+    if (auto columns = columns_by_position(head.rows(separator), separator, dimension))
+    {
+      refuse_doubtful_remarks(head, *columns, dimension);
       return *columns;
-  throw FileError("its first " + std::to_string(rows_to_search) + " rows hold no particle. " +
+    }
+  throw FileError("its first " + std::to_string(TableHead::most_rows) + " rows hold no particle. " +
                   header_wanted(dimension) + ", and a row of numbers for each particle");
+}
+
+void refuse_second_header(const TableRow &comment, const ParticleColumns &columns)
+{
+  const std::size_t width = columns.titles.cells.size();
+  const TableRow titles = join_split_titles(header_titles(comment, columns.separator), width);
+  if (titles.width != width || !is_particle_header(titles))
+    return;
+  const ParticleColumns other = read_particle_header(titles);
+  if (other.centre != columns.centre || other.size != columns.size ||
+      other.size_is_diameter != columns.size_is_diameter || other.size_power != columns.size_power)
+    throw error_in_row(comment, "this header names other columns than those of line " +
+                                    std::to_string(columns.first_row.line) +
+                                    ". Give all rows the same columns, or split the file");
 }
 } // namespace latincut

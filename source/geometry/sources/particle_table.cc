@@ -1,58 +1,19 @@
+#include <latincut/geometry/sources/lammps_dump.h>
 #include <latincut/geometry/sources/particle_columns.h>
 #include <latincut/geometry/sources/particle_table.h>
+#include <latincut/geometry/sources/table_checks.h>
 
-#include <boost/algorithm/string/case_conv.hpp>
+#include <boost/math/constants/constants.hpp>
 
 #include <algorithm>
-#include <map>
+#include <cassert>
+#include <cmath>
 #include <set>
 
 namespace latincut
 {
 namespace
 {
-/// Reads the numbers of a table and sees to it that they agree on the decimal mark.
-class TableNumbers
-{
-public:
-  double read(const TableRow &row, const std::size_t column, const std::string &name)
-  {
-    if (column >= row.cells.size() || row.cells[column].empty())
-      throw error_in_row(row, "the value of " + name + " is missing. Complete or remove the row");
-    const std::string &cell = row.cells[column];
-    const std::optional<TableNumber> number = parse_table_number(cell);
-    if (!number)
-      throw error_in_row(row, "'" + cell + "' is no number, but stands for " + name +
-                                  ". Correct or remove the row");
-    if (number->decimal_mark != 0)
-    {
-      first_use.try_emplace(number->decimal_mark, row, cell);
-      comma_is_decimal =
-          comma_is_decimal || (number->decimal_mark == ',' && !number->may_be_grouped);
-    }
-    return number->value;
-  }
-
-  void check_decimal_mark() const
-  {
-    if (first_use.count(',') == 0)
-      return;
-    const auto &[row, cell] = first_use.at(',');
-    if (first_use.size() > 1)
-      throw error_in_row(row, "'" + cell + "' has a comma where '" + first_use.at('.').second +
-                                  "' in line " + std::to_string(first_use.at('.').first.line) +
-                                  " has a point. Use one decimal mark and no thousands separator");
-    if (!comma_is_decimal)
-      throw error_in_row(row, "the comma in '" + cell +
-                                  "' may mark decimals or thousands. Save the table with decimal "
-                                  "points and no thousands separator");
-  }
-
-private:
-  std::map<char, std::pair<TableRow, std::string>> first_use;
-  bool comma_is_decimal = false;
-};
-
 /// Whether `row`, which is just below the header, gives units or underlines it.
 bool continues_header(const TableRow &row, const ParticleColumns &columns)
 {
@@ -74,61 +35,105 @@ bool continues_header(const TableRow &row, const ParticleColumns &columns)
   return true;
 }
 
-void refuse_summary_row(const TableRow &row)
+std::string name_of_size(const ParticleColumns &columns)
 {
-  static const std::set<std::string> words{"total", "totals",  "grand total", "subtotal", "sum",
-                                           "mean",  "average", "median",      "min",      "max"};
-  for (const std::string &cell : row.cells)
-    if (cell.size() > 2 && std::isalpha(static_cast<unsigned char>(cell[0])) != 0 &&
-        words.count(boost::algorithm::to_lower_copy(cell.substr(0, cell.find(':')))) != 0)
-      throw error_in_row(row,
-                         "the row '" + cell + "' sums the table up and is no particle. Remove it");
+  if (columns.size_power > 1)
+    return columns.size_power == 2 ? "the area" : "the volume";
+  return columns.size_is_diameter ? "the diameter" : "the radius";
+}
+
+double radius_from_size(const double size, const ParticleColumns &columns)
+{
+  if (columns.size_power == 2)
+    return std::sqrt(size / boost::math::double_constants::pi);
+  if (columns.size_power == 3)
+    return std::cbrt(size / boost::math::double_constants::four_thirds_pi);
+  return columns.size_is_diameter ? size / 2 : size;
 }
 
 Particle read_particle(const TableRow &row, const ParticleColumns &columns, TableNumbers &numbers)
 {
-  // Without a header, a label may follow the numbers in some rows only.
-  for (std::size_t column = columns.first_row.cells.size(); column < row.cells.size(); ++column)
-    if (parse_table_number(row.cells[column]))
-      throw error_in_row(row, "there are more cells than in line " +
-                                  std::to_string(columns.first_row.line) +
-                                  ". Give each column a title, and separate the cells by ';' if "
-                                  "the numbers have decimal commas");
   Particle particle;
   for (unsigned int axis = 0; axis < 3; ++axis)
     if (const std::optional<std::size_t> column = columns.centre[axis])
       particle.centre[axis] = numbers.read(row, *column, std::string(1, "xyz"[axis]));
-  const std::string name = columns.size_is_diameter ? "the diameter" : "the radius";
-  particle.radius = numbers.read(row, columns.size, name) / (columns.size_is_diameter ? 2 : 1);
+  const std::string name = name_of_size(columns);
+  particle.radius = radius_from_size(std::max(0., numbers.read(row, columns.size, name)), columns);
   if (particle.radius <= 0)
     throw error_in_row(row, name + " is " + row.cells[columns.size] +
                                 ", but must be positive. Correct or remove the row");
   return particle;
 }
-} // namespace
 
-std::vector<Particle> parse_particle_table(const std::string &text, const unsigned int dimension)
+/// The particles of several pictures or times would be laid over each other.
+void refuse_second_snapshot(const TableRow &row, const ParticleColumns &columns,
+                            std::optional<std::string> &first)
+{
+  if (!columns.snapshot || *columns.snapshot >= row.cells.size())
+    return;
+  const std::string &cell = row.cells[*columns.snapshot];
+  if (first && cell != *first)
+    throw error_in_row(row, "'" + columns.titles.cells[*columns.snapshot] + "' changes from " +
+                                *first + " to " + cell + ". Keep the rows of just one");
+  first = cell;
+}
+
+Packing parse_rows_of_particles(const std::string_view text, const unsigned int dimension)
 {
   const ParticleColumns columns = find_particle_columns(text, dimension);
   TableReader reader(text, columns.separator);
   TableNumbers numbers;
+  RowShapes shapes(columns.titles, columns.separator);
+  std::optional<std::string> snapshot;
   std::vector<Particle> particles;
   while (const std::optional<TableRow> row = reader.next())
   {
+    if (row->is_comment && !particles.empty())
+      refuse_second_header(*row, columns);
     if (row->is_comment || row->line < columns.first_row.line)
       continue;
-    if (columns.has_header && (row->cells == columns.first_row.cells ||
-                               (particles.empty() && continues_header(*row, columns))))
+    if (columns.has_header &&
+        (row->line == columns.first_row.line || row->cells == columns.first_row.cells ||
+         (particles.empty() && continues_header(*row, columns))))
       continue;
-    refuse_summary_row(*row);
-    particles.push_back(read_particle(*row, columns, numbers));
+    refuse_summary_row(*row, "particle");
+    refuse_surplus_numbers(*row, columns.titles);
+    refuse_second_snapshot(*row, columns, snapshot);
+    // Without a header, a label may follow the numbers in some rows only.
+    if (columns.has_header)
+      shapes.add(*row);
+    try
+    {
+      particles.push_back(read_particle(*row, columns, numbers));
+    }
+    catch (const FileError &)
+    {
+      // Titles of several words are the likelier cause if not even the first row fits.
+      if (particles.empty())
+        shapes.check();
+      throw;
+    }
     if (dimension == 2 && particles.back().centre[2] != particles.front().centre[2])
       throw error_in_row(*row, "z differs from the first row's, but the model is 2D. Set Dimension "
                                "= 3, or remove the column");
   }
   if (particles.empty())
     throw error_in_row(columns.first_row, "no particle follows the header");
+  shapes.check();
   numbers.check_decimal_mark();
-  return particles;
+  return {std::move(particles), columns.warnings};
+}
+} // namespace
+
+Packing parse_packing(const std::string_view text, const unsigned int dimension)
+{
+  assert((dimension == 2 || dimension == 3) && "particles are discs or balls");
+  return is_lammps_file(text) ? parse_lammps_dump(text, dimension)
+                              : parse_rows_of_particles(text, dimension);
+}
+
+std::vector<Particle> parse_particle_table(const std::string &text, const unsigned int dimension)
+{
+  return parse_packing(text, dimension).particles;
 }
 } // namespace latincut

@@ -101,15 +101,21 @@ LevelSetPointer<dim> read_particles(const SourceInput<dim> &input)
 {
   const std::filesystem::path file = input.section.path("File");
   if (std::filesystem::file_size(file) > largest_table_mebibytes << 20U)
-    throw FileError("it is larger than the limit of " + std::to_string(largest_table_mebibytes) +
-                    " MiB for a table. Keep only the particles in the mesh's box");
-  LevelSetPointer<dim> level_set = input.placement.apply(
-      std::make_shared<ParticleLevelSet<dim>>(parse_particle_table(read_geometry_text(file), dim)));
+    throw FileError(
+        "it is larger than the limit of " + std::to_string(largest_table_mebibytes) +
+        " MiB for a table. Keep only the particles in the mesh's box, and one frame of a dump");
+  Packing packing = parse_packing(read_geometry_text(file), dim);
+  LevelSetPointer<dim> level_set =
+      input.placement.apply(std::make_shared<ParticleLevelSet<dim>>(std::move(packing.particles)));
   check_surface_in_box(input, *level_set);
+  for (const std::string &warning : packing.warnings)
+    warn_about_file(input, warning);
   return level_set;
 }
 
-const AddSource<FileSource> particle_source({".csv", ".tsv", ".txt"}, [](const auto &input)
+const AddSource<FileSource> particle_source({".csv", ".tsv", ".txt", ".dump", ".lammpstrj",
+                                             ".lammpsdump", ".liggghts", ".lmp"},
+                                            [](const auto &input)
                                             { return read_particles(input); });
 } // namespace
 } // namespace latincut

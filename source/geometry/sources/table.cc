@@ -51,6 +51,11 @@ bool starts_comment(const std::string_view line)
 }
 } // namespace
 
+FileError error_in_row(const TableRow &row, const std::string &cause)
+{
+  return FileError{"line " + std::to_string(row.line) + ": " + cause};
+}
+
 TableReader::TableReader(const std::string_view text, const char separator)
     : text(text), separator(separator)
 {
@@ -65,6 +70,12 @@ bool TableReader::at_separator() const
 {
   return !at_line_end() &&
          (text[position] == separator || (separator == ' ' && text[position] == '\t'));
+}
+
+bool TableReader::ends_cell(const std::size_t quote) const
+{
+  return quote + 1 == text.size() || text[quote + 1] == separator ||
+         std::string_view("\" \t\r\n").find(text[quote + 1]) != std::string_view::npos;
 }
 
 void TableReader::skip_blanks()
@@ -84,7 +95,11 @@ std::string TableReader::read_cell()
     if (closing == std::string_view::npos)
       break;
     const std::string_view quoted = text.substr(position + 1, closing - position - 1);
-    line += std::count(quoted.begin(), quoted.end(), '\n');
+    const std::size_t line_ends = std::count(quoted.begin(), quoted.end(), '\n');
+    // A quote that was never closed must not swallow the rows up to the next one.
+    if (line_ends > 0 && !ends_cell(closing))
+      break;
+    line += line_ends;
     cell += quoted;
     position = closing + 1;
   }
@@ -114,8 +129,11 @@ std::optional<TableRow> TableReader::next()
     position += text.substr(position, 2) == "\r\n" ? 2 : 1;
     ++line;
 
+    row.width = row.cells.size();
     while (!row.cells.empty() && row.cells.back().empty())
       row.cells.pop_back();
+    if (separator == ' ')
+      row.width = row.cells.size();
     if (!row.cells.empty())
       return row;
   }
@@ -148,5 +166,17 @@ std::optional<TableNumber> parse_table_number(std::string cell)
   if (error != std::errc() || stop != end || !std::isfinite(number.value))
     return std::nullopt;
   return number;
+}
+
+bool has_number_in(const TableRow &row, const std::size_t column)
+{
+  return column < row.cells.size() && parse_table_number(row.cells[column]).has_value();
+}
+
+std::size_t count_numbers(const TableRow &row)
+{
+  return std::count_if(row.cells.begin(), row.cells.end(),
+                       [](const std::string &cell)
+                       { return parse_table_number(cell).has_value(); });
 }
 } // namespace latincut

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace latincut
@@ -12,7 +13,18 @@ struct Particle
   double radius = 0;
 };
 
-/// The rows of a table of centres and radii or diameters; there is at least one. Throws a FileError
-/// that names the line where the table is wrong or could be read in two ways.
+struct Packing
+{
+  /// There is at least one.
+  std::vector<Particle> particles;
+  /// What the user should know of how the file was read. Each continues the file's name.
+  std::vector<std::string> warnings;
+};
+
+/// Reads a table of centres and sizes, or a dump of LAMMPS or LIGGGHTS; the text tells which.
+/// Throws a FileError that names the line where it is wrong or could be read in two ways.
+Packing parse_packing(std::string_view text, unsigned int dimension);
+
+/// The same without the warnings.
 std::vector<Particle> parse_particle_table(const std::string &text, unsigned int dimension);
 } // namespace latincut

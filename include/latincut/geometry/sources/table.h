@@ -1,5 +1,7 @@
 #pragma once
 
+#include <latincut/geometry/sources/messages.h>
+
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -15,7 +17,11 @@ struct TableRow
   std::vector<std::string> cells;
   /// Whether the line starts with '#'.
   bool is_comment = false;
+  /// The number of cells with the empty ones at the end, which blanks cannot mark.
+  std::size_t width = 0;
 };
+
+FileError error_in_row(const TableRow &row, const std::string &cause);
 
 /// Goes through delimited text as spreadsheets save it, skipping empty rows.
 class TableReader
@@ -31,6 +37,7 @@ private:
   void skip_blanks();
   bool at_line_end() const;
   bool at_separator() const;
+  bool ends_cell(std::size_t quote) const;
 
   std::string_view text;
   char separator;
@@ -49,4 +56,9 @@ struct TableNumber
 };
 
 std::optional<TableNumber> parse_table_number(std::string cell);
+
+/// Whether `row` has a number in `column`, which may lie beyond its end.
+bool has_number_in(const TableRow &row, std::size_t column);
+
+std::size_t count_numbers(const TableRow &row);
 } // namespace latincut
