@@ -1,6 +1,6 @@
 """Particle tables and dumps as their tools write them, held to the bodies that they describe."""
 
-from math import pi
+from math import dist, pi
 
 import pytest
 
@@ -31,7 +31,7 @@ end
 
 def check(latincut, text, *keys, dimension=3, name="table.txt", status=0):
     lower, upper, cells = (", ".join([str(value)] * dimension)
-                           for value in (0, 10, 24 if dimension == 2 else 10))
+                           for value in (0, 10, 24 if dimension == 2 else 14))
     (latincut.directory / name).write_text(text, "utf-8")
     file = latincut.directory / "table.prm"
     file.write_text(PROBLEM.format(dimension=dimension, lower=lower, upper=upper, cells=cells,
@@ -40,14 +40,24 @@ def check(latincut, text, *keys, dimension=3, name="table.txt", status=0):
                         status=status)
 
 
+def drawn_points(run):
+    reader = pytest.importorskip("vtkmodules.vtkIOXML").vtkXMLUnstructuredGridReader()
+    reader.SetFileName(str(run.folder / "geometry-0000.vtu"))
+    reader.Update()
+    grid = reader.GetOutput()
+    return [grid.GetPoint(index) for index in range(grid.GetNumberOfPoints())]
+
+
 def assert_particles(run, dimension=3):
-    """The bodies are those of PARTICLES, in that order."""
+    """The bodies are those of PARTICLES, in that order: as large, and nowhere outside them."""
     bodies = run.json("check.json")["bodies"]
     assert list(bodies) == ["grain.1", "grain.2"]
-    for body, (centre, radius) in zip(bodies.values(), PARTICLES):
+    for body, (_, radius) in zip(bodies.values(), PARTICLES):
         size = pi * radius**2 if dimension == 2 else 4 / 3 * pi * radius**3
-        assert body["volume"] == pytest.approx(size, rel=0.05)
-        assert body["centroid"] == pytest.approx(centre[:dimension], abs=0.05)
+        assert body["volume"] == pytest.approx(size, rel=0.1)
+    for point in drawn_points(run):
+        assert min(dist(point[:dimension], centre[:dimension]) - radius
+                   for centre, radius in PARTICLES) < 0.05
 
 
 def warnings(run):

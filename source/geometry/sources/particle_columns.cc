@@ -63,7 +63,7 @@ std::optional<HeaderCandidate> as_particle_header(const TableHead &head, const T
   const TableRow *numbers = head.numbers_below(row.line, separator_of_rows);
   if (separator == ' ' && numbers != nullptr)
   {
-    titles = join_split_titles(titles, numbers->cells.size());
+    titles = join_split_titles(titles, *numbers);
     if (!is_particle_header(titles) || (is_sentence(titles) && titles.width != numbers->width))
       return std::nullopt;
   }
@@ -142,16 +142,16 @@ std::optional<ParticleColumns> columns_by_position(const std::vector<TableRow> &
   return std::nullopt;
 }
 
-/// Whether `row` has a title for each of `width` cells, with an axis among them, but does not end
+/// Whether `row` has a title for each cell of `numbers`, with an axis among them, but does not end
 /// in the radius.
-bool is_header_without_radius(const TableRow &row, const char separator, const std::size_t width)
+bool is_header_without_radius(const TableRow &row, const char separator, const TableRow &numbers)
 {
   using Meaning = ParticleTitle::Meaning;
-  const TableRow titles = join_split_titles(header_titles(row, separator), width);
+  const TableRow titles = join_split_titles(header_titles(row, separator), numbers);
   std::set<Meaning> meanings;
   for (const std::string &title : titles.cells)
     meanings.insert(understand_title(title).meaning);
-  return titles.width == width && meanings.count(Meaning::y) != 0 &&
+  return titles.width == numbers.cells.size() && meanings.count(Meaning::y) != 0 &&
          meanings.count(Meaning::radius) == 0;
 }
 
@@ -169,7 +169,7 @@ void refuse_doubtful_remarks(const TableHead &head, const ParticleColumns &colum
   for (const char separator : table_separators)
     for (const TableRow &row : head.rows(separator))
       if (row.line < columns.first_row.line &&
-          is_header_without_radius(row, separator, columns.first_row.cells.size()))
+          is_header_without_radius(row, separator, columns.first_row))
         throw doubt(row);
 
   std::vector<Meaning> mentioned;
@@ -221,9 +221,9 @@ ParticleColumns find_particle_columns(const std::string_view text, const unsigne
 
 void refuse_second_header(const TableRow &comment, const ParticleColumns &columns)
 {
-  const std::size_t width = columns.titles.cells.size();
-  const TableRow titles = join_split_titles(header_titles(comment, columns.separator), width);
-  if (titles.width != width || !is_particle_header(titles))
+  const TableRow titles =
+      join_split_titles(header_titles(comment, columns.separator), columns.titles);
+  if (titles.width != columns.titles.cells.size() || !is_particle_header(titles))
     return;
   const ParticleColumns other = read_particle_header(titles);
   if (other.centre != columns.centre || other.size != columns.size ||

@@ -28,7 +28,7 @@ bool remove_grouping(std::string &whole, const char mark)
   return true;
 }
 
-/// Spreadsheets and word processors put in their own minus signs and blanks.
+/// Spreadsheets and word processors put in their own minus signs, blanks and brackets.
 void replace_typographic_signs(std::string &cell)
 {
   if (std::all_of(cell.begin(), cell.end(), [](const unsigned char byte) { return byte < 128; }))
@@ -37,6 +37,8 @@ void replace_typographic_signs(std::string &cell)
     boost::algorithm::replace_all(cell, minus, "-");
   for (const char *blank : {"\u00a0", "\u202f", "\u2009"})
     boost::algorithm::replace_all(cell, blank, " ");
+  boost::algorithm::replace_all(cell, "\uff08", "(");
+  boost::algorithm::replace_all(cell, "\uff09", ")");
   for (const char *invisible : {"\u200b", "\ufeff"})
     boost::algorithm::erase_all(cell, invisible);
 }

@@ -1,4 +1,5 @@
 #include <latincut/geometry/sources/table_checks.h>
+#include <latincut/geometry/sources/table_head.h>
 
 #include <boost/algorithm/string/case_conv.hpp>
 
@@ -7,6 +8,14 @@
 
 namespace latincut
 {
+namespace
+{
+bool has_several_words(const std::string &title)
+{
+  return title.find(' ') < std::min(title.find(" ("), title.find(" ["));
+}
+} // namespace
+
 double TableNumbers::read(const TableRow &row, const std::size_t column, const std::string &name)
 {
   if (column >= row.cells.size() || row.cells[column].empty())
@@ -69,11 +78,9 @@ void RowShapes::add(const TableRow &row)
 
 bool RowShapes::holds_remarks(const std::size_t column) const
 {
-  static const std::set<std::string> words{"note",   "notes",   "comment", "comments",
-                                           "remark", "remarks", "name",    "description"};
   if (columns[column] != Content::nothing)
     return columns[column] == Content::text;
-  return words.count(boost::algorithm::to_lower_copy(titles.cells[column])) != 0;
+  return is_title_of_remarks(titles.cells[column]);
 }
 
 bool RowShapes::fits(const std::vector<Content> &shape) const
@@ -83,8 +90,12 @@ bool RowShapes::fits(const std::vector<Content> &shape) const
             ? !holds_remarks(column)
             : shape[column] == Content::text && columns[column] == Content::number)
       return false;
+  // The surplus of a long row may belong to a title that was taken for half of another.
+  if (shape.size() > columns.size())
+    return separator != ' ' ||
+           std::none_of(titles.cells.begin(), titles.cells.end(), has_several_words);
   // Text at the end of a short row may be the missing remark, moved to the left.
-  return shape.size() > columns.size() || shape.back() != Content::text ||
+  return shape.back() != Content::text ||
          (separator != ' ' && columns[shape.size() - 1] == Content::text);
 }
 
@@ -96,7 +107,8 @@ void RowShapes::check() const
       first = TableRow{line, {}, false, shape.size()};
   if (first)
     throw error_in_row(
-        *first, "there are " + std::to_string(first->width) + " cells, but the header in line " +
+        *first, "the row has " + std::to_string(first->width) +
+                    (first->width == 1 ? " cell" : " cells") + ", but the header in line " +
                     std::to_string(titles.line) + " has " + std::to_string(columns.size()) +
                     " titles (" + comma_separated(titles.cells) + "). Give each title a cell" +
                     (separator == ' ' ? ", and put quotes around what has several words"

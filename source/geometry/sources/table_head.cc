@@ -117,7 +117,8 @@ std::vector<std::string> title_words(std::string title)
 TableRow header_titles(TableRow row, const char separator)
 {
   assert(!row.cells.empty() && "a TableReader gives no empty rows");
-  if (row.is_comment || separator == ' ')
+  // A spreadsheet may have put quotes around a comment.
+  if (row.is_comment || row.cells[0][0] == '#' || separator == ' ')
     drop_lead_in(row.cells, separator);
   if (separator == ' ')
   {
@@ -131,8 +132,9 @@ TableRow header_titles(TableRow row, const char separator)
   return row;
 }
 
-TableRow join_split_titles(TableRow titles, const std::size_t width)
+TableRow join_split_titles(TableRow titles, const TableRow &row)
 {
+  const std::size_t width = row.cells.size();
   const std::vector<std::string> &words = titles.cells;
   const auto word = [&](const std::size_t index)
   { return index < words.size() ? bare_title(words[index]) : std::string(); };
@@ -145,17 +147,25 @@ TableRow join_split_titles(TableRow titles, const std::size_t width)
       title += ' ' + words[next++];
     const bool has_in = word(next) == "in" && is_length_unit(word(next + 1));
     next += has_in ? 1 : 0;
-    // A bare "m" may as well be a column of masses.
-    if (has_in || (is_length_unit(word(next)) && word(next) != "m"))
+    // By themselves, "m" and "in" may as well be titles.
+    if (has_in || (is_length_unit(word(next)) && word(next) != "m" && word(next) != "in"))
       title += " (" + words[next++] + ')';
     joined.push_back(title);
   }
-  if (words.size() != width && joined.size() == width)
+  const bool lacks_remark = is_title_of_remarks(words.back()) && has_number_in(row, width - 1);
+  if (words.size() != width && joined.size() == width && !lacks_remark)
   {
     titles.cells = joined;
     titles.width = width;
   }
   return titles;
+}
+
+bool is_title_of_remarks(const std::string &title)
+{
+  static const std::set<std::string> words{"note",   "notes",   "comment", "comments",
+                                           "remark", "remarks", "name",    "description"};
+  return words.count(bare_title(title)) != 0;
 }
 
 bool is_length_unit(const std::string &word)

@@ -88,7 +88,7 @@ ValueColumns likeliest_header(const std::vector<TableRow> &candidates, const Tab
   {
     TableRow titles = header_titles(candidate, own_separator);
     if (own_separator == ' ')
-      titles = join_split_titles(titles, row.cells.size());
+      titles = join_split_titles(titles, row);
     if (best.titles.cells.empty() || merit(titles) >= merit(best.titles))
       best = {own_separator, candidate, titles, 0};
   }

@@ -35,8 +35,11 @@ std::vector<std::string> title_words(std::string title);
 TableRow header_titles(TableRow row, char separator);
 
 /// Blanks also split titles such as "Particle ID" and "x in mm". Joins all that are known if that
-/// leaves just `width` titles, and else none.
-TableRow join_split_titles(TableRow titles, std::size_t width);
+/// leaves a title for each cell of `row`, and else none.
+TableRow join_split_titles(TableRow titles, const TableRow &row);
+
+/// Whether a column has a title such as "note", so that rows may well lack it.
+bool is_title_of_remarks(const std::string &title);
 
 /// Whether `word`, in lower case, is a unit of length.
 bool is_length_unit(const std::string &word);
