@@ -27,11 +27,11 @@ public:
   {
     choose_dialect();
     const bool by_diameter = one_in(2);
-    const Texts axes = one_of<Texts>({{"x", "y", "z"},
-                                      {"X (mm)", "Y (mm)", "Z (mm)"},
-                                      {"Centre X", "Centre Y", "Centre Z"},
-                                      {"Points:0", "Points:1", "Points:2"},
-                                      {"BaryCenterX", "BaryCenterY", "BaryCenterZ"}});
+    const auto axes = one_of<Texts>({{"x", "y", "z"},
+                                     {"X (mm)", "Y (mm)", "Z (mm)"},
+                                     {"Centre X", "Centre Y", "Centre Z"},
+                                     {"Points:0", "Points:1", "Points:2"},
+                                     {"BaryCenterX", "BaryCenterY", "BaryCenterZ"}});
     std::vector<Column> columns(dimension + 1);
     for (unsigned int axis = 0; axis < dimension; ++axis)
       columns[axis].title = axes[axis];

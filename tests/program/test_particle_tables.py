@@ -31,7 +31,7 @@ end
 
 def check(latincut, text, *keys, dimension=3, name="table.txt", status=0):
     lower, upper, cells = (", ".join([str(value)] * dimension)
-                           for value in (0, 10, 24 if dimension == 2 else 14))
+                           for value in (0, 10, 24 if dimension == 2 else 20))
     (latincut.directory / name).write_text(text, "utf-8")
     file = latincut.directory / "table.prm"
     file.write_text(PROBLEM.format(dimension=dimension, lower=lower, upper=upper, cells=cells,
