@@ -23,9 +23,9 @@ if(NOT LATINCUT_WITH_CHOLMOD)
 endif()
 
 find_package(VTK 9 QUIET COMPONENTS CommonCore CommonDataModel IOGeometry IOImage IOXML)
-cmake_dependent_option(LATINCUT_WITH_VTK "Read surfaces and images with VTK" ON "VTK_FOUND" OFF)
+cmake_dependent_option(LATINCUT_WITH_VTK "Read surfaces and VTI files with VTK" ON "VTK_FOUND" OFF)
 if(NOT LATINCUT_WITH_VTK)
-  message(STATUS "Building without VTK: surface files and images cannot be read.")
+  message(STATUS "Building without VTK: STL, OBJ and VTI files cannot be read.")
 endif()
 
 # OpenCASCADE's own CMake package would change the compiler's flags.

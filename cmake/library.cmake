@@ -8,7 +8,7 @@ add_library(latincut SHARED)
 add_library(latincut::latincut ALIAS latincut)
 foreach(folder IN LISTS LATINCUT_FOLDERS)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/${folder}/*.cc)
-  list(FILTER sources EXCLUDE REGEX "/sources/(step|vtk)/[^/]*$")
+  list(FILTER sources EXCLUDE REGEX "/sources/(images|step|vtk)/[^/]*$")
   target_sources(latincut PRIVATE ${sources})
   string(REPLACE "/" "_" group ${folder})
   if(sources)
@@ -59,6 +59,17 @@ if(LATINCUT_WITH_CHOLMOD)
   target_include_directories(latincut SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
   target_link_libraries(latincut PRIVATE ${CHOLMOD_LIBRARY})
 endif()
+
+# The image readers need no deal.II, and gain nothing from -O3. HDF5's header includes MPI's.
+file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/geometry/sources/images/*.cc)
+target_sources(latincut PRIVATE ${sources})
+set_source_files_properties(${sources} PROPERTIES UNITY_GROUP geometry_sources_images)
+if(LATINCUT_UNITY)
+  set(sources ${PROJECT_BINARY_DIR}/CMakeFiles/latincut.dir/Unity/unity_geometry_sources_images_cxx.cxx)
+endif()
+set_source_files_properties(${sources} PROPERTIES
+  COMPILE_OPTIONS $<$<CONFIG:Release>:-O2> COMPILE_DEFINITIONS "OMPI_SKIP_MPICXX;MPICH_SKIP_MPICXX")
+use_image_libraries(latincut ${LATINCUT_IMAGE_LIBRARIES})
 
 # Unlike VTK, OpenCASCADE is no module: deal.II has loaded it already.
 if(LATINCUT_WITH_OPENCASCADE)

@@ -5,9 +5,9 @@ if(CMAKE_BUILD_TYPE STREQUAL "Debug")
   return()
 endif()
 
-file(GLOB parsers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/input/*.cc)
-foreach(name file_content image messages particle_columns particle_table png_chunks pnm raw_samples
-    table tiff_tags volume_headers)
+file(GLOB parsers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/input/*.cc
+  ${PROJECT_SOURCE_DIR}/source/geometry/sources/images/*.cc)
+foreach(name file_content image messages particle_columns particle_table png_chunks table)
   list(APPEND parsers ${PROJECT_SOURCE_DIR}/source/geometry/sources/${name}.cc)
 endforeach()
 
@@ -23,6 +23,7 @@ target_compile_options(sanitized_parsers
 target_link_options(sanitized_parsers PUBLIC ${sanitizers})
 target_link_libraries(sanitized_parsers
   PUBLIC Boost::boost nlohmann_json::nlohmann_json ZLIB::ZLIB ${MUPARSER_LIBRARY})
+use_image_libraries(sanitized_parsers TIFF PNG JPEG STB NIFTI)
 
 function(add_fuzzer name)
   add_executable(fuzz_${name} EXCLUDE_FROM_ALL fuzz_${name}.cc)

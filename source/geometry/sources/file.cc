@@ -1,7 +1,6 @@
+#include <latincut/geometry/sources/file_content.h>
 #include <latincut/geometry/sources/source.h>
 #include <latincut/input/schema.h>
-
-#include <boost/algorithm/string/case_conv.hpp>
 
 #include <fstream>
 
@@ -13,8 +12,9 @@ const Declaration
     file_keys("Level sets/*",
               {{"File", "", "file name",
                 "Solids (STEP), a closed surface (STL, OBJ), a drawing (DXF), an image or volume "
-                "(PNG, TIFF, PGM, MetaImage, NRRD, "
-                "VTI), or a table of particles (CSV, TSV, TXT). The extension tells which."}});
+                "(TIFF, PNG, JPEG, BMP, PGM, MetaImage, NRRD, NIfTI, NPY, HDF5, DREAM.3D, VTI), a "
+                "folder of slices, or a table of particles (CSV, TSV, TXT). The extension tells "
+                "which."}});
 
 void check_readable(const std::filesystem::path &file)
 {
@@ -24,8 +24,10 @@ void check_readable(const std::filesystem::path &file)
     throw FileError("it does not exist. A relative name starts at the parameter file's folder");
   if (error)
     throw FileError(error.message());
+  if (std::filesystem::is_directory(status))
+    return;
   if (!std::filesystem::is_regular_file(status))
-    throw FileError("it is a folder or a device, not a file");
+    throw FileError("it is a device or a pipe, not a file");
   if (!std::ifstream(file))
     throw FileError("it cannot be opened. Check its permissions");
   if (std::filesystem::file_size(file) == 0)
@@ -39,13 +41,8 @@ LevelSetPointer<dim> read_geometry_file(const SourceInput<dim> &input)
   try
   {
     check_readable(file);
-    const auto &formats = Registry<FileSource>::entries();
-    const auto format = formats.find(boost::algorithm::to_lower_copy(file.extension().string()));
-    if (format == formats.end())
-      throw FileError("its extension is not one of " +
-                      comma_separated(Registry<FileSource>::names()) +
-                      ". Export it as one of them");
-    return format->second.read(input);
+    const std::vector<std::string> extensions = Registry<FileSource>::names();
+    return Registry<FileSource>::entries().at(known_extension(file, extensions)).read(input);
   }
   catch (const FileError &error)
   {

@@ -3,11 +3,42 @@
 #include <latincut/geometry/sources/messages.h>
 #include <latincut/input/text_file.h>
 
+#include <boost/algorithm/string/predicate.hpp>
+
 #include <algorithm>
 #include <fstream>
 
 namespace latincut
 {
+std::string matching_extension(const std::filesystem::path &file,
+                               const std::vector<std::string> &extensions)
+{
+  const std::string name = file.filename().string();
+  std::string longest;
+  for (const std::string &extension : extensions)
+    if (extension.size() > longest.size() && boost::algorithm::iends_with(name, extension))
+      longest = extension;
+  return longest;
+}
+
+std::string known_extension(const std::filesystem::path &file, std::vector<std::string> extensions)
+{
+  const auto folder = std::find(extensions.begin(), extensions.end(), "");
+  if (std::error_code ignored; std::filesystem::is_directory(file, ignored))
+  {
+    if (folder == extensions.end())
+      throw FileError("it is a folder, not a file");
+    return {};
+  }
+  if (folder != extensions.end())
+    extensions.erase(folder);
+  std::string extension = matching_extension(file, extensions);
+  if (extension.empty())
+    throw FileError("its extension is not one of " + comma_separated(extensions) +
+                    ". Export it as one of them");
+  return extension;
+}
+
 std::string read_geometry_text(const std::filesystem::path &file)
 {
   try

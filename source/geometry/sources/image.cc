@@ -1,5 +1,4 @@
 #include <latincut/geometry/sources/image.h>
-#include <latincut/geometry/sources/messages.h>
 
 #include <algorithm>
 #include <cmath>
@@ -46,17 +45,20 @@ Image::Triple Image::colour_of_code(const double code)
           std::fmod(code, channel_levels)};
 }
 
-void check_image_size(const std::array<std::size_t, 3> &size, const std::size_t bytes_per_pixel)
+Image Image::file_grid() const
 {
-  constexpr double most_pixels = 1024. * 1024 * 1024;
-  double n_pixels = 1;
-  for (const std::size_t count : size)
-    n_pixels *= static_cast<double>(count);
-  if (n_pixels == 0)
-    throw FileError("its header gives it no pixels. Export it again");
-  if (n_pixels > most_pixels || n_pixels * static_cast<double>(bytes_per_pixel) > 4 * most_pixels)
-    throw FileError("its " + std::to_string(size[0]) + " x " + std::to_string(size[1]) + " x " +
-                    std::to_string(size[2]) +
-                    " pixels are beyond the limit of 1024^3 pixels and 4 GiB. Crop or shrink it");
+  Image grid;
+  grid.size = file_size.value_or(size);
+  grid.directions = directions;
+  grid.first_centre = first_centre;
+  for (unsigned int axis = 0; axis < 3; ++axis)
+  {
+    const auto factor = static_cast<double>(binning[axis]);
+    grid.spacing[axis] = spacing[axis] / factor;
+    const double steps = static_cast<double>(first_pixel[axis]) + (factor - 1) / 2;
+    for (unsigned int row = 0; row < 3 && first_centre; ++row)
+      (*grid.first_centre)[row] -= steps * grid.spacing[axis] * directions[axis][row];
+  }
+  return grid;
 }
 } // namespace latincut

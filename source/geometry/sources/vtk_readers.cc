@@ -1,3 +1,5 @@
+#include "images/formats.h"
+
 #include <latincut/geometry/sources/messages.h>
 #include <latincut/geometry/sources/vtk_readers.h>
 
@@ -28,4 +30,11 @@ const VtkReaders &vtk_readers()
                   "(Debian: libvtk9-dev) and build again");
 #endif
 }
+
+#ifdef LATINCUT_VTK_MODULE
+images::StoredImage images::open_vti(const std::filesystem::path &file, Choice &choice)
+{
+  return vtk_readers().open_vti(file, choice);
+}
+#endif
 } // namespace latincut

@@ -30,6 +30,18 @@ struct Image
   std::optional<Triple> first_centre;
   /// What the user should know if `spacing` is used.
   std::string spacing_warning;
+  /// What the user should know in any case. Each text follows the file's quoted name.
+  std::vector<std::string> warnings;
+
+  /// Along each index, pixel i is made of `binning` pixels of the file, from
+  /// `first_pixel + i * binning` on. `spacing` and `first_centre` allow for that.
+  std::array<std::size_t, 3> first_pixel{0, 0, 0};
+  std::array<std::size_t, 3> binning{1, 1, 1};
+  /// The size before cropping and binning, if it differs.
+  std::optional<std::array<std::size_t, 3>> file_size;
+
+  /// The size, axes, spacing and first centre before cropping and binning, without samples.
+  Image file_grid() const;
 
   std::size_t n_pixels() const { return size[0] * size[1] * size[2]; }
   bool is_colour() const { return n_channels >= 3; }
@@ -42,10 +54,10 @@ struct Image
   static Triple colour_of_code(double code);
 };
 
-/// Refuses an image beyond the size limit. Readers call it before they read the pixels.
+/// Refuses an image that is beyond the size limit or the memory.
 void check_image_size(const std::array<std::size_t, 3> &size, std::size_t bytes_per_pixel);
 
-/// All of these throw a FileError.
+/// read_image_file() with nothing selected, whatever the extension. All throw a FileError.
 Image read_pnm(const std::filesystem::path &file);
 Image read_meta_image(const std::filesystem::path &file);
 Image read_nrrd(const std::filesystem::path &file);

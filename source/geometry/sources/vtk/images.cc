@@ -1,88 +1,93 @@
+#include "../images/stored_image.h"
 #include "readers.h"
 
 #include <latincut/geometry/sources/file_content.h>
-#include <latincut/geometry/sources/messages.h>
-#include <latincut/geometry/sources/png_chunks.h>
-#include <latincut/geometry/sources/tiff_tags.h>
 
 #include <vtkCellData.h>
 #include <vtkDataArray.h>
+#include <vtkDataArraySelection.h>
 #include <vtkImageData.h>
 #include <vtkInformation.h>
 #include <vtkMatrix3x3.h>
 #include <vtkNew.h>
-#include <vtkPNGReader.h>
 #include <vtkPointData.h>
 #include <vtkStreamingDemandDrivenPipeline.h>
-#include <vtkTIFFReader.h>
+#include <vtkUnsignedCharArray.h>
 #include <vtkXMLImageDataReader.h>
 
 namespace latincut::vtk
 {
 namespace
 {
-/// Lets `image`, whose size is set, share `array`. With a palette, only the first channel counts.
-void adopt_samples(Image &image, const vtkSmartPointer<vtkDataArray> &array)
+using images::NumberType;
+/// The first and the last point along each axis.
+using Extent = std::array<int, 6>;
+
+struct GridArray
 {
-  if (array == nullptr || static_cast<std::size_t>(array->GetNumberOfTuples()) != image.n_pixels())
-    throw FileError("its pixels do not match its header. Copy or export it again");
-  const auto n_stored = static_cast<unsigned int>(array->GetNumberOfComponents());
-  if (n_stored > 4)
-    throw FileError("it has " + std::to_string(n_stored) +
-                    " values a pixel. Save one channel of it");
-  const unsigned int n_used = image.palette.empty() ? n_stored : 1;
-  image.n_channels = n_used;
-  image.sample = [array, n_used](const std::size_t index)
-  {
-    return array->GetComponent(static_cast<vtkIdType>(index / n_used),
-                               static_cast<int>(index % n_used));
-  };
+  std::string name;
+  bool on_cells;
+  /// Marked as the grid's scalars.
+  bool is_active;
+  NumberType type;
+  std::size_t n_components;
+};
+
+NumberType number_type_of(vtkDataArray &array)
+{
+  if (array.GetDataType() == VTK_BIT)
+    return {};
+  const auto bytes = static_cast<std::size_t>(array.GetDataTypeSize());
+  if (array.GetDataType() == VTK_FLOAT || array.GetDataType() == VTK_DOUBLE)
+    return {NumberType::Kind::real, bytes};
+  return {array.GetDataTypeMin() < 0 ? NumberType::Kind::integer : NumberType::Kind::natural,
+          bytes};
 }
 
-void read_picture(vtkImageReader2 &reader, Image &image)
+vtkDataSetAttributes &arrays_of(vtkImageData &grid, const bool on_cells)
 {
-  run_vtk_quietly(
-      [&]
-      {
-        reader.Update();
-        if (reader.GetErrorCode() != 0)
-          throw FileError("its pixels cannot be decoded. Copy or export it again");
-        adopt_samples(image, reader.GetOutput()->GetPointData()->GetScalars());
-      });
+  return *grid.GetAttributes(on_cells ? vtkDataObject::CELL : vtkDataObject::POINT);
 }
 
-/// The active scalars, or else the only array. Sets `on_cells` if they are cell data.
-vtkDataArray *grey_array(vtkImageData &data, bool &on_cells)
+std::vector<GridArray> list_arrays(vtkImageData &grid)
 {
-  std::vector<std::string> names;
-  vtkDataArray *last = nullptr;
-  for (const bool cells : {false, true})
+  std::vector<GridArray> found;
+  for (const bool on_cells : {false, true})
   {
-    vtkDataSetAttributes &arrays =
-        *data.GetAttributes(cells ? vtkDataObject::CELL : vtkDataObject::POINT);
-    if (arrays.GetScalars() != nullptr)
-    {
-      on_cells = cells;
-      return arrays.GetScalars();
-    }
+    vtkDataSetAttributes &arrays = arrays_of(grid, on_cells);
     for (int index = 0; index < arrays.GetNumberOfArrays(); ++index)
       if (vtkDataArray *const array = arrays.GetArray(index))
-      {
-        on_cells = cells;
-        last = array;
-        names.emplace_back(array->GetName() != nullptr ? array->GetName() : "");
-      }
+        found.push_back({array->GetName() != nullptr ? array->GetName() : "", on_cells,
+                         array == arrays.GetScalars(), number_type_of(*array),
+                         static_cast<std::size_t>(array->GetNumberOfComponents())});
   }
-  if (names.size() != 1)
-    throw FileError("it has " + std::to_string(names.size()) + " arrays (" +
-                    comma_separated(names) +
-                    ") and none is marked as its scalars. Save it with one array");
-  return last;
+  if (found.empty())
+    throw FileError("it has no array of numbers. Save it with one");
+  return found;
 }
 
-std::array<std::size_t, 3> size_of_extent(const std::array<int, 6> &extent, const bool on_cells)
+/// Without Array: the active scalars, or else the only array of single integers.
+GridArray choose_array(const std::vector<GridArray> &arrays, images::Choice &choice,
+                       std::vector<std::string> &warnings)
 {
-  std::array<std::size_t, 3> size{};
+  images::Alternatives alternatives{"arrays", arrays.size()};
+  std::vector<std::size_t> integers;
+  for (const GridArray &array : arrays)
+  {
+    if (array.is_active && !choice.has_array())
+      return array;
+    // ParaView's filters add masks of their own, such as vtkValidPointMask.
+    if (array.type.kind != NumberType::Kind::real && array.n_components == 1 &&
+        array.name.rfind("vtk", 0) != 0)
+      integers.push_back(alternatives.names.size());
+    alternatives.names.push_back(array.name);
+  }
+  return arrays[choice.array(alternatives, integers, warnings)];
+}
+
+images::Counts size_of_extent(const Extent &extent, const bool on_cells)
+{
+  images::Counts size{};
   for (std::size_t axis = 0; axis < 3; ++axis)
   {
     const long n_cells = long{extent[2 * axis + 1]} - extent[2 * axis];
@@ -91,59 +96,78 @@ std::array<std::size_t, 3> size_of_extent(const std::array<int, 6> &extent, cons
   return size;
 }
 
-Image image_from_grid(vtkImageData &data)
+void set_grid(vtkImageData &grid, const Extent &extent, const bool on_cells, Image &image)
 {
-  bool on_cells = false;
-  vtkDataArray *const array = grey_array(data, on_cells);
-  std::array<int, 6> extent{};
-  data.GetExtent(extent.data());
-  Image image;
   image.size = size_of_extent(extent, on_cells);
-  adopt_samples(image, array);
-
   Image::Triple first_index{};
   for (std::size_t axis = 0; axis < 3; ++axis)
   {
     first_index[axis] = extent[2 * axis] + (on_cells ? 0.5 : 0);
-    image.spacing[axis] = data.GetSpacing()[axis];
+    image.spacing[axis] = grid.GetSpacing()[axis];
     for (std::size_t row = 0; row < 3; ++row)
-      image.directions[axis][row] = data.GetDirectionMatrix()->GetData()[3 * row + axis];
+      image.directions[axis][row] = grid.GetDirectionMatrix()->GetData()[3 * row + axis];
   }
-  data.TransformContinuousIndexToPhysicalPoint(first_index.data(),
+  grid.TransformContinuousIndexToPhysicalPoint(first_index.data(),
                                                image.first_centre.emplace().data());
-  return image;
+}
+
+/// The array's values within `extent`, a byte or more each.
+vtkSmartPointer<vtkDataArray> read_extent(vtkXMLImageDataReader &reader, const GridArray &array,
+                                          const Extent &extent)
+{
+  vtkSmartPointer<vtkDataArray> values;
+  run_vtk_quietly(
+      [&]
+      {
+        static_cast<vtkAlgorithm &>(reader).UpdateExtent(extent.data());
+        values = arrays_of(*reader.GetOutput(), array.on_cells).GetArray(array.name.c_str());
+        const images::Counts size = size_of_extent(extent, array.on_cells);
+        if (values == nullptr ||
+            static_cast<std::size_t>(values->GetNumberOfTuples()) != size[0] * size[1] * size[2])
+          throw FileError("its pixels do not match its header. Copy or export it again");
+      });
+  if (values->GetDataType() != VTK_BIT)
+    return values;
+  const auto bytes = vtkSmartPointer<vtkUnsignedCharArray>::New();
+  bytes->DeepCopy(values);
+  return bytes;
+}
+
+/// Reads slabs of whole slices, since for part of a row VTK would inflate a whole block.
+void read_slabs(const std::filesystem::path &file, const GridArray &array, const Extent &whole,
+                const images::Window &window, const images::RowSink &sink)
+{
+  constexpr std::size_t slab_bytes = std::size_t{1} << 26U;
+  const images::Counts size = size_of_extent(whole, array.on_cells);
+  const std::size_t pixel_bytes = array.n_components * array.type.bytes;
+  const std::size_t slice_bytes = size[0] * size[1] * pixel_bytes;
+  images::check_buffer_size(static_cast<double>(slice_bytes), "one slice");
+  const std::size_t depth = slab_bytes / slice_bytes + 1;
+
+  vtkNew<vtkXMLImageDataReader> reader;
+  reader->SetFileName(file.c_str());
+  run_vtk_quietly([&] { reader->UpdateInformation(); });
+  reader->GetPointDataArraySelection()->DisableAllArrays();
+  reader->GetCellDataArraySelection()->DisableAllArrays();
+  (array.on_cells ? reader->GetCellDataArraySelection() : reader->GetPointDataArraySelection())
+      ->EnableArray(array.name.c_str());
+  for (std::size_t first = window.first[2]; first < window.end[2]; first += depth)
+  {
+    const std::size_t n_slices = std::min(depth, window.end[2] - first);
+    Extent extent = whole;
+    extent[4] = whole[4] + static_cast<int>(first);
+    extent[5] =
+        std::min(extent[4] + static_cast<int>(n_slices) - (array.on_cells ? 0 : 1), whole[5]);
+    const vtkSmartPointer<vtkDataArray> values = read_extent(*reader, array, extent);
+    const auto *const bytes = static_cast<const char *>(values->GetVoidPointer(0));
+    for (std::size_t z = 0; z < n_slices; ++z)
+      for (std::size_t y = window.first[1]; y < window.end[1]; ++y)
+        sink(bytes + z * slice_bytes + (y * size[0] + window.first[0]) * pixel_bytes);
+  }
 }
 } // namespace
 
-Image read_png(const std::filesystem::path &file)
-{
-  PngChunks png = read_png_chunks(file);
-  // The reader puts the bottom row first.
-  vtkNew<vtkPNGReader> reader;
-  reader->SetMemoryBuffer(png.essentials.data());
-  reader->SetMemoryBufferLength(static_cast<vtkIdType>(png.essentials.size()));
-  read_picture(*reader, png.image);
-  return png.image;
-}
-
-Image read_tiff(const std::filesystem::path &file)
-{
-  TiffTags tags = read_tiff_tags(file);
-  vtkNew<vtkTIFFReader> reader;
-  reader->SetFileName(file.c_str());
-  reader->IgnoreColorMapOn();
-  // Each of VTK's two decoders fails when it has to reverse the rows, so each keeps its own order:
-  // the RGBA routine's is from the bottom up, and the plain decoder's is the file's.
-  constexpr unsigned int top_left = 1;
-  constexpr unsigned int bottom_left = 4;
-  reader->SetOrientationType(tags.is_decoded_as_rgba ? bottom_left : top_left);
-  read_picture(*reader, tags.image);
-  if (tags.top_row_first && !tags.is_decoded_as_rgba)
-    tags.image.directions[1] = {0, -1, 0};
-  return tags.image;
-}
-
-Image read_vti(const std::filesystem::path &file)
+images::StoredImage open_vti(const std::filesystem::path &file, images::Choice &choice)
 {
   // VTK does not notice if appended data are cut short.
   const std::uintmax_t size = std::filesystem::file_size(file);
@@ -151,20 +175,34 @@ Image read_vti(const std::filesystem::path &file)
   if (read_file_part(file, size - tail, tail).find("</VTKFile>") == std::string::npos)
     throw truncated_file("it does not end with '</VTKFile>'");
 
-  Image image;
+  // The first cell shows the arrays and the grid's position.
+  vtkNew<vtkXMLImageDataReader> reader;
+  Extent whole{};
   run_vtk_quietly(
       [&]
       {
-        vtkNew<vtkXMLImageDataReader> reader;
         reader->SetFileName(file.c_str());
         reader->UpdateInformation();
-        std::array<int, 6> extent{};
         vtkStreamingDemandDrivenPipeline::GetWholeExtent(reader->GetOutputInformation(0),
-                                                         extent.data());
-        check_image_size(size_of_extent(extent, true), 1);
-        reader->Update();
-        image = image_from_grid(*reader->GetOutput());
+                                                         whole.data());
+        Extent corner = whole;
+        for (std::size_t axis = 0; axis < 3; ++axis)
+          if (whole[2 * axis] < whole[2 * axis + 1])
+            corner[2 * axis + 1] = whole[2 * axis] + 1;
+        static_cast<vtkAlgorithm &>(*reader).UpdateExtent(corner.data());
       });
-  return image;
+
+  images::StoredImage stored;
+  const GridArray array =
+      choose_array(list_arrays(*reader->GetOutput()), choice, stored.header.warnings);
+  set_grid(*reader->GetOutput(), whole, array.on_cells, stored.header);
+  stored.type = array.type;
+  stored.components = {"components", array.n_components};
+  if ((array.n_components == 3 || array.n_components == 4) &&
+      (array.is_active || array.type == NumberType{}))
+    stored.set_colour_components(array.n_components);
+  stored.read = [file, array, whole](const images::Window &window, const images::RowSink &sink)
+  { read_slabs(file, array, whole, window, sink); };
+  return stored;
 }
 } // namespace latincut::vtk

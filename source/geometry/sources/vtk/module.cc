@@ -1,10 +1,25 @@
+#include "../images/formats.h"
 #include "readers.h"
+
+namespace
+{
+template <latincut::images::Opener open>
+latincut::Image read_whole(const std::filesystem::path &file)
+{
+  return latincut::images::read_whole_image(open, file);
+}
+} // namespace
 
 /// What vtk_readers() looks for in this module.
 extern "C" const latincut::VtkReaders *latincut_vtk_readers()
 {
-  using namespace latincut::vtk;
-  static const latincut::VtkReaders readers{read_stl,  read_obj, read_png,
-                                            read_tiff, read_vti, triangulate};
+  using namespace latincut;
+  static const VtkReaders readers{vtk::read_stl,
+                                  vtk::read_obj,
+                                  read_whole<images::open_png>,
+                                  read_whole<images::open_tiff>,
+                                  read_whole<vtk::open_vti>,
+                                  vtk::triangulate,
+                                  vtk::open_vti};
   return &readers;
 }

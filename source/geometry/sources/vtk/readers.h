@@ -8,9 +8,7 @@ namespace latincut::vtk
 {
 TriangleMesh read_stl(const std::filesystem::path &file);
 TriangleMesh read_obj(const std::filesystem::path &file);
-Image read_png(const std::filesystem::path &file);
-Image read_tiff(const std::filesystem::path &file);
-Image read_vti(const std::filesystem::path &file);
+images::StoredImage open_vti(const std::filesystem::path &file, images::Choice &choice);
 std::vector<SurfaceTriangle> triangulate(const std::vector<Point<3>> &corners);
 
 /// Runs `action`, which uses VTK's readers, without letting VTK print. The first error that VTK

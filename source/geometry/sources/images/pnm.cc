@@ -1,12 +1,13 @@
+#include "formats.h"
+#include "raw_rows.h"
+
 #include <latincut/geometry/sources/file_content.h>
-#include <latincut/geometry/sources/messages.h>
-#include <latincut/geometry/sources/raw_samples.h>
 
 #include <sstream>
 
-namespace latincut
+namespace latincut::images
 {
-Image read_pnm(const std::filesystem::path &file)
+StoredImage open_pnm(const std::filesystem::path &file, Choice & /*choice*/)
 {
   std::istringstream header(read_file_part(file, 0, 1U << 16U));
   const std::string magic = header.str().substr(0, 2);
@@ -25,13 +26,14 @@ Image read_pnm(const std::filesystem::path &file)
   if (!header.good())
     throw truncated_file("its header is incomplete");
 
-  Image image;
-  set_image_size(image, {numbers[0], numbers[1]});
-  image.n_channels = magic == "P3" || magic == "P6" ? 3 : 1;
-  image.directions[1] = {0, -1, 0};
-  read_raw_samples({file, std::streamoff(header.tellg()) + 1, numbers[2] > 255 ? "uint16" : "uint8",
-                    true, magic < "P5" ? RawSamples::Encoding::text : RawSamples::Encoding::binary},
-                   image);
-  return image;
+  StoredImage stored;
+  set_image_size(stored.header, {numbers[0], numbers[1]});
+  stored.set_colour_components(magic == "P3" || magic == "P6" ? 3 : 1);
+  stored.set_orientation(1);
+  stored.type.bytes = numbers[2] > UINT8_MAX ? 2 : 1;
+  read_from_raw({file, std::streamoff(header.tellg()) + 1, true,
+                 magic < "P5" ? RawSamples::Encoding::text : RawSamples::Encoding::binary},
+                stored);
+  return stored;
 }
-} // namespace latincut
+} // namespace latincut::images
