@@ -56,7 +56,7 @@ Image Image::file_grid() const
     const auto factor = static_cast<double>(binning[axis]);
     grid.spacing[axis] = spacing[axis] / factor;
     const double steps = static_cast<double>(first_pixel[axis]) + (factor - 1) / 2;
-    for (unsigned int row = 0; row < 3 && first_centre; ++row)
+    for (unsigned int row = 0; row < 3 && first_centre && steps > 0; ++row)
       (*grid.first_centre)[row] -= steps * grid.spacing[axis] * directions[axis][row];
   }
   return grid;

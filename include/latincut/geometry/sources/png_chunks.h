@@ -13,6 +13,7 @@ struct PngChunks
   std::string essentials;
 };
 
-/// Throws a FileError if the file is truncated, damaged or too large.
+/// For programs that decode the pixels themselves; read_image_file() does not need it. Throws a
+/// FileError if the file is truncated, damaged or too large.
 PngChunks read_png_chunks(const std::filesystem::path &file);
 } // namespace latincut

@@ -109,8 +109,10 @@ void set_described_spacing(const Image::Triple &spacing, Image &image)
 {
   for (unsigned int axis = 0; axis < 3; ++axis)
   {
+    if (spacing[axis] == 0 && image.size[axis] == 1)
+      continue;
     image.spacing[axis] = spacing[axis] > 0 ? spacing[axis] : spacing[0];
-    if (spacing[axis] == 0 && image.size[axis] > 1)
+    if (spacing[axis] == 0)
       image.spacing_warning = "gives no pixel size along " + std::string(1, "xyz"[axis]) +
                               ", so that along x is used. Set Spacing to confirm or change it.";
   }

@@ -41,8 +41,9 @@ TiffStack PlaneAxes::choose(Choice &choice, const std::size_t most_planes,
   // often call them frames.
   constexpr std::size_t most_likely_channels = 4;
   const bool are_times = times.count == stack.n_planes && times.count > 1 && !time;
+  const bool are_named = !channels.names.empty() && !channels.names[0].empty();
   const bool are_channels =
-      channels.count == stack.n_planes && channels.count > most_likely_channels;
+      !are_named && channels.count == stack.n_planes && channels.count > most_likely_channels;
   if ((are_times && !choice.has_array()) || (are_channels && !choice.has_channel()))
   {
     stack.planes.resize(stack.n_planes);
