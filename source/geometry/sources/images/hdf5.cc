@@ -179,12 +179,12 @@ void read_slabs(const Hdf5File &file, const Hdf5Dataset &dataset, const ArrayAxe
 }
 } // namespace
 
-StoredImage open_hdf5(const std::filesystem::path &name, Choice &choice)
+StoredImage open_hdf5(const std::filesystem::path &file, Choice &choice)
 {
-  const Hdf5File file(name);
+  const Hdf5File opened(file);
   std::vector<std::string> warnings;
-  const Hdf5Dataset dataset = choose_dataset(file, choice, warnings);
-  const std::optional<Image> grid = dream3d_grid(file, dataset);
+  const Hdf5Dataset dataset = choose_dataset(opened, choice, warnings);
+  const std::optional<Image> grid = dream3d_grid(opened, dataset);
   const ArrayAxes axes(dataset.shape, choice, grid.has_value());
 
   StoredImage stored;
@@ -192,13 +192,13 @@ StoredImage open_hdf5(const std::filesystem::path &name, Choice &choice)
   if (grid)
     stored.header = *grid;
   else
-    set_hdf5_grid(file, dataset, axes, stored);
+    set_hdf5_grid(opened, dataset, axes, stored);
   stored.header.warnings = warnings;
   stored.header.warnings.insert(stored.header.warnings.end(), axes.warnings.begin(),
                                 axes.warnings.end());
-  stored.read = [name, dataset, axes, channel = choice.channel(axes.channels)](const Window &window,
+  stored.read = [file, dataset, axes, channel = choice.channel(axes.channels)](const Window &window,
                                                                                const RowSink &sink)
-  { read_slabs(Hdf5File(name), dataset, axes, channel, window, sink); };
+  { read_slabs(Hdf5File(file), dataset, axes, channel, window, sink); };
   return stored;
 }
 } // namespace latincut::images
