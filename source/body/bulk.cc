@@ -12,6 +12,11 @@ Bulk<dim>::Bulk(const Space<dim> &space, const std::vector<BodyModel<dim>> &mode
       piece_parts(space.cut_mesh.pieces().size()), piece_moduli(piece_parts.size())
 {
   const CutMesh<dim> &cut_mesh = space.cut_mesh;
+  for (const Piece &piece : cut_mesh.pieces())
+  {
+    const Body &body = cut_mesh.bodies()[piece.body];
+    piece_models.push_back(&models[body.claim].of_body(body.number));
+  }
   for (std::uint32_t part = 0; part < cut_mesh.parts().size(); ++part)
   {
     const Part &own = cut_mesh.parts()[part];

@@ -1,4 +1,8 @@
+#include <latincut/base/log.h>
 #include <latincut/body/elasticity.h>
+#include <latincut/geometry/sources/file_content.h>
+#include <latincut/geometry/sources/messages.h>
+#include <latincut/geometry/sources/value_table.h>
 #include <latincut/input/schema.h>
 
 namespace latincut
@@ -13,6 +17,9 @@ const Declaration mechanical_keys(
     "Bodies/*",
     {{"Material", "isotropic", "isotropic, orthotropic, anisotropic", "The kind of elastic law."},
      {"Body force", "0", "vector field", "Force per volume; it may depend on `t`."},
+     {"Table", "", "file name",
+      "Under `Split`: a table with a row for each body's number, such as its label. The titles of "
+      "its other columns are constants in this subsection's formulas."},
      {"Exact displacement", "", "vector field",
       "A known solution. If every body has one, the results include `errors`."}});
 } // namespace
@@ -79,10 +86,77 @@ double Elasticity<dim>::State::von_mises() const
 }
 
 template <int dim>
-BodyModel<dim>::BodyModel(const Section &body, const bool plane_stress)
-    : force(body.fields("Body force", dim, Variables::position_and_time)),
-      plane_stress(plane_stress)
+struct BodyModel<dim>::Table
 {
+  Section section;
+  std::map<long long, BodyModel> rows;
+};
+
+template <int dim>
+BodyModel<dim>::BodyModel(const Section &body, const bool plane_stress) : plane_stress(plane_stress)
+{
+  if (body.has("Table"))
+    read_table(body);
+  else
+    read_mechanics(body);
+}
+
+template <int dim>
+void BodyModel<dim>::read_table(const Section &body)
+{
+  if (!body.flag("Split"))
+    body.fail("Table", "gives each body of a split one its own values, so it needs Split = true");
+  ValueTable values;
+  try
+  {
+    values = parse_value_table(read_geometry_text(body.path("Table")));
+  }
+  catch (const FileError &error)
+  {
+    body.fail("Table", "cannot use '" + body.path("Table").string() + "': " + error.what());
+  }
+  Table all{body, {}};
+  for (const auto &[number, row] : values.rows)
+  {
+    // No body has such a number, and programs fill the row of the background with zeros.
+    if (number <= 0)
+      continue;
+    const auto constants = std::make_shared<Section::LocalConstants>();
+    for (std::size_t column = 0; column < row.size(); ++column)
+      constants->values[values.names[column]] = row[column];
+    constants->origin = text(" (with line ", values.lines.at(number), " of '", body.text("Table"),
+                             "', whose columns are ", comma_separated(values.names), ')');
+    BodyModel model;
+    model.plane_stress = plane_stress;
+    model.read_mechanics(body.with_constants(constants));
+    if (!constants->are_used)
+      body.fail("Table", "no formula of this subsection uses a column of the table. They are " +
+                             comma_separated(values.names) +
+                             ", as in 'set Young modulus = " + values.names[0] + "'");
+    all.rows.emplace(number, std::move(model));
+  }
+  if (all.rows.empty())
+    body.fail("Table", "has no row for a body; their numbers start at 1");
+  *this = all.rows.begin()->second;
+  table = std::make_shared<const Table>(std::move(all));
+}
+
+template <int dim>
+const BodyModel<dim> &BodyModel<dim>::of_body(const std::uint64_t number) const
+{
+  if (!table)
+    return *this;
+  const auto row = table->rows.find(static_cast<long long>(number));
+  if (row == table->rows.end())
+    table->section.fail("Table", text("'", table->section.text("Table"), "' has no row for body '",
+                                      table->section.name(), '.', number, "'"));
+  return row->second;
+}
+
+template <int dim>
+void BodyModel<dim>::read_mechanics(const Section &body)
+{
+  force = body.fields("Body force", dim, Variables::position_and_time);
   if (body.has("Exact displacement"))
     exact_displacement = body.fields("Exact displacement", dim, Variables::position_and_time);
   const std::string kind = body.choice("Material", Materials::names());

@@ -14,7 +14,10 @@ const Declaration frame_keys(
       "Orthotropic and anisotropic: the direction of the material's axis 1. The default is x."},
      {"Second axis", "", "vector field",
       "The direction of axis 2, which is made perpendicular to axis 1. The default is "
-      "perpendicular to axis 1 and to z, or y where axis 1 runs along z."}});
+      "perpendicular to axis 1 and to z, or y where axis 1 runs along z."},
+     {"Euler angles", "", "three numbers",
+      "Instead of the two axes: Bunge's angles in degrees, which turn the material's frame from "
+      "the model's about z, then its own axis 1, then its own axis 3."}});
 
 /// M C M^T, where Bond's matrix M turns a stress from the frame with the given axes.
 Voigt rotated(const Voigt &local, const std::array<Tensor<1, 3>, 3> &axes)
@@ -37,6 +40,22 @@ Voigt rotated(const Voigt &local, const std::array<Tensor<1, 3>, 3> &axes)
   return times_transposed(times_transposed(bond, local), bond);
 }
 
+std::array<Tensor<1, 3>, 3> axes_from_euler_angles(const std::vector<double> &degrees)
+{
+  std::array<Tensor<1, 3>, 3> axes = {Point<3>::unit_vector(0), Point<3>::unit_vector(1),
+                                      Point<3>::unit_vector(2)};
+  for (unsigned int turn = 0; turn < 3; ++turn)
+  {
+    const double angle = degrees[turn] * dealii::numbers::PI / 180;
+    Tensor<1, 3> &first = axes[turn % 2];
+    Tensor<1, 3> &second = axes[turn % 2 + 1];
+    const Tensor<1, 3> turned = std::cos(angle) * first + std::sin(angle) * second;
+    second = std::cos(angle) * second - std::sin(angle) * first;
+    first = turned;
+  }
+  return axes;
+}
+
 Tensor<1, 3> vector_at(const std::vector<Field> &components, const std::array<double, 3> &position)
 {
   Tensor<1, 3> result;
@@ -48,6 +67,13 @@ Tensor<1, 3> vector_at(const std::vector<Field> &components, const std::array<do
 
 Material in_material_frame(const Voigt &local, const Section &body, const unsigned int dimension)
 {
+  if (body.has("Euler angles"))
+  {
+    if (body.has("First axis") || body.has("Second axis"))
+      body.fail("Euler angles", "an axis is set too. Give either the angles or the axes");
+    const Voigt turned = rotated(local, axes_from_euler_angles(body.numbers("Euler angles", 3)));
+    return {[turned](const std::array<double, 3> & /*position*/) { return turned; }, true};
+  }
   const auto read = [&](const char *key) {
     return body.has(key) ? body.fields(key, dimension, Variables::position) : std::vector<Field>();
   };

@@ -151,9 +151,10 @@ const std::vector<unsigned int> &parts_near_cell(const LevelSet<dim> &level_set,
 /// Whether the nodes of cells of this size see too little of a part.
 template <int dim>
 bool is_too_coarse(const PlacedPolyhedron<dim> &polyhedron, const Lattice<dim> &lattice,
-                   const std::uint32_t size)
+                   const std::uint32_t size, const unsigned int degree)
 {
-  constexpr double least_radius_in_cells = 1.5;
+  // Straight facets between the nodes lose up to a tenth of a ball of this size.
+  const double least_radius_in_cells = degree == 1 ? 2.25 : 1.5;
   const Tensor<2, dim> to_shape = invert(polyhedron.matrix);
   for (unsigned int axis = 0; axis < dim; ++axis)
   {
@@ -170,7 +171,7 @@ bool is_too_coarse(const PlacedPolyhedron<dim> &polyhedron, const Lattice<dim> &
 /// all its cells, so the largest of them decides.
 template <int dim>
 std::vector<double> choose_polyhedra(const Mesh<dim> &mesh, const Regions<dim> &regions,
-                                     const std::uint32_t region)
+                                     const std::uint32_t region, const unsigned int degree)
 {
   const LevelSet<dim> &level_set = regions.level_set(region);
   std::vector<double> chosen(level_set.n_parts());
@@ -178,9 +179,9 @@ std::vector<double> choose_polyhedra(const Mesh<dim> &mesh, const Regions<dim> &
   for (unsigned int part = 0; part < chosen.size(); ++part)
     if (const auto polyhedron = regions.polyhedron(region, part))
     {
-      chosen[part] = is_too_coarse(*polyhedron, mesh.lattice, mesh.smallest_size()) ? 1 : 0;
-      depends[part] =
-          chosen[part] == 0 && is_too_coarse(*polyhedron, mesh.lattice, mesh.largest_size());
+      chosen[part] = is_too_coarse(*polyhedron, mesh.lattice, mesh.smallest_size(), degree) ? 1 : 0;
+      depends[part] = chosen[part] == 0 &&
+                      is_too_coarse(*polyhedron, mesh.lattice, mesh.largest_size(), degree);
     }
   if (std::count(depends.begin(), depends.end(), true) == 0)
     return chosen;
@@ -188,7 +189,8 @@ std::vector<double> choose_polyhedra(const Mesh<dim> &mesh, const Regions<dim> &
     if (const CellBox &cell = mesh.cells()[index].box; cell.size > mesh.smallest_size())
       for (const unsigned int part : parts_near_cell(level_set, mesh.lattice, cell))
         if (depends[part] && chosen[part] == 0 &&
-            is_too_coarse(regions.polyhedron(region, part).value(), mesh.lattice, cell.size) &&
+            is_too_coarse(regions.polyhedron(region, part).value(), mesh.lattice, cell.size,
+                          degree) &&
             PolyhedronInCell<dim>(regions, {region, part, 0}, cell).meets_cell())
           chosen[part] = 1;
   mpi::max(chosen);
@@ -220,7 +222,7 @@ std::vector<CellContent> list_contents(const Mesh<dim> &mesh, const Regions<dim>
   {
     // Parts are classified only in the cells near them, so that each costs no more than its size.
     const LevelSet<dim> &level_set = regions.level_set(region);
-    const std::vector<double> by_facets = choose_polyhedra(mesh, regions, region);
+    const std::vector<double> by_facets = choose_polyhedra(mesh, regions, region, degree);
     std::vector<Location> locations;
     if (level_set.n_parts() == 1 && level_set.n_sides() == 1 && by_facets[0] == 0)
       locations = (classifier ? *classifier : classifier.emplace(mesh, degree))

@@ -129,8 +129,8 @@ typename Partition<dim>::Shares Partition<dim>::share_walls(std::vector<Wall<dim
     {
       std::array<Polygon<dim>, 2> parts = split_polygon(wall.polygon, divider.plane);
       for (unsigned int half = 0; half < 2; ++half)
-        shares.walls[half].push_back(
-            {std::move(parts[half]), wall.plane, wall.side, wall.is_flat, wall.solid});
+        shares.walls[half].push_back({std::move(parts[half]), wall.plane, wall.side, wall.is_flat,
+                                      wall.solid, wall.may_be_folded});
     }
     else
       shares.walls[greatest > tolerance ? 1 : 0].push_back(std::move(wall));
@@ -170,7 +170,7 @@ std::uint32_t Partition<dim>::divide(Region region)
     std::array<Polytope<dim>, 2> halves =
         region.polytope.split(plane, {2 * dim + node, upper_face_tag});
     // A wall that surely passes through the region tells what lies on its two sides.
-    const bool tells = !divider.polygon.empty() && !is_two_sided &&
+    const bool tells = !divider.polygon.empty() && !is_two_sided && !divider.may_be_folded &&
                        region.polytope.depth_of(polygon_middle(divider.polygon)) > 2 * tolerance;
     const std::size_t first_leaf = leaves.size();
     for (unsigned int half = 0; half < 2; ++half)

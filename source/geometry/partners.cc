@@ -46,7 +46,8 @@ public:
       const Point<dim> partner = point.position + opposite->distance * point.normal;
       const LocalShape<dim> other = opposite_shape(*side, partner, -point.normal);
       const Tensor<1, dim> normal = common_normal(own_shape(own), other, width);
-      if (!(normal * own.normal > 0 && normal * other.normal < 0))
+      constexpr double grazing = -0.1;
+      if (!(normal * own.normal > 0 && normal * other.normal < grazing))
         return std::nullopt;
       constexpr double opposed = -0.9;
       is_facing =
@@ -92,7 +93,9 @@ private:
     const auto at = [&](const double offset) {
       return regions.lattice.clamped(point.position + (opposite->distance + offset) * point.normal);
     };
-    return regions.side_between(at(-bracket * width), at(bracket * width));
+    const auto side = regions.side_between(at(-bracket * width), at(bracket * width));
+    // The rim of a face may reach a little into the smooth surface of the part that cuts it off.
+    return side ? side : regions.side_around(at(bracket * width));
   }
 
   LocalShape<dim> own_shape(const SurfacePoint<dim> &own)

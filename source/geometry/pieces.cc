@@ -65,9 +65,9 @@ template <int dim>
 std::vector<Body> name_bodies(std::vector<Fragment> &sorted, const Regions<dim> &regions)
 {
   // Particles keep their numbers, and other pieces of a split body follow the last of them.
-  std::map<std::uint32_t, std::uint32_t> last_number;
+  std::map<std::uint32_t, std::uint64_t> last_number;
   for (const Fragment &fragment : sorted)
-    last_number[fragment.phase.index] = fragment.phase.particle;
+    last_number[fragment.phase.index] = regions.particle_number(fragment.phase);
   for (std::uint32_t claim = 0; claim < regions.claims().size(); ++claim)
     if (const Section &section = regions.claims()[claim].section; last_number.count(claim) == 0)
       section.fail("", "body '" + section.name() +
@@ -81,12 +81,13 @@ std::vector<Body> name_bodies(std::vector<Fragment> &sorted, const Regions<dim> 
     const Phase &phase = sorted[index].phase;
     const auto &claim = regions.claims()[phase.index];
     if (index == 0 || phase != sorted[index - 1].phase || (claim.split && phase.particle == 0))
+    {
+      std::uint64_t number = regions.particle_number(phase);
+      if (claim.split && phase.particle == 0)
+        number = ++last_number[phase.index];
       bodies.push_back(
-          {claim.section.name() +
-               (claim.split
-                    ? text('.', phase.particle > 0 ? phase.particle : ++last_number[phase.index])
-                    : ""),
-           phase.index});
+          {claim.section.name() + (claim.split ? text('.', number) : ""), phase.index, number});
+    }
     sorted[index].piece.body = bodies.size() - 1;
   }
   return bodies;

@@ -1,5 +1,7 @@
 #include <latincut/geometry/polyhedron.h>
 
+#include <boost/container/small_vector.hpp>
+
 #include <cassert>
 
 namespace latincut
@@ -51,13 +53,12 @@ std::array<double, dim> nearest_shares(const FacetCorners<dim> &corners, const P
   return shares;
 }
 
-/// How far along a ray the facet lies; infinite if the ray misses it. The facet is taken a little
-/// too large, so that no ray slips between two.
+/// How far along a ray the facet lies; infinite if the ray misses it. The facet is taken too
+/// large by the share `overlap`.
 template <int dim>
 double ray_distance(const FacetCorners<dim> &corners, const Point<dim> &start,
-                    const Tensor<1, dim> &direction)
+                    const Tensor<1, dim> &direction, const double overlap)
 {
-  constexpr double overlap = 1e-9;
   std::array<double, dim> shares;
   double sum = 0;
   for (unsigned int corner = 0; corner < dim; ++corner)
@@ -116,8 +117,9 @@ void add_covering_boxes(const FacetCorners<dim> &corners, const double shortest_
 } // namespace
 
 template <int dim>
-Polyhedron<dim>::Polyhedron(std::vector<SurfaceFacet<dim>> facets, const double rounding)
-    : all_facets(std::move(facets)), tree(make_tree()), corner_rounding(rounding)
+Polyhedron<dim>::Polyhedron(std::vector<SurfaceFacet<dim>> facets, const double rounding,
+                            const Flaw flaw)
+    : all_facets(std::move(facets)), tree(make_tree()), corner_rounding(rounding), flaw(flaw)
 {
   measure();
 }
@@ -207,31 +209,78 @@ std::vector<std::uint32_t> Polyhedron<dim>::facets_near(const BoundingBox<dim> &
   return found;
 }
 
+/// How far along a ray a node's box begins; infinite if the ray misses it.
+template <int dim>
+double Polyhedron<dim>::ray_entry(const unsigned int node, const Point<dim> &start,
+                                  const Tensor<1, dim> &direction) const
+{
+  const auto &[lower, upper] = tree.nodes()[node].box.get_boundary_points();
+  double enters = 0;
+  double leaves = INFINITY;
+  for (unsigned int axis = 0; axis < dim; ++axis)
+  {
+    const double first = (lower[axis] - start[axis]) / direction[axis];
+    const double second = (upper[axis] - start[axis]) / direction[axis];
+    enters = std::max(enters, std::min(first, second));
+    leaves = std::min(leaves, std::max(first, second));
+  }
+  return enters <= leaves + corner_rounding ? enters : INFINITY;
+}
+
+template <int dim>
+int Polyhedron<dim>::net_exits(const Point<dim> &start, const Point<dim> &end) const
+{
+  const double length = start.distance(end);
+  const Tensor<1, dim> direction = (end - start) / length;
+  boost::container::small_vector<std::uint32_t, 16> met;
+  int exits = 0;
+  tree.visit([&](const unsigned int node) { return ray_entry(node, start, direction) <= length; },
+             [&](const unsigned int item)
+             {
+               const std::uint32_t facet = facet_of_item[item];
+               const FacetCorners<dim> &corners = all_facets[facet].corners;
+               if (ray_distance<dim>(corners, start, direction, 0) >= length ||
+                   std::find(met.begin(), met.end(), facet) != met.end())
+                 return;
+               met.push_back(facet);
+               exits += facet_area_vector(corners) * direction > 0 ? 1 : -1;
+             });
+  return exits;
+}
+
+template <int dim>
+int Polyhedron<dim>::winding_number(const Point<dim> &point) const
+{
+  if (!boxes_meet(bounds(), BoundingBox<dim>({point, point})))
+    return 0;
+  // The rays take a short way out, in directions that pass no pixel's corner. One may pass through
+  // a crack, so two must agree.
+  const auto vote = [&](const double first, const double second, const double third)
+  {
+    Tensor<1, dim> direction =
+        resized<dim, 3>(Point<3>(std::sqrt(first), std::sqrt(second), std::sqrt(third)));
+    for (unsigned int axis = 0; axis < dim; ++axis)
+      direction[axis] *= point[axis] < bounds().center()[axis] ? -1 : 1;
+    return net_exits(point, point + 2 * box_diagonal(bounds()) * direction);
+  };
+  const int first = vote(0.7, 0.3, 0.5);
+  return first == vote(0.2, 0.7, 0.3) ? first : vote(0.3, 0.11, 0.7);
+}
+
 template <int dim>
 bool Polyhedron<dim>::leaves_through_first_hit(const Point<dim> &point,
                                                const Tensor<1, dim> &direction) const
 {
-  const auto entry = [&](const unsigned int node) -> double
-  {
-    const auto &[lower, upper] = tree.nodes()[node].box.get_boundary_points();
-    double enters = 0;
-    double leaves = INFINITY;
-    for (unsigned int axis = 0; axis < dim; ++axis)
-    {
-      const double first = (lower[axis] - point[axis]) / direction[axis];
-      const double second = (upper[axis] - point[axis]) / direction[axis];
-      enters = std::max(enters, std::min(first, second));
-      leaves = std::min(leaves, std::max(first, second));
-    }
-    return enters <= leaves + corner_rounding ? enters : INFINITY;
-  };
+  // No ray must slip between two facets.
+  constexpr double overlap = 1e-9;
+  const auto entry = [&](const unsigned int node) { return ray_entry(node, point, direction); };
   double nearest_hit = INFINITY;
   bool leaves = false;
   tree.minimum(entry,
                [&](const unsigned int item)
                {
                  const FacetCorners<dim> &corners = all_facets[facet_of_item[item]].corners;
-                 const double distance = ray_distance<dim>(corners, point, direction);
+                 const double distance = ray_distance<dim>(corners, point, direction, overlap);
                  if (distance < nearest_hit)
                  {
                    nearest_hit = distance;
@@ -247,6 +296,8 @@ bool Polyhedron<dim>::contains(const Point<dim> &point) const
 {
   if (!boxes_meet(bounds(), BoundingBox<dim>({point, point})))
     return false;
+  if (may_fold())
+    return winding_number(point) > 0;
   // A ray may pass through a crack, so two must agree. They follow no direction that designs have.
   const auto vote = [&](const Tensor<1, 3> &direction)
   {

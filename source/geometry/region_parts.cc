@@ -87,6 +87,8 @@ typename Regions<dim>::Drawing Regions<dim>::drawing(const unsigned int region,
             drawing_tolerance(solid, lattice.box) + share_of_bulge * solid.largest_bulge(),
             solid.largest_bulge()};
   }
+  if (polyhedron && polyhedron->round_axes == 0)
+    return {std::min(size, polyhedron->shape->size())};
   // A shape that is long and thin has no more room for gaps than one that is short.
   constexpr double slenderest = 10;
   const BoundingBox<dim> bounds = source.bounds().value_or(lattice.box);

@@ -99,6 +99,25 @@ Phase Regions<dim>::phase(const unsigned int region, const unsigned int part) co
 }
 
 template <int dim>
+std::uint64_t Regions<dim>::particle_number(const Phase &phase) const
+{
+  std::uint64_t number = 0;
+  for (unsigned int region = 1; region < phases.size(); ++region)
+    if (const Phase &first = phases[region]; first.is_body() && first.index == phase.index &&
+                                             first.particle > 0 && first.particle <= phase.particle)
+      number += level_set(region).particle_number(
+          std::min(phase.particle - first.particle, level_set(region).n_parts() - 1));
+  return number;
+}
+
+template <int dim>
+bool Regions<dim>::has_faces(const unsigned int region) const
+{
+  const auto first = region == 0 ? std::nullopt : polyhedron(region, 0);
+  return first && first->round_axes == 0;
+}
+
+template <int dim>
 Phase Regions<dim>::phase_at(const Point<dim> &point) const
 {
   for (std::uint32_t region = level_sets.size(); region > 0; --region)
@@ -166,6 +185,20 @@ std::optional<Side> Regions<dim>::side_between(const Point<dim> &first,
       if (holds_first || holds_second)
         return Side{region, *part, level_set(region).side_at(*part, holds_first ? second : first)};
     }
+  }
+  return std::nullopt;
+}
+
+template <int dim>
+std::optional<Side> Regions<dim>::side_around(const Point<dim> &point) const
+{
+  for (std::uint32_t region = level_sets.size(); region > 0; --region)
+  {
+    std::vector<unsigned int> parts;
+    level_set(region).parts_near(BoundingBox<dim>({point, point}), parts);
+    for (auto part = parts.rbegin(); part != parts.rend(); ++part)
+      if (level_set(region).part_value(*part, point) < 0)
+        return Side{region, *part, level_set(region).side_at(*part, point)};
   }
   return std::nullopt;
 }

@@ -29,6 +29,8 @@ struct FlatFace
   Plane<dim> plane;
   Polygon<dim> corners;
   double area = 0;
+  /// From the nearest face of another solid that looks at it.
+  double clearance = INFINITY;
   bool is_placed = false;
 };
 
@@ -85,17 +87,23 @@ private:
                      { return first.area > second.area; });
   }
 
+  /// How far a face reaches from a plane; infinite unless they are parallel.
+  static double distance_between(const FlatFace<dim> &flat, const Plane<dim> &plane)
+  {
+    constexpr double parallel = 0.9999;
+    if (std::abs(flat.plane.normal * plane.normal) < parallel)
+      return INFINITY;
+    const auto [least, greatest] = height_range(flat.corners, plane);
+    return std::max(-least, greatest);
+  }
+
   /// Puts a face on a plane, if all of it is within `distance`.
   bool place(FlatFace<dim> &flat, const Plane<dim> &plane, const double distance)
   {
-    constexpr double parallel = 0.9999;
-    const double cosine = flat.plane.normal * plane.normal;
-    if (flat.is_placed || std::abs(cosine) < parallel)
-      return false;
-    const auto [least, greatest] = height_range(flat.corners, plane);
-    const double farthest = std::max(-least, greatest);
+    const double farthest = flat.is_placed ? INFINITY : distance_between(flat, plane);
     if (farthest > distance)
       return false;
+    const double cosine = flat.plane.normal * plane.normal;
     flat.is_placed = true;
     FaceMoves<dim> &own = moves[flat.solid];
     own.planes[flat.face] = {plane.origin, cosine > 0 ? plane.normal : -plane.normal};
@@ -122,6 +130,24 @@ private:
     if (flats.empty() || solids.size() == 1)
       return;
     const BoxTree<dim> tree(bounds);
+    const auto for_each_nearby = [&](const std::size_t own, const auto &visit)
+    {
+      tree.visit(
+          [&](const unsigned int node) { return boxes_meet(tree.nodes()[node].box, bounds[own]); },
+          [&](const std::size_t other)
+          {
+            if (flats[other].solid != flats[own].solid && boxes_meet(bounds[own], bounds[other]))
+              visit(other);
+          });
+    };
+    for (std::size_t own = 0; own < flats.size(); ++own)
+      for_each_nearby(own,
+                      [&, &flat = flats[own]](const std::size_t other)
+                      {
+                        if (flat.plane.normal * flats[other].plane.normal < 0)
+                          flat.clearance =
+                              std::min(flat.clearance, distance_between(flat, flats[other].plane));
+                      });
     for (std::size_t seed = 0; seed < flats.size(); ++seed)
     {
       if (flats[seed].is_placed)
@@ -132,26 +158,28 @@ private:
       {
         const std::size_t own = open.back();
         open.pop_back();
-        tree.visit([&](const unsigned int node)
-                   { return boxes_meet(tree.nodes()[node].box, bounds[own]); },
-                   [&](const std::size_t other)
-                   {
-                     if (flats[other].solid != flats[own].solid &&
-                         boxes_meet(bounds[own], bounds[other]) &&
-                         place(flats[other], plane, widest_step(flats[own], flats[other])))
-                       open.push_back(other);
-                   });
+        for_each_nearby(own,
+                        [&](const std::size_t other)
+                        {
+                          if (place(flats[other], plane, widest_step(flats[own], flats[other])))
+                            open.push_back(other);
+                        });
       }
     }
   }
 
-  /// Faces that look at each other close a seam. Faces that are flush only lose their rounding.
+  /// Faces that look at each other close a seam, unless both have a nearer one, such as a shim's.
+  /// Faces that are flush only lose their rounding.
   double widest_step(const FlatFace<dim> &first, const FlatFace<dim> &second) const
   {
-    return first.plane.normal * second.plane.normal < 0
-               ? reach(first.solid, second.solid)
-               : drawing_tolerance(*solids[first.solid], box) +
-                     drawing_tolerance(*solids[second.solid], box);
+    const double rounding = drawing_tolerance(*solids[first.solid], box) +
+                            drawing_tolerance(*solids[second.solid], box);
+    if (first.plane.normal * second.plane.normal >= 0)
+      return rounding;
+    constexpr double safety = 1.5;
+    const double digits = solids[first.solid]->rounding() + solids[second.solid]->rounding();
+    return std::min(reach(first.solid, second.solid),
+                    digits + safety * std::max(first.clearance, second.clearance));
   }
 
   /// What the samples tell of one curved face of the earlier solid.
@@ -312,7 +340,12 @@ Polyhedron<dim> moved_solid(const Polyhedron<dim> &solid, const FaceMoves<dim> &
                               [](const SurfaceFacet<dim> &facet)
                               { return facet_area_vector(facet.corners).norm_square() == 0; }),
                facets.end());
-  return {std::move(facets), solid.rounding()};
+  // A curved face that was tangent to another may now cross it.
+  const bool may_fold =
+      solid.may_fold() || std::any_of(moves.offsets.begin(), moves.offsets.end(),
+                                      [](const double offset) { return offset != 0; });
+  return {std::move(facets), solid.rounding(),
+          may_fold ? Polyhedron<dim>::Flaw::folds : Polyhedron<dim>::Flaw::cracks};
 }
 } // namespace
 

@@ -77,14 +77,24 @@ void PolyhedronInCell<dim>::add_walls(const std::uint32_t solid,
                        {anchor, normal},
                        {side.region, side.part, face},
                        placed.shape->flat(face).has_value(),
-                       solid});
+                       solid,
+                       placed.shape->may_fold()});
     }
 }
 
 template <int dim>
 bool PolyhedronInCell<dim>::contains(const Point<dim> &unit) const
 {
-  return placed.shape->contains(origin + from_unit * unit);
+  const Point<dim> point = origin + from_unit * unit;
+  if (!placed.shape->may_fold())
+    return placed.shape->contains(point);
+  // One ray through the whole solid serves the cell. It starts where no surface is likely to be.
+  const Point<dim> hub =
+      origin +
+      from_unit * resized<dim, 3>(Point<3>(std::sqrt(0.2), std::sqrt(0.3), std::sqrt(0.22)));
+  if (!winding_at_hub)
+    winding_at_hub = placed.shape->winding_number(hub);
+  return *winding_at_hub + placed.shape->net_exits(point, hub) > 0;
 }
 
 template class PolyhedronInCell<2>;

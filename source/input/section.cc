@@ -203,7 +203,15 @@ std::string Section::place(const std::string &key) const
   const input::Setting *const setting = content->find(key);
   const std::string location = content->path(key);
   return (setting != nullptr ? setting->origin : content->origin()) +
-         (location.empty() ? "" : ": " + location);
+         (location.empty() ? "" : ": " + location) +
+         (local_constants ? local_constants->origin : "");
+}
+
+Section Section::with_constants(std::shared_ptr<LocalConstants> constants) const
+{
+  Section result = *this;
+  result.local_constants = std::move(constants);
+  return result;
 }
 
 void Section::fail(const std::string &key, const std::string &cause) const
@@ -236,7 +244,15 @@ Field Section::compile(const std::string &key, const std::string &formula,
 {
   if (same_name(formula, "free"))
     fail(key, "a component of this key cannot be 'free'. Give a value, such as 0.");
-  const input::Scope &scope = content->context().scope;
+  input::Scope scope = content->context().scope;
+  if (local_constants)
+    for (const auto &[name, value] : local_constants->values)
+      if (input::mentions(formula, name) && !input::is_reserved(name))
+      {
+        if (!scope.constants.emplace(name, value).second)
+          fail(key, "'" + name + "' is both a constant and a column of the Table. Rename one.");
+        local_constants->are_used = true;
+      }
   return input::make_field(input::check_formula(formula, scope, variables, place(key)),
                            scope.dimension, place(key));
 }

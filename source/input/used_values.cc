@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <fstream>
+#include <set>
 
 namespace latincut::input
 {
@@ -26,7 +27,7 @@ std::vector<const Section::Content *> ordered_subsections(const Section::Content
 }
 
 /// What is no regular file has no lasting content, and is given by its name.
-std::string content_checksum(const std::filesystem::path &file)
+std::string file_checksum(const std::filesystem::path &file)
 {
   std::error_code error;
   if (!std::filesystem::is_regular_file(file, error))
@@ -42,6 +43,25 @@ std::string content_checksum(const std::filesystem::path &file)
     size += count;
   }
   return "crc32:" + std::to_string(checksum.checksum()) + ",bytes:" + std::to_string(size);
+}
+
+/// A folder of slices is given by its files.
+std::string content_checksum(const std::filesystem::path &path)
+{
+  std::error_code error;
+  if (!std::filesystem::is_directory(path, error))
+    return file_checksum(path);
+  std::set<std::filesystem::path> files;
+  for (const auto &entry : std::filesystem::directory_iterator(path, error))
+    if (entry.is_regular_file(error) && entry.path().filename().string()[0] != '.')
+      files.insert(entry.path());
+  boost::crc_32_type checksum;
+  for (const std::filesystem::path &file : files)
+  {
+    const std::string own = file.filename().string() + file_checksum(file);
+    checksum.process_bytes(own.data(), own.size());
+  }
+  return "crc32:" + std::to_string(checksum.checksum()) + ",files:" + std::to_string(files.size());
 }
 
 std::string without_blanks(const std::string &typed)

@@ -5,6 +5,42 @@
 
 namespace latincut
 {
+namespace
+{
+/// A bond knows no gap. Where its bodies also touch, a clearance is a recess that was drawn, and
+/// the user may not know that it lies within the touching tolerance.
+template <int dim>
+void warn_of_bridged_recesses(const Interfaces<dim> &interfaces, Log &log)
+{
+  const CutMesh<dim> &cut_mesh = interfaces.bulk.space.cut_mesh;
+  if (cut_mesh.settings.contact_distance > 0)
+    return;
+  // For each pair of bodies, the bonded areas without and with a gap.
+  std::vector<std::array<double, 2>> areas(interfaces.pairs().size(), {0, 0});
+  std::vector<double> widest(areas.size());
+  for (const auto &patch : interfaces.patches())
+    for (std::size_t index = patch.begin;
+         index < patch.end && !interfaces.rule(patch).law->uses_gap(); ++index)
+    {
+      const ContactPoint<dim> &point = interfaces.points()[index];
+      const std::uint32_t pair = interfaces.sheets()[patch.sheet].pair;
+      const auto &drawing = cut_mesh.regions.drawing(cut_mesh.parts()[patch.parts[0]].phase);
+      areas[pair][drawing.is_cad && point.gap > drawing.uncertainty ? 1 : 0] += point.weight;
+      widest[pair] = std::max(widest[pair], point.gap);
+    }
+  mpi::sum_doubles(areas);
+  mpi::max(widest);
+  constexpr double least_share = 0.02;
+  for (std::size_t pair = 0; pair < areas.size(); ++pair)
+    if (const auto [closed, open] = areas[pair];
+        std::min(closed, open) > least_share * (closed + open))
+      log.warn(
+          text("the bond of '", interfaces.pair_name(pair), "' bridges a recess of up to ",
+               widest[pair], " on an area of ", open,
+               ". If that is to stay open, set Interfaces/Touching tolerance below its depth"));
+}
+} // namespace
+
 template <int dim>
 Interfaces<dim>::Interfaces(const Bulk<dim> &bulk, const std::vector<Contact<dim>> &contacts,
                             const std::vector<InterfaceRule> &rules,
@@ -14,6 +50,7 @@ Interfaces<dim>::Interfaces(const Bulk<dim> &bulk, const std::vector<Contact<dim
 {
   sort_into_sheets(contacts);
   measure_sheets();
+  warn_of_bridged_recesses(*this, log);
   choose_search_directions(search_direction, log);
   stiffen_tight_spots(boundary, !search_direction);
   tabulate_springs();
@@ -46,7 +83,7 @@ void Interfaces<dim>::sort_into_sheets(const std::vector<Contact<dim>> &found)
   const std::vector<Contact<dim>> &contacts = drawn ? *drawn : found;
 
   // Across thin voids, one stretch of contact passes to and fro between two level sets. Only the
-  // faces of CAD parts are told apart then.
+  // faces of CAD parts and labels are told apart then.
   const auto pieces_of = [&](const Contact<dim> &contact)
   {
     return std::array{cut_mesh.parts()[contact.parts[0]].piece,
@@ -70,8 +107,7 @@ void Interfaces<dim>::sort_into_sheets(const std::vector<Contact<dim>> &found)
           for (const ContactPoint<dim> &point : contact.points)
             by_rule[rule_at(contact, point)].push_back(point);
           const auto pieces = pieces_of(contact);
-          const bool is_face = contact.side.region != 0 &&
-                               cut_mesh.regions.level_set(contact.side.region).label(0) != nullptr;
+          const bool is_face = cut_mesh.regions.has_faces(contact.side.region);
           const Side side = !is_face && std::binary_search(parted.begin(), parted.end(), pieces)
                                 ? Side{}
                                 : contact.side;

@@ -22,6 +22,7 @@ struct Overlap
   std::optional<double> gap;
   /// Whether the earlier surface is about as near along the normal as in any direction.
   bool is_facing = false;
+  bool diverges = false;
 };
 
 /// Measures the overlap at the points of one contact.
@@ -44,6 +45,9 @@ public:
   {
     return regions.phase(side.region, side.part) == phases[1 - earlier];
   }
+
+  /// Whether the later body has edges that could dig a shallow pocket.
+  bool has_edges() const { return regions.level_set(side.region).n_sides() > 1 || has_cad_part(); }
 
   bool has_cad_part() const
   {
@@ -95,6 +99,32 @@ public:
       overlap.is_facing = std::abs(*exit) <= 2 * std::abs(overlap.depth) + tolerance;
     }
     return overlap;
+  }
+
+  /// Whether the two smooth surfaces curve away from each other, as a ball and a plane do.
+  bool diverge_at(const ContactPoint<dim> &point) const
+  {
+    constexpr double step_in_sizes = 0.02;
+    constexpr double least_share = 0.5;
+    constexpr double least_turn = 0.2;
+    const double step = std::min(width / 2, step_in_sizes * size());
+    const auto curvature_of = [&](const auto &level)
+    {
+      const auto at = [&](const Tensor<1, dim> &offset)
+      { return level(regions.lattice.clamped(point.position + offset)); };
+      double bend = 0;
+      for (const Tensor<1, dim> &tangent : tangents_to(point.normal))
+        bend += at(step * tangent) - 2 * at({}) + at(-step * tangent);
+      constexpr double slope_share = 0.01;
+      const Tensor<1, dim> across = slope_share * step * point.normal;
+      return 2 * slope_share * bend / (step * std::abs(at(across) - at(-across)));
+    };
+    const double later =
+        curvature_of([&](const Point<dim> &at) { return regions.value(side, at); });
+    const double beneath = curvature_of(
+        [&](const Point<dim> &at) { return regions.level_beneath(side, phases[earlier], at); });
+    return later + beneath > least_share * std::max(std::abs(later), std::abs(beneath)) &&
+           (later + beneath) * size() > least_turn;
   }
 
   const Regions<dim> &regions;
@@ -155,10 +185,13 @@ struct FaceOverlap
   double depth = -INFINITY;
   double interference = 0;
   double clearance = 0;
+  /// The area on which the surfaces curve away from each other, less that on which they do not.
+  double diverging = 0;
 
   void add(const FaceOverlap &other)
   {
     facing += other.facing;
+    diverging += other.diverging;
     depth = std::max(depth, other.depth);
     interference = std::max(interference, other.interference);
     clearance = std::max(clearance, other.clearance);
@@ -186,8 +219,12 @@ public:
         const Overlap &overlap = overlaps[index][point];
         const double area = std::abs(contacts[index].points[point].weight);
         const double gap = overlap.is_facing ? overlap.gap.value() : 0;
-        own[name_of(contacts[index])].add(
-            {{}, overlap.is_facing ? area : -area, overlap.depth, -gap, gap});
+        own[name_of(contacts[index])].add({{},
+                                           overlap.is_facing ? area : -area,
+                                           overlap.depth,
+                                           -gap,
+                                           gap,
+                                           overlap.diverges ? area : -area});
       }
     std::vector<FaceOverlap> list;
     for (const auto &[name, face] : own)
@@ -214,6 +251,12 @@ public:
     const OverlapGauge<dim> gauge(cut_mesh, contact);
     const FaceName name = name_of(contact);
     const FaceOverlap face = is_shared(contact) ? faces.at(name) : FaceOverlap{{}, 1};
+    // A ball's facets share a patch with the plane that it touches. Its smooth face gives the gap,
+    // on the patch as around it, counted from its lowest point.
+    const auto shared = faces.find(name);
+    const bool is_tangent = shared != faces.end() && shared->second.facing > 0 &&
+                            shared->second.diverging > 0 &&
+                            shared->second.interference <= gauge.shallow_depth();
     if (face.facing <= 0)
       return is_pocket_wall(contact, face, gauge.shallow_depth()) ? std::nullopt
                                                                   : std::optional(contact);
@@ -224,7 +267,9 @@ public:
       const double gap = overlap.gap.value_or(0);
       if (point.gap == 0 && rule_at(contact, point).overlap_interferes)
         point.gap = gap;
-      else if (face.clearance > gauge.uncertainty())
+      else if (is_tangent)
+        point.gap = std::max(0., point.gap + gap + shared->second.interference);
+      else if (face.clearance > gauge.uncertainty() && gauge.has_cad_part())
         point.gap = std::max(0., gap);
     }
     return contact;
@@ -254,10 +299,15 @@ private:
     const Contact<dim> &contact = contacts[index];
     const OverlapGauge<dim> gauge(cut_mesh, contact);
     const bool is_fit = interferes(contact);
-    if (!gauge.has_later_body() || !(is_fit || (is_shared(contact) && gauge.has_cad_part())))
+    if (!gauge.has_later_body() ||
+        !(is_fit || gauge.has_cad_part() || (is_shared(contact) && gauge.has_edges())))
       return;
     for (const ContactPoint<dim> &point : contact.points)
       overlaps[index].push_back(point.gap == 0 ? gauge.measure(point, is_fit) : Overlap());
+    if (is_shared(contact) && gauge.has_cad_part() && overlaps[index][0].is_facing &&
+        gauge.diverge_at(contact.points[0]))
+      for (Overlap &overlap : overlaps[index])
+        overlap.diverges = true;
   }
 
   /// For a face that does not face the earlier body's surface.

@@ -16,7 +16,7 @@ public:
 
   const BodyModel<dim> &model(const std::size_t part) const
   {
-    return models[space.cut_mesh.parts()[part].phase.index];
+    return *piece_models[space.cut_mesh.parts()[part].piece];
   }
 
   /// A rule on an own part for integrands that hold its material.
@@ -59,6 +59,7 @@ private:
   /// For each piece its parts on this rank, copies included.
   std::vector<std::vector<std::uint32_t>> piece_parts;
   std::vector<double> piece_moduli;
+  std::vector<const BodyModel<dim> *> piece_models;
 };
 
 /// Appends a part's nodes, counted from the first node of its piece.

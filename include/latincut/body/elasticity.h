@@ -63,6 +63,9 @@ class BodyModel
 public:
   BodyModel(const Section &body, bool plane_stress);
 
+  /// That of one body under "Split": from its row if there is a Table, and else this one.
+  const BodyModel &of_body(std::uint64_t number) const;
+
   /// The law if it is the same everywhere, or else null.
   const Elasticity<dim> *uniform() const { return uniform_law ? &*uniform_law : nullptr; }
 
@@ -80,8 +83,15 @@ public:
   std::vector<Field> exact_displacement;
 
 private:
+  struct Table;
+
+  BodyModel() = default;
+  void read_mechanics(const Section &body);
+  void read_table(const Section &body);
+
+  std::shared_ptr<const Table> table;
   Material material;
-  bool plane_stress;
+  bool plane_stress = false;
   std::optional<Elasticity<dim>> uniform_law;
 };
 

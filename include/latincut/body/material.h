@@ -30,7 +30,8 @@ struct Material
 using MaterialReader = std::function<Material(const Section &body, unsigned int dimension)>;
 using Materials = Registry<MaterialReader>;
 
-/// The material with the stiffness `local` in the frame that "First axis" and "Second axis" give.
+/// The material with the stiffness `local` in the frame that "First axis" and "Second axis"
+/// give, or "Euler angles".
 Material in_material_frame(const Voigt &local, const Section &body, unsigned int dimension);
 
 /// Whether the matrix is positive definite.

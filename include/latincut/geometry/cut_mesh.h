@@ -59,6 +59,8 @@ struct Body
   std::string name;
   /// The subsection's place in Regions::claims().
   std::uint32_t claim;
+  /// The number after the dot in its name, or 0.
+  std::uint64_t number = 0;
 };
 
 /// The bodies as they lie in the mesh, with quadrature on their volumes and surfaces.

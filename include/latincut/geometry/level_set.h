@@ -21,8 +21,8 @@ struct PartLabel
 ///
 /// A region may be the union of parts, such as particles, of which a later one covers the earlier
 /// ones. A part is where all of its sides are negative. Cutting by each side on its own keeps the
-/// edges between sides sharp. A part of a CAD file is a polyhedron instead, whose faces are its
-/// sides.
+/// edges between sides sharp. A part of a CAD file or of a segmented image is a polyhedron instead,
+/// whose faces are its sides.
 template <int dim>
 class LevelSet
 {
@@ -42,6 +42,9 @@ public:
   /// Whether the parts are particles, each of which `Split` makes a body. Otherwise `Split` goes by
   /// connected pieces.
   virtual bool has_particles() const { return false; }
+
+  /// The number that `Split` gives a particle's body. It rises with the part.
+  virtual std::uint32_t particle_number(const unsigned int part) const { return part + 1; }
 
   virtual double side_value(const unsigned int /*part*/, const unsigned int /*side*/,
                             const Point<dim> &point) const
@@ -75,7 +78,7 @@ public:
   }
 
   /// The part as facets, whose faces are numbered like its sides; it need be right only within
-  /// `box`. Cells are always cut by a CAD part's facets, and by those of a ball or a cylinder if
+  /// `box`. Cells are always cut by a solid's own facets, and by those of a ball or a cylinder if
   /// they are too large to see it by their nodes.
   virtual std::optional<PlacedPolyhedron<dim>> polyhedron(const unsigned int /*part*/,
                                                           const BoundingBox<dim> & /*box*/) const
@@ -100,7 +103,7 @@ public:
   virtual double precision() const { return 1e-13; }
 
   /// Whether the gradient of a side is the normal of the surface that it stands for. It is not for
-  /// pixels.
+  /// interpolated pixels.
   virtual bool is_smooth() const { return true; }
 };
 } // namespace latincut

@@ -4,24 +4,6 @@
 
 namespace latincut
 {
-/// Unit vectors that are normal to each other and to the unit vector `normal`. In 3D the first lies
-/// along `preferred`, if that has a part in their plane.
-template <int dim>
-std::array<Tensor<1, dim>, dim - 1> tangents_to(const Tensor<1, dim> &normal,
-                                                const Tensor<1, dim> &preferred = {})
-{
-  if constexpr (dim == 2)
-    return {cross_product_2d(normal)};
-  else
-  {
-    Tensor<1, 3> second = cross_product_3d(normal, preferred);
-    if (!std::isnormal(second.norm_square()))
-      second = cross_product_3d(normal, Point<3>::unit_vector(std::abs(normal[0]) < 0.5 ? 0 : 1));
-    second /= second.norm();
-    return {cross_product_3d(second, normal), second};
-  }
-}
-
 /// The shape of a level set's surface near a point.
 template <int dim>
 struct LocalShape

@@ -32,8 +32,19 @@ public:
     Point<dim> position;
   };
 
-  /// The facets must close the solid, but for cracks as narrow as `rounding`.
-  Polyhedron(std::vector<SurfaceFacet<dim>> facets, double rounding);
+  /// What may be wrong with the facets.
+  enum class Flaw
+  {
+    /// They close the solid but for cracks as narrow as the rounding.
+    cracks,
+    /// They may also cross each other. The solid is where they wind around a point
+    /// a positive number of times.
+    folds
+  };
+
+  Polyhedron(std::vector<SurfaceFacet<dim>> facets, double rounding, Flaw flaw = Flaw::cracks);
+
+  bool may_fold() const { return flaw == Flaw::folds; }
 
   const std::vector<SurfaceFacet<dim>> &facets() const { return all_facets; }
   std::size_t n_faces() const { return face_planes.size(); }
@@ -59,6 +70,10 @@ public:
   /// Whether the facets enclose the point.
   bool contains(const Point<dim> &point) const;
 
+  /// The number of facets through which a segment leaves the solid, less those by which it enters.
+  int net_exits(const Point<dim> &start, const Point<dim> &end) const;
+  int winding_number(const Point<dim> &point) const;
+
   /// The nearest point within `reach`, of the facets that `accept` takes if it is given.
   std::optional<Foot> nearest(const Point<dim> &point, double reach,
                               const std::function<bool(std::uint32_t)> &accept = nullptr) const;
@@ -73,6 +88,8 @@ public:
 private:
   BoxTree<dim> make_tree();
   void measure();
+  double ray_entry(unsigned int node, const Point<dim> &start,
+                   const Tensor<1, dim> &direction) const;
   bool leaves_through_first_hit(const Point<dim> &point, const Tensor<1, dim> &direction) const;
 
   std::vector<SurfaceFacet<dim>> all_facets;
@@ -81,6 +98,7 @@ private:
   BoxTree<dim> tree;
   std::vector<std::optional<Plane<dim>>> face_planes;
   double corner_rounding;
+  Flaw flaw;
   double enclosed_volume = 0;
   double reference_size = 0;
   double bulge_bound = 0;

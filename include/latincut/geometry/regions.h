@@ -80,6 +80,12 @@ public:
 
   Phase phase(unsigned int region, unsigned int part = 0) const;
 
+  /// The number in the name of a particle's body. Those of a later region follow the earlier ones'.
+  std::uint64_t particle_number(const Phase &phase) const;
+
+  /// Whether the region's parts have faces of their own, as CAD parts and labels do.
+  bool has_faces(unsigned int region) const;
+
   /// By the level sets themselves, not their interpolants.
   Phase phase_at(const Point<dim> &point) const;
 
@@ -112,6 +118,9 @@ public:
 
   /// The side that passes between two close points of different regions or particles.
   std::optional<Side> side_between(const Point<dim> &first, const Point<dim> &second) const;
+
+  /// The nearest side of the part that fills a point, unless the background does.
+  std::optional<Side> side_around(const Point<dim> &point) const;
 
   /// An order of the bodies' phases that follows the level sets, whatever that of "Bodies".
   bool precedes(const Phase &first, const Phase &second) const;

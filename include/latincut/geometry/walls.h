@@ -17,6 +17,8 @@ struct Wall
   bool is_flat;
   /// The solid's number among those in the cell. A lower one covers a higher one.
   std::uint32_t solid;
+  /// Whether it may lie within its solid, or outside it.
+  bool may_be_folded = false;
 };
 
 /// A polyhedron as one cell sees it.
@@ -45,6 +47,7 @@ private:
   Tensor<2, dim> to_unit;
   Tensor<2, dim> from_unit;
   Point<dim> origin;
+  mutable std::optional<int> winding_at_hub;
   double margin;
 };
 

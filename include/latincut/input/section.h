@@ -4,6 +4,7 @@
 
 #include <filesystem>
 #include <limits>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -61,6 +62,17 @@ public:
   std::vector<std::optional<Field>> fields_or_free(const std::string &key, unsigned int count,
                                                    Variables variables) const;
 
+  /// Constants beside the file's own, which only one handle knows.
+  struct LocalConstants
+  {
+    std::map<std::string, double> values;
+    /// Follows the place in messages.
+    std::string origin;
+    /// Whether a formula has used one of them.
+    bool are_used = false;
+  };
+  Section with_constants(std::shared_ptr<LocalConstants> constants) const;
+
   /// "file:line: Section/Subsection/Key", or the place of the section itself if `key` is empty.
   std::string place(const std::string &key = "") const;
   /// Throws an InputError that reads place(key) + ": " + cause.
@@ -75,5 +87,6 @@ private:
                 std::optional<Variables> variables) const;
 
   std::shared_ptr<Content> content;
+  std::shared_ptr<LocalConstants> local_constants;
 };
 } // namespace latincut

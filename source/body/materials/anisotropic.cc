@@ -41,6 +41,10 @@ Material read_anisotropic(const Section &body, const unsigned int dimension)
     }
   if (!is_stable(stiffness))
     body.fail(key, "is not positive definite, so the material is not stable");
+  if (in_plane && body.has("Euler angles") &&
+      std::fmod(body.numbers("Euler angles", 3)[1], 180) != 0)
+    body.fail("Euler angles", "the second angle tilts the frame out of the plane, which needs a "
+                              "Stiffness matrix of 36 numbers");
   return in_material_frame(stiffness, body, dimension);
 }
 

@@ -28,8 +28,8 @@ class CadSolid
 public:
   using Foot = typename Polyhedron<dim>::Foot;
 
-  CadSolid(CadPart<dim> part, const BoundingBox<dim> &box)
-      : label{part.name, part.number, part.volume}, polyhedron(polyhedron_of(part)), box(box),
+  CadSolid(PartLabel label, Polyhedron<dim> solid, const BoundingBox<dim> &box)
+      : label(std::move(label)), polyhedron(std::move(solid)), box(box),
         tolerance(drawing_tolerance(polyhedron, box)), is_beyond_box(polyhedron.n_faces(), true),
         is_lifted(polyhedron.n_faces())
   {
@@ -227,6 +227,31 @@ private:
   std::vector<BoundingBox<dim>> part_boxes;
   BoxTree<dim> tree;
 };
+
+/// Labels are drawn by nobody, so they have no seams, clearances or part list.
+template <int dim>
+class LabelLevelSet : public CadLevelSet<dim>
+{
+public:
+  LabelLevelSet(std::vector<CadSolid<dim>> solids, const BoundingBox<dim> &extent,
+                const bool by_number)
+      : CadLevelSet<dim>(std::move(solids)), extent(extent), by_number(by_number)
+  {
+  }
+
+  std::uint32_t particle_number(const unsigned int part) const override
+  {
+    return CadLevelSet<dim>::label(part)->number;
+  }
+
+  const PartLabel *label(unsigned int /*part*/) const override { return nullptr; }
+  bool has_particles() const override { return by_number; }
+  std::optional<BoundingBox<dim>> bounds() const override { return extent; }
+
+private:
+  BoundingBox<dim> extent;
+  bool by_number;
+};
 } // namespace
 
 template <int dim>
@@ -266,10 +291,29 @@ LevelSetPointer<dim> make_cad_level_set(std::vector<CadPart<dim>> parts,
   std::vector<CadSolid<dim>> solids;
   solids.reserve(parts.size());
   for (CadPart<dim> &part : parts)
-    solids.emplace_back(std::move(part), box);
+    solids.emplace_back(PartLabel{part.name, part.number, part.volume}, polyhedron_of(part), box);
   return std::make_shared<CadLevelSet<dim>>(std::move(solids));
 }
 
+template <int dim>
+LevelSetPointer<dim> make_label_level_set(std::vector<CadPart<dim>> parts,
+                                          const BoundingBox<dim> &box,
+                                          const BoundingBox<dim> &extent, const bool by_number)
+{
+  assert(!parts.empty() && "a level set needs a part");
+  std::vector<CadSolid<dim>> solids;
+  solids.reserve(parts.size());
+  for (CadPart<dim> &part : parts)
+    solids.emplace_back(
+        PartLabel{part.name, part.number, part.volume},
+        Polyhedron<dim>(std::move(part.facets), part.rounding, Polyhedron<dim>::Flaw::folds), box);
+  return std::make_shared<LabelLevelSet<dim>>(std::move(solids), extent, by_number);
+}
+
+template LevelSetPointer<2> make_label_level_set(std::vector<CadPart<2>>, const BoundingBox<2> &,
+                                                 const BoundingBox<2> &, bool);
+template LevelSetPointer<3> make_label_level_set(std::vector<CadPart<3>>, const BoundingBox<3> &,
+                                                 const BoundingBox<3> &, bool);
 template CadPart<2> placed_part(CadPart<2>, const Placement<2> &);
 template CadPart<3> placed_part(CadPart<3>, const Placement<3> &);
 template LevelSetPointer<2> make_cad_level_set(std::vector<CadPart<2>>, const BoundingBox<2> &);

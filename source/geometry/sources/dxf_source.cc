@@ -119,8 +119,11 @@ LevelSetPointer<dim> read_dxf(const SourceInput<dim> &input)
                                 " beside its outlines, the first from ",
                                 coordinates(chains.dangling[0]), ". Open lines are skipped."));
 
+  std::string warning;
   std::vector<CadPart<2>> parts =
-      outline_parts(std::move(chains.loops), read_crease_angle(section));
+      outline_parts(std::move(chains.loops), read_crease_angle(section), &warning);
+  if (!warning.empty())
+    warn_about_file(input, warning);
   if (by_number)
   {
     std::vector<std::string> names;

@@ -20,15 +20,18 @@ std::string box_as_text(const BoundingBox<dim> &box)
   return text;
 }
 
+constexpr const char *scaling_advice =
+    "If the units differ, set Scale (0.001 turns millimetres into metres), or else set Translate "
+    "or move the mesh's corners.";
+
 template <int dim>
 std::string extent_complaint(const SourceInput<dim> &input, const BoundingBox<dim> &bounds,
-                             const std::string &cause)
+                             const std::string &cause, const char *advice = scaling_advice)
 {
   const Section &section = input.section;
   return (section.has("File") ? "'" + section.text("File") + "' " : "the geometry ") + cause +
          ": it spans " + box_as_text(bounds) + " and the box spans " + box_as_text(input.box) +
-         ". If the units differ, set Scale (0.001 turns millimetres into metres), or else set "
-         "Translate or move the mesh's corners.";
+         ". " + advice;
 }
 
 template <int dim>
@@ -37,6 +40,16 @@ template <int dim>
 {
   input.section.fail(input.section.has("File") ? "File" : "",
                      extent_complaint(input, bounds, cause));
+}
+
+template <int dim>
+bool misses(const BoundingBox<dim> &bounds, const BoundingBox<dim> &box)
+{
+  for (unsigned int axis = 0; axis < dim; ++axis)
+    if (bounds.upper_bound(axis) <= box.lower_bound(axis) ||
+        bounds.lower_bound(axis) >= box.upper_bound(axis))
+      return true;
+  return false;
 }
 
 template <int dim>
@@ -62,10 +75,8 @@ void check_extent(const SourceInput<dim> &input, const LevelSet<dim> &level_set)
   const std::optional<BoundingBox<dim>> bounds = level_set.bounds();
   if (!bounds || input.box == endless_box<dim>())
     return;
-  for (unsigned int axis = 0; axis < dim; ++axis)
-    if (bounds->upper_bound(axis) <= input.box.lower_bound(axis) ||
-        bounds->lower_bound(axis) >= input.box.upper_bound(axis))
-      refuse_extent(input, *bounds, "lies outside the mesh's box");
+  if (misses(*bounds, input.box))
+    refuse_extent(input, *bounds, "lies outside the mesh's box");
   if (diagonal(*bounds) >= speck_ratio * diagonal(input.box))
     return;
   // A shape is typed beside the box, and may well be a small flaw.
@@ -73,6 +84,20 @@ void check_extent(const SourceInput<dim> &input, const LevelSet<dim> &level_set)
   if (input.section.has("File"))
     refuse_extent(input, *bounds, cause);
   input.warnings.push_back(input.section.place() + ": " + extent_complaint(input, *bounds, cause));
+}
+
+template <int dim>
+void check_image_extent(const SourceInput<dim> &input, const BoundingBox<dim> &extent)
+{
+  const bool is_outside = misses(extent, input.box);
+  if (input.box != endless_box<dim>() &&
+      (is_outside || diagonal(extent) < speck_ratio * diagonal(input.box)))
+    input.section.fail(
+        "File", extent_complaint(
+                    input, extent,
+                    is_outside ? "lies outside the mesh's box" : "is tiny beside the mesh's box",
+                    "Origin sets the image's lowest corner, and Spacing the size of its "
+                    "pixels. If the units differ, set Scale."));
 }
 
 template <int dim>
@@ -84,6 +109,8 @@ void check_surface_in_box(const SourceInput<dim> &input, const LevelSet<dim> &le
     refuse_extent(input, *bounds, "is far larger than the mesh's box and has no surface in it");
 }
 
+template void check_image_extent(const SourceInput<2> &, const BoundingBox<2> &);
+template void check_image_extent(const SourceInput<3> &, const BoundingBox<3> &);
 template void check_extent(const SourceInput<2> &, const LevelSet<2> &);
 template void check_extent(const SourceInput<3> &, const LevelSet<3> &);
 template void check_surface_in_box(const SourceInput<2> &, const LevelSet<2> &);

@@ -1,6 +1,7 @@
 #include <latincut/geometry/sources/extent.h>
-#include <latincut/geometry/sources/pixel_levels.h>
-#include <latincut/geometry/sources/vtk_readers.h>
+#include <latincut/geometry/sources/image_files.h>
+#include <latincut/geometry/sources/image_level_set.h>
+#include <latincut/geometry/sources/segmentation/segmented_image.h>
 #include <latincut/input/schema.h>
 
 #include <algorithm>
@@ -18,115 +19,12 @@ const Declaration image_keys(
       "The outer corner of an image's lowest pixel. If not set, the file's own position, or else "
       "0."}});
 
-/// In pixel coordinates, pixel i runs from i to i + 1.
-template <int dim>
-BoundingBox<dim> pixel_extent(const Image &image)
-{
-  Point<dim> upper;
-  for (unsigned int axis = 0; axis < dim; ++axis)
-    upper[axis] = static_cast<double>(image.size[axis]);
-  return BoundingBox<dim>(std::make_pair(Point<dim>(), upper));
-}
-
-/// The multilinear interpolant of the pixels' levels, in pixel coordinates. Each edge of the image
-/// that cuts through the mesh's box is a further side.
-template <int dim>
-class ImageLevelSet : public LevelSet<dim>
-{
-public:
-  ImageLevelSet(const Image &image, PixelLevels levels, const BoundingBox<dim> &box)
-      : size(image.size), extent(pixel_extent<dim>(image)), levels(std::move(levels))
-  {
-    for (unsigned int axis = 0; axis < dim; ++axis)
-    {
-      // Headers give the spacing to about six digits.
-      const double length = extent.upper_bound(axis);
-      const double tolerance = 1e-3 + 1e-5 * length;
-      if (box.lower_bound(axis) < -tolerance)
-        edges.push_back({axis, 0, -1, -box.lower_bound(axis)});
-      if (box.upper_bound(axis) > length + tolerance)
-        edges.push_back({axis, length, 1, box.upper_bound(axis) - length});
-    }
-  }
-
-  double value(const Point<dim> &point) const override
-  {
-    double greatest = interpolate(point);
-    for (unsigned int side = 1; side < n_sides(); ++side)
-      greatest = std::max(greatest, side_value(0, side, point));
-    return greatest;
-  }
-
-  bool is_smooth() const override { return false; }
-
-  double side_value(const unsigned int /*part*/, const unsigned int side,
-                    const Point<dim> &point) const final
-  {
-    if (side == 0)
-      return interpolate(point);
-    const Edge &edge = edges[side - 1];
-    return edge.outward * (point[edge.axis] - edge.position);
-  }
-
-  unsigned int n_sides() const final { return static_cast<unsigned int>(edges.size()) + 1; }
-  std::optional<BoundingBox<dim>> bounds() const override { return extent; }
-
-  /// Whether the image ends less than a pixel before a face of the box, which is seldom meant.
-  bool just_misses_box() const
-  {
-    return std::any_of(edges.begin(), edges.end(),
-                       [](const Edge &edge) { return edge.gap < 0.99; });
-  }
-
-private:
-  struct Edge
-  {
-    unsigned int axis;
-    double position;
-    double outward;
-    double gap;
-  };
-
-  double interpolate(const Point<dim> &point) const
-  {
-    std::array<std::size_t, dim> below{};
-    std::array<double, dim> fraction{};
-    for (unsigned int axis = 0; axis < dim; ++axis)
-    {
-      const double index = std::clamp(point[axis] - 0.5, 0., extent.upper_bound(axis) - 1);
-      below[axis] = static_cast<std::size_t>(index);
-      fraction[axis] = index - std::floor(index);
-    }
-    double sum = 0;
-    for (unsigned int corner = 0; corner < 1U << unsigned{dim}; ++corner)
-    {
-      double weight = 1;
-      std::size_t pixel = 0;
-      for (unsigned int axis = dim; axis-- > 0;)
-      {
-        const unsigned int step = corner >> axis & 1U;
-        weight *= step == 1 ? fraction[axis] : 1 - fraction[axis];
-        pixel = pixel * size[axis] + below[axis] + step;
-      }
-      // The corners beyond the last pixel have no weight.
-      if (weight > 0)
-        sum += weight * levels(pixel);
-    }
-    return sum;
-  }
-
-  std::array<std::size_t, 3> size;
-  BoundingBox<dim> extent;
-  PixelLevels levels;
-  std::vector<Edge> edges;
-};
-
 template <int dim>
 void check_image_dimension(const Image &image, const Section &section)
 {
   if (dim == 2 && image.size[2] > 1)
     throw FileError("it is a volume of " + std::to_string(image.size[2]) +
-                    " slices. Set Dimension = 3, or save one slice");
+                    " slices. Set Dimension = 3, or pick one by Crop or Channel");
   if (dim == 3 && image.size[2] == 1 &&
       (!section.has("Spacing") || section.numbers("Spacing").size() != 3))
     throw FileError(
@@ -134,9 +32,9 @@ void check_image_dimension(const Image &image, const Section &section)
         "numbers, the last of which is its thickness");
 }
 
-/// The map from pixel coordinates to the model's.
+/// The map from the pixel coordinates of the whole file to the model's.
 template <int dim>
-Placement<dim> place_pixels(const Image &image, const Section &section)
+Placement<dim> place_file_pixels(const Image &image, const Section &section)
 {
   Point<dim> spacing;
   Point<dim> first_centre;
@@ -174,20 +72,44 @@ Placement<dim> place_pixels(const Image &image, const Section &section)
   return Placement<dim>::read(section).after({matrix, shift});
 }
 
-/// The later level sets that take a label from the same pixels in the same place. Adding their
-/// labels to this one's changes no region, since they cover it, but leaves no void between labels.
+/// The same for the pixels that Crop and Binning have left.
 template <int dim>
-std::vector<Section> covering_labels(const SourceInput<dim> &input, const Image &image,
-                                     const Placement<dim> &placement)
+Placement<dim> place_pixels(const Image &image, const Section &section)
 {
-  std::vector<Section> covering;
+  Tensor<2, dim> bins;
+  Tensor<1, dim> first;
+  for (unsigned int axis = 0; axis < dim; ++axis)
+  {
+    bins[axis][axis] = static_cast<double>(image.binning[axis]);
+    first[axis] = static_cast<double>(image.first_pixel[axis]);
+  }
+  return place_file_pixels<dim>(image.file_grid(), section).after({bins, first});
+}
+
+/// Equal for sections that get the same pixels from one file.
+std::string pixels_key(const Section &section)
+{
+  ImageSelection selection = read_image_selection(section);
+  // Labels and grey levels differ only in how they are binned.
+  selection.values_are_labels =
+      selection.values_are_labels && selection.binning != ImageSelection().binning;
+  return selection.key();
+}
+
+/// The later level sets that take their regions from the same pixels in the same place.
+template <int dim>
+std::vector<Section> later_on_same_pixels(const SourceInput<dim> &input, const Image &image,
+                                          const Placement<dim> &placement)
+{
+  const std::string key = pixels_key(input.section);
+  std::vector<Section> found;
   std::error_code ignored;
   for (const Section &later : input.later)
-    if (later.has("Label") && later.has("File") &&
+    if (later.has("File") &&
         std::filesystem::equivalent(later.path("File"), input.section.path("File"), ignored) &&
-        place_pixels<dim>(image, later) == placement)
-      covering.push_back(later);
-  return covering;
+        pixels_key(later) == key && place_pixels<dim>(image, later) == placement)
+      found.push_back(later);
+  return found;
 }
 
 bool has_varying_alpha(const Image &image)
@@ -199,64 +121,96 @@ bool has_varying_alpha(const Image &image)
   return false;
 }
 
-using ImageReader = Image (*)(const std::filesystem::path &);
-
 template <int dim>
-std::shared_ptr<const Image> load_image(const SourceInput<dim> &input, const ImageReader read)
+std::shared_ptr<const Image> load_image(const SourceInput<dim> &input)
 {
   const std::filesystem::path file = input.section.path("File");
-  std::any &loaded = input.loaded_files[file];
+  std::any &loaded = input.loaded_files[file.string() + '\n' + pixels_key(input.section)];
   if (!loaded.has_value())
   {
-    const auto image = std::make_shared<const Image>(read(file));
+    const auto image =
+        std::make_shared<const Image>(read_image_file(file, read_image_selection(input.section)));
     if (has_varying_alpha(*image))
       warn_about_file(input, "has transparency or an extra channel, which is ignored.");
     if (!image->spacing_warning.empty() && !input.section.has("Spacing"))
       warn_about_file(input, image->spacing_warning);
+    for (const std::string &warning : image->warnings)
+      warn_about_file(input, warning);
     loaded = image;
   }
   return std::any_cast<std::shared_ptr<const Image>>(loaded);
 }
 
+/// Null if the pixels are to be interpolated. The first level set of some pixels makes those of the
+/// later ones too.
 template <int dim>
-LevelSetPointer<dim> read_image(const SourceInput<dim> &input, const ImageReader read)
+LevelSetPointer<dim>
+segmented_level_set(const SourceInput<dim> &input, const std::shared_ptr<const Image> &image,
+                    const Placement<dim> &placement, const std::vector<Section> &later)
+{
+  const auto slot = [&input](const Section &section) -> std::any &
+  { return input.loaded_files["\n" + section.name()]; };
+  if (!slot(input.section).has_value())
+  {
+    const bool has_own_surfaces = is_segmented(image, input.section);
+    for (const Section &section : later)
+      if (input.section.has("Label") && section.has("Label") &&
+          is_segmented(image, section) != has_own_surfaces)
+        section.fail("Smoothing", "level set '" + input.section.name() +
+                                      "' takes a label of the same pixels, and the two would not "
+                                      "fit. Set Smoothing = 0 for both or for neither, and do not "
+                                      "mix it with Label = all.");
+    if (!has_own_surfaces)
+      return nullptr;
+    std::vector<Section> sections = {input.section};
+    std::copy_if(later.begin(), later.end(), std::back_inserter(sections),
+                 [&image](const Section &section) { return is_segmented(image, section); });
+    std::string excess;
+    const auto level_sets = segmented_level_sets(image, sections, placement, input.box, excess);
+    if (!excess.empty())
+      warn_about_file(input, excess + ". It keeps the steps of its pixels, which lock any sliding. "
+                                      "Set Binning or Crop, or Smoothing = 0 to accept that.");
+    for (std::size_t place = 0; place < sections.size(); ++place)
+      slot(sections[place]) = level_sets[place];
+  }
+  return std::any_cast<LevelSetPointer<dim>>(slot(input.section));
+}
+
+template <int dim>
+LevelSetPointer<dim> read_image(const SourceInput<dim> &input)
 {
   const Section &section = input.section;
   if (section.has("Label") && section.has("Threshold"))
     section.fail("Label", "Threshold is set too. Remove one of them.");
-  const std::shared_ptr<const Image> image = load_image(input, read);
+  const std::shared_ptr<const Image> image = load_image(input);
   check_image_dimension<dim>(*image, section);
   const Placement<dim> placement = place_pixels<dim>(*image, section);
+  check_image_extent(input, placement.to_model(pixel_extent<dim>(*image)));
+  const std::vector<Section> later = later_on_same_pixels(input, *image, placement);
+  const LevelSetPointer<dim> segmented = segmented_level_set(input, image, placement, later);
 
-  const std::vector<Section> covering =
-      section.has("Label") ? covering_labels(input, *image, placement) : std::vector<Section>();
+  // Adding the labels that cover this one changes no region, but leaves no void between them.
+  std::vector<Section> covering;
+  std::copy_if(later.begin(), later.end(), std::back_inserter(covering),
+               [&](const Section &other) { return section.has("Label") && other.has("Label"); });
   const auto in_pixels = std::make_shared<ImageLevelSet<dim>>(
       *image,
-      section.has("Label") ? label_levels(image, section, covering)
-                           : threshold_levels(image, section),
+      section.has("Label")
+          ? label_levels(image, section, segmented ? std::vector<Section>() : covering)
+          : threshold_levels(image, section),
       placement.to_source(input.box));
-  LevelSetPointer<dim> level_set = placement.apply(in_pixels);
+  const LevelSetPointer<dim> interpolated = placement.apply(in_pixels);
 
-  // Together with the labels that cover it, a label may well fill the box.
-  if (covering.empty())
-    check_surface_in_box(input, *level_set);
+  // Several labels may well fill the box.
+  if (covering.empty() && !section.is("Label", "all"))
+    check_surface_in_box(input, *interpolated);
   if (covering.empty() && in_pixels->just_misses_box())
     warn_about_file(input, "ends less than a pixel before a face of the mesh's box, so its regions "
                            "do not reach that face. If they should, set Origin and Spacing.");
-  return level_set;
+  return segmented ? segmented : interpolated;
 }
 
-auto image_source(const ImageReader read)
-{
-  return [read](const auto &input) { return read_image(input, read); };
-}
-
-const AddSource<FileSource> png_source({".png"}, image_source(read_with_vtk<&VtkReaders::png>));
-const AddSource<FileSource> tiff_source({".tif", ".tiff"},
-                                        image_source(read_with_vtk<&VtkReaders::tiff>));
-const AddSource<FileSource> pnm_source({".pgm", ".ppm", ".pnm"}, image_source(read_pnm));
-const AddSource<FileSource> meta_image_source({".mha", ".mhd"}, image_source(read_meta_image));
-const AddSource<FileSource> nrrd_source({".nrrd", ".nhdr"}, image_source(read_nrrd));
-const AddSource<FileSource> vti_source({".vti"}, image_source(read_with_vtk<&VtkReaders::vti>));
+const AddSource<FileSource> image_source(image_extensions(),
+                                         [](const auto &input) { return read_image(input); });
 } // namespace
 } // namespace latincut

@@ -204,7 +204,8 @@ struct LoopNesting
   /// The least loop around this one.
   std::optional<unsigned int> parent;
   bool is_hole = false;
-  bool is_repeated = false;
+  /// The loop that this one repeats.
+  std::optional<unsigned int> original;
 };
 
 /// `areas` are positive.
@@ -230,11 +231,12 @@ std::vector<LoopNesting> nest_loops(const std::vector<ChordLoop> &loops,
     std::optional<Point<2>> shared_stretch;
     const auto compare = [&](const unsigned int other)
     {
-      if (!is_placed[other] || own.is_repeated || !boxes_meet(boxes[loop], boxes[other]))
+      if (!is_placed[other] || own.original || !boxes_meet(boxes[loop], boxes[other]))
         return;
       const LoopRelation relation = loop_relation(loops[loop], loops[other]);
-      own.is_repeated = !relation.inside && !relation.outside &&
-                        areas[other] - areas[loop] <= repeated_loop_share * areas[loop];
+      if (!relation.inside && !relation.outside &&
+          areas[other] - areas[loop] <= repeated_loop_share * areas[loop])
+        own.original = other;
       if (!relation.outside && (!own.parent || areas[other] < areas[*own.parent]))
         own.parent = other;
       if (relation.along)
@@ -243,7 +245,7 @@ std::vector<LoopNesting> nest_loops(const std::vector<ChordLoop> &loops,
     tree.visit([&](const unsigned int node)
                { return boxes_meet(tree.nodes()[node].box, boxes[loop]); },
                compare);
-    if (own.is_repeated)
+    if (own.original)
       continue;
     is_placed[loop] = true;
     own.is_hole = own.parent && !nesting[*own.parent].is_hole;
@@ -291,7 +293,8 @@ void add_loop_facets(CadPart<2> &part, const PlanePath &loop, const double creas
 }
 } // namespace
 
-std::vector<CadPart<2>> outline_parts(std::vector<DrawnPath> loops, const double crease_angle)
+std::vector<CadPart<2>> outline_parts(std::vector<DrawnPath> loops, const double crease_angle,
+                                      std::string *warning)
 {
   std::vector<ChordLoop> chord_loops;
   std::vector<double> areas;
@@ -308,11 +311,18 @@ std::vector<CadPart<2>> outline_parts(std::vector<DrawnPath> loops, const double
     areas.push_back(std::abs(area));
   }
   const std::vector<LoopNesting> nesting = nest_loops(chord_loops, areas);
+  for (unsigned int loop = 0; warning != nullptr && loop < loops.size(); ++loop)
+    if (const auto original = nesting[loop].original;
+        original && loops[*original].layer != loops[loop].layer)
+      *warning = "has the same loop through " + coordinates(loops[loop].curves[0].points[0]) +
+                 " on the layers '" + loops[*original].layer + "' and '" + loops[loop].layer +
+                 "', and it is taken once. If they are a hole and the part in it, give each layer "
+                 "a level set of its own by Part.";
 
   std::vector<CadPart<2>> parts;
   std::vector<unsigned int> part_of(loops.size());
   for (unsigned int loop = 0; loop < loops.size(); ++loop)
-    if (!nesting[loop].is_repeated && !nesting[loop].is_hole)
+    if (!nesting[loop].original && !nesting[loop].is_hole)
     {
       part_of[loop] = parts.size();
       parts.push_back(

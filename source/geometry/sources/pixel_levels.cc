@@ -16,8 +16,9 @@ const Declaration pixel_level_keys(
       "The grey level of an image at which the surface lies. An image with just two levels needs "
       "none."},
      {"Inside", "above", "above, below", "The side of Threshold on which the region lies."},
-     {"Label", "", "number, or red, green, blue",
-      "The grey level, palette index or colour of the region's pixels, instead of Threshold."}});
+     {"Label", "", "number, or red, green, blue, or all",
+      "The grey level, palette index or colour of the region's pixels, instead of Threshold. "
+      "`all`: every label but 0; under `Split` each is the body `<name>.<label>`."}});
 
 /// The values of Image::code() that the Label of `section` stands for.
 std::vector<double> label_codes(const Image &image, const Section &section)
@@ -54,6 +55,37 @@ std::string labels_as_text(const Image &image)
     texts.push_back(image.is_colour() ? "(" + colour + ")" : short_number(code));
   }
   return comma_separated(texts) + (codes.size() > most_listed ? " and perhaps more" : "");
+}
+
+/// The codes of the pixels that share an interpolation's cell with one of `own`.
+std::set<double> codes_around(const Image &image, const std::vector<double> &own)
+{
+  std::set<double> codes;
+  const auto &[columns, rows, slices] = image.size;
+  const auto before = [](const std::size_t index) { return std::max<std::size_t>(index, 1) - 1; };
+  for (std::size_t pixel = 0; pixel < image.n_pixels(); ++pixel)
+  {
+    if (std::count(own.begin(), own.end(), image.code(pixel)) == 0)
+      continue;
+    const std::array at = {pixel % columns, pixel / columns % rows, pixel / columns / rows};
+    for (std::size_t slice = before(at[2]); slice < std::min(at[2] + 2, slices); ++slice)
+      for (std::size_t row = before(at[1]); row < std::min(at[1] + 2, rows); ++row)
+        for (std::size_t column = before(at[0]); column < std::min(at[0] + 2, columns); ++column)
+          if (const double code = image.code((slice * rows + row) * columns + column);
+              !std::isnan(code))
+            codes.insert(code);
+  }
+  return codes;
+}
+
+PixelLevels all_label_levels(const std::shared_ptr<const Image> &image, const Section &section)
+{
+  const auto is_labelled = [image](const std::size_t pixel)
+  { return std::abs(image->code(pixel)) > 0; };
+  for (std::size_t pixel = 0; pixel < image->n_pixels(); ++pixel)
+    if (is_labelled(pixel))
+      return [is_labelled](const std::size_t place) { return is_labelled(place) ? -0.5 : 0.5; };
+  section.fail("Label", "'" + section.text("File") + "' has no label but 0.");
 }
 
 struct GreyRange
@@ -105,6 +137,9 @@ PixelLevels threshold_levels(const std::shared_ptr<const Image> &image, const Se
 PixelLevels label_levels(const std::shared_ptr<const Image> &image, const Section &section,
                          const std::vector<Section> &covering)
 {
+  section.text("Label");
+  if (section.is("Label", "all"))
+    return all_label_levels(image, section);
   const std::vector<double> own = label_codes(*image, section);
   std::size_t first = 0;
   while (first < image->n_pixels() && std::count(own.begin(), own.end(), image->code(first)) == 0)
@@ -115,9 +150,12 @@ PixelLevels label_levels(const std::shared_ptr<const Image> &image, const Sectio
                               labels_as_text(*image) + ".");
 
   std::set<double> codes(own.begin(), own.end());
+  // A label that is nowhere near would only add its surface to many more cells.
+  const std::set<double> near = covering.empty() ? codes : codes_around(*image, own);
   for (const Section &later : covering)
     for (const double code : label_codes(*image, later))
-      codes.insert(code);
+      if (near.count(code) > 0)
+        codes.insert(code);
   return [image, codes](const std::size_t pixel)
   {
     const double code = image->code(pixel);

@@ -149,6 +149,10 @@ public:
 
   unsigned int n_parts() const override { return source->n_parts(); }
   unsigned int n_sides() const override { return source->n_sides(); }
+  std::uint32_t particle_number(const unsigned int part) const override
+  {
+    return source->particle_number(part);
+  }
   bool has_particles() const override { return source->has_particles(); }
   double precision() const override { return source->precision(); }
   bool is_smooth() const override { return source->is_smooth(); }

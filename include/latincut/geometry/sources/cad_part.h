@@ -32,4 +32,12 @@ CadPart<dim> placed_part(CadPart<dim> part, const Placement<dim> &placement);
 template <int dim>
 LevelSetPointer<dim> make_cad_level_set(std::vector<CadPart<dim>> parts,
                                         const BoundingBox<dim> &box);
+
+/// The same for the labels of an image, which reaches as far as `extent`. Their facets may fold,
+/// and fit each other as they are. If `by_number`, `Split` makes a body of each part under its
+/// number.
+template <int dim>
+LevelSetPointer<dim> make_label_level_set(std::vector<CadPart<dim>> parts,
+                                          const BoundingBox<dim> &box,
+                                          const BoundingBox<dim> &extent, bool by_number);
 } // namespace latincut

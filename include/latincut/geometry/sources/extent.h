@@ -30,4 +30,8 @@ void check_extent(const SourceInput<dim> &input, const LevelSet<dim> &level_set)
 /// what a file in millimetres looks like to a mesh in metres.
 template <int dim>
 void check_surface_in_box(const SourceInput<dim> &input, const LevelSet<dim> &level_set);
+
+/// check_extent() for an image that reaches as far as `extent`.
+template <int dim>
+void check_image_extent(const SourceInput<dim> &input, const BoundingBox<dim> &extent);
 } // namespace latincut

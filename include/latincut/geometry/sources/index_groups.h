@@ -35,6 +35,18 @@ public:
             }};
   }
 
+  /// For each vertex, the places of the items that have it among their `corners`.
+  template <typename Item>
+  static IndexGroups at_corners(const std::size_t n_vertices, const std::vector<Item> &items)
+  {
+    return {n_vertices, [&](const auto &add)
+            {
+              for (std::size_t place = 0; place < items.size(); ++place)
+                for (const std::size_t vertex : items[place].corners)
+                  add(vertex, place);
+            }};
+  }
+
   boost::iterator_range<const unsigned int *> operator[](const std::size_t group) const
   {
     return {indices.data() + starts[group], indices.data() + starts[group + 1]};

@@ -14,7 +14,7 @@ using PixelLevels = std::function<double(std::size_t pixel)>;
 /// By the keys Threshold and Inside.
 PixelLevels threshold_levels(const std::shared_ptr<const Image> &image, const Section &section);
 
-/// The pixels that have the Label of `section` or of any of `covering`.
+/// The pixels that have the Label of `section` or of any of `covering` that touches it.
 PixelLevels label_levels(const std::shared_ptr<const Image> &image, const Section &section,
                          const std::vector<Section> &covering);
 } // namespace latincut

@@ -13,13 +13,14 @@ latincut::Image read_whole(const std::filesystem::path &file)
 /// What vtk_readers() looks for in this module.
 extern "C" const latincut::VtkReaders *latincut_vtk_readers()
 {
-  using namespace latincut;
-  static const VtkReaders readers{vtk::read_stl,
-                                  vtk::read_obj,
-                                  read_whole<images::open_png>,
-                                  read_whole<images::open_tiff>,
-                                  read_whole<vtk::open_vti>,
-                                  vtk::triangulate,
-                                  vtk::open_vti};
+  namespace images = latincut::images;
+  namespace own = latincut::vtk;
+  static const latincut::VtkReaders readers{own::read_stl,
+                                            own::read_obj,
+                                            read_whole<images::open_png>,
+                                            read_whole<images::open_tiff>,
+                                            read_whole<own::open_vti>,
+                                            own::triangulate,
+                                            own::open_vti};
   return &readers;
 }
