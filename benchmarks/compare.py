@@ -8,7 +8,8 @@ from accuracy import accuracy
 from measure import Bench
 
 GROUPS = {"peer": speed.peer, "scaling": speed.scaling, "cores": speed.cores,
-          "memory": speed.memory, "geometry": speed.geometry, "accuracy": accuracy}
+          "memory": speed.memory, "geometry": speed.geometry, "cad": speed.cad,
+          "scans": speed.scans, "accuracy": accuracy}
 
 
 def main() -> None:

@@ -2,7 +2,7 @@
 
 from typing import Iterator
 
-from inputs import write_particles, write_ring
+from inputs import write_grains, write_particles, write_pores, write_ring, write_sheet_box
 from measure import Bench, Measurement
 
 # What was run, and what came of it.
@@ -85,3 +85,29 @@ def geometry(bench: Bench) -> Iterator[Row]:
     run = bench.ours("inclusions", from_table, split, "Mesh/Cells=72, 72, 72", threads=2)
     yield "1,000 spheres on 72^3 cells, two threads", (
         f"{cost(run)}, {run.results['iterations']} iterations")
+
+
+def cad(bench: Bench) -> Iterator[Row]:
+    sheets, pores = bench.scratch / "sheets.step", bench.scratch / "pores.stl"
+    write_sheet_box(sheets)
+    run = bench.ours("sheet_box", f"Level sets/sheet/File={sheets}", check=True)
+    yield "a box of sheet metal from STEP, --check", cost(run)
+    for along_axis in 5, 11:
+        write_pores(pores, along_axis)
+        run = bench.ours("inclusions", f"Level sets/inclusion/File={pores}", "Mesh/Cells=40, 40, 40",
+                         check=True)
+        yield f"{along_axis**3} pores from STL on 40^3 cells, --check", cost(run)
+
+
+def scans(bench: Bench) -> Iterator[Row]:
+    labels = bench.scratch / "grains.npy"
+    from_map = f"Level sets/grain/File={labels}"
+    for count in 1000, 5000:
+        write_grains(labels, count, 160)
+        run = bench.ours("grains", from_map, threads=2, check=True)
+        yield f"{count:,} grains in 160^3 voxels on 32^3 cells, --check, two threads", cost(run)
+    write_grains(labels, 1000, 160)
+    run = bench.ours("grains", from_map, threads=2)
+    peak = max(body["max_von_mises"] for body in run.results["bodies"].values())
+    yield "1,000 grains, solved, two threads", (
+        f"{cost(run)}, {run.results['iterations']} iterations, largest stress {peak:.3f}")

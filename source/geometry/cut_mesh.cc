@@ -37,14 +37,9 @@ CutMesh<dim>::CutMesh(const Mesh<dim> &mesh, const Regions<dim> &regions,
             [&]
             {
               collect(cut_cells(log));
-              copy_neighbouring_parts();
-              join_divided_parts();
-              Pieces found = find_pieces(*this);
-              all_pieces = std::move(found.pieces);
-              all_bodies = std::move(found.bodies);
-              for (std::size_t part = 0; part < n_owned_parts(); ++part)
-                all_parts[part].piece = found.of_part[part];
-              copy_neighbouring_parts();
+              number_pieces();
+              if (remove_crumbs())
+                number_pieces();
             });
 
   // Until here a surface has held its cell in place of its part.
@@ -56,6 +51,65 @@ CutMesh<dim>::CutMesh(const Mesh<dim> &mesh, const Regions<dim> &regions,
       surface.outer_part = find_part(surface.outer_cell == no_index ? cell : surface.outer_cell,
                                      surface.outer, surface.components[1]);
   }
+  all_surfaces.erase(std::remove_if(all_surfaces.begin(), all_surfaces.end(),
+                                    [](const Surface &surface)
+                                    {
+                                      return surface.inner_part == no_index ||
+                                             (surface.outer.is_body() &&
+                                              surface.outer_part == no_index);
+                                    }),
+                     all_surfaces.end());
+}
+
+template <int dim>
+void CutMesh<dim>::number_pieces()
+{
+  copy_neighbouring_parts();
+  divided_joints.clear();
+  join_divided_parts();
+  Pieces found = find_pieces(*this);
+  all_pieces = std::move(found.pieces);
+  all_bodies = std::move(found.bodies);
+  for (std::size_t part = 0; part < n_owned_parts(); ++part)
+    all_parts[part].piece = found.of_part[part];
+  copy_neighbouring_parts();
+}
+
+/// Collective. Where the smoothed surfaces of an image fold, they part crumbs from the labels and
+/// from what lies around them. Returns whether there were any.
+template <int dim>
+bool CutMesh<dim>::remove_crumbs()
+{
+  constexpr double share_of_pixel = 0.05;
+  const auto is_crumb = [this](const Part &part)
+  {
+    const CellContent &content = contents[part.cell];
+    return std::any_of(content.sides.begin(), content.sides.end(),
+                       [&](const Side &side)
+                       {
+                         const double pixel = regions.level_set(side.region).pixel_size();
+                         return all_pieces[part.piece].volume <
+                                    share_of_pixel * std::pow(pixel, dim) &&
+                                pixel > 0 &&
+                                (part.phase == content.base ||
+                                 part.phase == regions.phase(side.region, side.part));
+                       });
+  };
+  std::vector<double> crumbs(all_pieces.size());
+  for (std::size_t part = 0; part < n_owned_parts(); ++part)
+    if (is_crumb(all_parts[part]))
+      crumbs[all_parts[part].piece] = 1;
+  mpi::max(crumbs);
+  if (std::count(crumbs.begin(), crumbs.end(), 1.) == 0)
+    return false;
+  std::uint32_t n_kept = 0;
+  for (std::size_t cell = 0; cell < mesh.n_owned(); ++cell)
+    for (std::uint32_t part = std::exchange(cell_start[cell], n_kept); part < cell_start[cell + 1];
+         ++part)
+      if (crumbs[all_parts[part].piece] == 0)
+        all_parts[n_kept++] = all_parts[part];
+  cell_start[mesh.n_owned()] = n_kept;
+  return true;
 }
 
 template <int dim>
@@ -291,15 +345,25 @@ std::uint32_t CutMesh<dim>::find_part(const std::uint32_t cell, const Phase &pha
 }
 
 template <int dim>
+std::uint32_t CutMesh<dim>::any_part(const std::uint32_t cell, const Phase &phase) const
+{
+  for (std::uint32_t part = cell_start[cell]; part < cell_start[cell + 1]; ++part)
+    if (all_parts[part].phase == phase)
+      return part;
+  return no_index;
+}
+
+template <int dim>
 std::uint32_t CutMesh<dim>::part_at(const std::uint32_t cell, const Phase &phase,
                                     const Point<dim> &unit) const
 {
-  const std::uint32_t first = find_part(cell, phase);
+  const std::uint32_t first = any_part(cell, phase);
   if (first == no_index || !all_parts[first].is_divided)
     return first;
   const Clipping<dim> clipping =
       clip_for_quadrature(regions, mesh.cells()[cell].box, contents[cell], settings.degree);
-  return find_part(cell, phase, clipping.simplex_at(unit, &phase).component);
+  const std::uint32_t found = find_part(cell, phase, clipping.simplex_at(unit, &phase).component);
+  return found != no_index ? found : first;
 }
 
 /// Where a body has several parts in a cell, its facets on a face tell which go on in which.
@@ -386,7 +450,9 @@ void CutMesh<dim>::interior_rule(const std::size_t part, const unsigned int coun
       uses_generators(contents[own.cell])
           ? cut_with_generators(mesh, regions, own.cell, contents[own.cell], settings).value()
           : cut_by_clipping(mesh, regions, own.cell, contents, settings);
-  rule = std::move(cut.volumes[part - cell_start[own.cell]].rule);
+  const auto is_own = [&own](const auto &volume)
+  { return volume.phase == own.phase && volume.component == own.component; };
+  rule = std::move(std::find_if(cut.volumes.begin(), cut.volumes.end(), is_own)->rule);
 }
 
 template <int dim>

@@ -70,6 +70,8 @@ public:
     }
     if (!opposite)
       return std::nullopt;
+    if (side && regions.has_faces(side->region))
+      opposite->distance += depth_to_facets(*side, point, opposite->distance, width);
     return Pairing<dim>{point, source, *opposite, side.value_or(Side{}), is_facing, growth};
   }
 
@@ -81,6 +83,21 @@ private:
     if (opposite && opposite->phase == surface.inner && !splits_into_pieces(regions, surface.inner))
       return std::nullopt;
     return opposite;
+  }
+
+  /// The gap ends at a smooth face, but the body has its cells behind the facets. On a fine mesh
+  /// the partner must follow them.
+  double depth_to_facets(const Side &side, const SurfacePoint<dim> &point, const double distance,
+                         const double width) const
+  {
+    constexpr double within_reach_in_cells = 0.1;
+    const Polyhedron<dim> &solid = *regions.polyhedron(side.region, side.part).value().shape;
+    if (solid.largest_bulge() <= within_reach_in_cells * width)
+      return 0;
+    const Point<dim> partner = point.position + distance * point.normal;
+    const auto foot = solid.nearest(partner, 2 * solid.largest_bulge());
+    const double depth = foot ? (foot->position - partner) * point.normal : 0;
+    return std::max(0., depth - within_reach_in_cells * width);
   }
 
   /// The side that bounds what a point has found.

@@ -113,12 +113,16 @@ void warn_of_thin_walls(const CutMesh<dim> &cut_mesh, Log &log)
   };
   mpi::together([&] { parallel_for(cut_mesh.surfaces().size(), 256, probe); });
 
-  // Every acute corner is thin at its tip, so a few findings mean nothing.
-  const double few = dim == 2 ? 8 : 200;
+  // Every acute corner is thin at its tip, so a few findings for each piece mean nothing.
+  std::vector<double> n_pieces(regions.claims().size());
+  for (const Piece &piece : cut_mesh.pieces())
+    ++n_pieces[cut_mesh.bodies()[piece.body].claim];
+  const auto few = [&](const std::size_t claim)
+  { return (dim == 2 ? 8 : 200) * std::max(1., n_pieces[claim] / 4); };
   walls.for_each(
       [&](const std::size_t claim, const double count, const std::string &place)
       {
-        if (count > few)
+        if (count > few(claim))
           log.warn(
               text("body '", regions.claim_names()[claim], "' is thinner than a cell in ", count,
                    " places, as at ", place,
@@ -127,7 +131,7 @@ void warn_of_thin_walls(const CutMesh<dim> &cut_mesh, Log &log)
   slits.for_each(
       [&](const std::size_t claim, const double count, const std::string &place)
       {
-        if (count > few)
+        if (count > few(claim))
           log.warn(text("body '", regions.claim_names()[claim],
                         "' has a slit thinner than a cell in ", count, " places, as at ", place,
                         "; its two sides may move as one, so use more cells"));

@@ -20,6 +20,7 @@ Filter<dim>::Filter(const Interfaces<dim> &interfaces, const InterfaceScheme sch
   number_nodes();
   for (const ContactPoint<dim> &point : interfaces.points())
     normals.push_back(point.normal);
+  measure_sheets();
 
   const std::vector<double> counts = count_nodes(nodes, SharedNodes(nodes.nodes, MPI_COMM_WORLD));
   std::vector<SolverKind> scalar_kinds;
@@ -45,6 +46,25 @@ template <int dim>
 std::uint32_t Filter<dim>::host(const std::size_t patch) const
 {
   return space.cut_mesh.surfaces()[interfaces.patches()[patch].surface].inner_part;
+}
+
+template <int dim>
+void Filter<dim>::measure_sheets()
+{
+  sheet_shapes.assign(interfaces.sheets().size(), {});
+  for (std::size_t index = 0; index < interfaces.patches().size(); ++index)
+  {
+    const auto &patch = interfaces.patches()[index];
+    const double spacing =
+        space.lattice.shortest_edge(space.cut_mesh.parts()[host(index)].box) / space.basis.degree;
+    for (std::size_t point = patch.begin; point < patch.end; ++point)
+    {
+      const double area = interfaces.points()[point].weight / std::pow(spacing, dim - 1);
+      for (unsigned int axis = 0; axis <= dim; ++axis)
+        sheet_shapes[patch.sheet][axis] += area * (axis < dim ? normals[point][axis] : 1);
+    }
+  }
+  mpi::sum_doubles(sheet_shapes);
 }
 
 template <int dim>
@@ -203,6 +223,25 @@ void Filter<dim>::apply(Vector &traction)
                   { add_at(traction, point, scalars[scalar][point] * direction); });
 }
 
+/// On the face of a grain that is smaller than a few cells, the bodies hardly feel a slope of the
+/// traction, which would then take hundreds of iterations to settle. So it is penalised there. A
+/// sheet that turns needs its slopes, to grip a small particle.
+template <int dim>
+double Filter<dim>::levelling_of(const std::size_t sheet) const
+{
+  constexpr double least = 1e-8;
+  constexpr double most = 0.03;
+  constexpr double widest_in_cells = 3;
+  const double size = std::pow(std::abs(sheet_shapes[sheet][dim]), 1. / (dim - 1));
+  Tensor<1, dim> area;
+  for (unsigned int axis = 0; axis < dim; ++axis)
+    area[axis] = sheet_shapes[sheet][axis];
+  if (!filters_trial() || size == 0)
+    return least;
+  const double flatness = area.norm() / sheet_shapes[sheet][dim];
+  return least + most * std::max(0., 1 - size / widest_in_cells) * std::max(0., 2 * flatness - 1);
+}
+
 template <int dim>
 template <int width>
 BlockMatrix Filter<dim>::assemble(const std::size_t index) const
@@ -237,6 +276,7 @@ BlockMatrix Filter<dim>::assemble(const std::size_t index) const
   const auto weight_for = [&](const double h)
   { return filters_trial() ? sheet.k * h / (2 * softer) : 1; };
 
+  const double levelling = levelling_of(index);
   for (const std::size_t number : sheet_patches[index])
   {
     const auto &patch = interfaces.patches()[number];
@@ -295,7 +335,7 @@ BlockMatrix Filter<dim>::assemble(const std::size_t index) const
     for (std::size_t i = 0; i < n_shapes; ++i)
       for (std::size_t j = 0; j < n_shapes; ++j)
         scalar[i * n_shapes + j] +=
-            1e-8 * weight * area * ((i == j ? 1 : 0) - 1. / static_cast<double>(n_shapes));
+            levelling * weight * area * ((i == j ? 1 : 0) - 1. / static_cast<double>(n_shapes));
     std::vector<double> blocks = blocks_of(scalar, identity_times<width>(1));
     std::transform(tangential.begin(), tangential.end(), blocks.begin(), blocks.begin(),
                    std::plus<>());

@@ -1,5 +1,6 @@
 #include <latincut/body/boundary_condition.h>
 #include <latincut/geometry/normals.h>
+#include <latincut/interface/crumbs.h>
 #include <latincut/interface/interfaces.h>
 #include <latincut/interface/overlaps.h>
 
@@ -98,11 +99,15 @@ void Interfaces<dim>::sort_into_sheets(const std::vector<Contact<dim>> &found)
   // The two pieces, the rule and the side.
   using Name = std::array<std::uint32_t, 6>;
   std::vector<Name> names;
+  const std::vector<bool> crumbs = find_crumbs(cut_mesh, contacts);
   mpi::together(
       [&]
       {
-        for (const Contact<dim> &contact : contacts)
+        for (std::size_t index = 0; index < contacts.size(); ++index)
         {
+          if (crumbs[index])
+            continue;
+          const Contact<dim> &contact = contacts[index];
           std::map<std::uint32_t, std::vector<ContactPoint<dim>>> by_rule;
           for (const ContactPoint<dim> &point : contact.points)
             by_rule[rule_at(contact, point)].push_back(point);

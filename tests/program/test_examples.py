@@ -69,7 +69,8 @@ def test_data_files_are_those_of_the_generator(tmp_path):
     assert made == sorted(file.name for file in (EXAMPLES / "data").iterdir()
                           if file.suffix != ".step")
     # The bytes of the others depend on zlib and on the last digit of a sine.
-    assert (tmp_path / "particles.csv").read_text() == (EXAMPLES / "data/particles.csv").read_text()
+    for table in "particles.csv", "orientations.csv":
+        assert (tmp_path / table).read_text() == (EXAMPLES / "data" / table).read_text()
 
 
 def test_hertz(tmp_path):
@@ -150,7 +151,30 @@ def test_assembly(tmp_path):
     # All of the load passes through the pin.
     assert summary["interfaces"]["link:pin"]["force"][2] == approx(-load, rel=1e-3)
     assert summary["interfaces"]["fork:pin"]["force"][2] == approx(load, rel=1e-3)
-    assert summary["bodies"]["pin"]["volume"] == approx(math.pi * 6**2 * 30, rel=0.02)
+    assert summary["bodies"]["pin"]["volume"] == approx(math.pi * 6**2 * 30, rel=0.002)
+    # A cosine pressure on half of the link's bore peaks at 4 / pi times the bearing stress.
+    assert summary["interfaces"]["link:pin"]["max_pressure"] == approx(
+        4 / math.pi * load / (12 * 8), rel=0.3)
+
+
+def test_bracket(tmp_path):
+    summary = solve("bracket", tmp_path)
+    assert assert_balanced(summary, "pull") == approx(12 * math.pi * 12 * 6, rel=1e-3)
+    # A hexagon of 13 across its flats, less a hole of 9.
+    seat = math.sqrt(3) / 2 * 13**2 - math.pi * 4.5**2
+    seats = [summary["interfaces"][name] for name in ("angle:bolt.1", "angle:bolt.2")]
+    assert [pair["area"] for pair in seats] == approx([seat] * 2, rel=1e-4)
+    assert seats[0]["force"][2] == approx(seats[1]["force"][2], rel=0.01)
+
+
+def test_polycrystal(tmp_path):
+    summary = solve("polycrystal", tmp_path)
+    modulus = assert_balanced(summary, "pulled") / 120 / 0.001
+    assert len(summary["bodies"]) == 60
+    assert sum(body["volume"] for body in summary["bodies"].values()) == approx(160 * 120)
+    # Copper has 67 GPa along a cube's edge and 191 along its diagonal. The bounds of Reuss and Voigt
+    # for random grains are 109 and 145.
+    assert 109e3 < modulus < 145e3
 
 
 def test_particles(tmp_path):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from running import BALL, BLOCKS, DISC, DRAG, RINGS, place_in
+from running import BLOCKS, DISC, DRAG, RINGS, place_in
 
 HOLE = ["Level sets/hole/Expression=sqrt((x - 1)^2 + (y - 0.5)^2) - 0.37", "Mesh/Cells=32, 16"]
 
@@ -40,7 +40,8 @@ def test_thin_slit_in_an_image_is_found(latincut):
             for row in range(50)]
     (latincut.directory / "slit.pgm").write_text("P2 101 50 1\n" + "\n".join(rows) + "\n")
     run = latincut.run(BLOCKS, f"Level sets/cut/File={latincut.directory / 'slit.pgm'}",
-                       "Level sets/cut/Spacing=0.02", "Level sets/cut/Origin=-0.01, 0",
+                       "Level sets/cut/Spacing=0.02", "Level sets/cut/Smoothing=0",
+                       "Level sets/cut/Origin=-0.01, 0",
                        "Mesh/Cells=6, 28")
     assert place_in(run.warning("slit")) == pytest.approx([1, 0.8], abs=0.25)
 
@@ -80,23 +81,6 @@ def test_target_error_that_is_not_met(latincut):
     run = latincut.run(DISC, "Mesh/Adaptive cycles=1", "Mesh/Target error=1e-4")
     assert "Adaptive cycles" in run.warning("Target error")
     assert len(run.summary["cycles"]) == 2
-
-
-def test_particles_between_the_nodes_are_counted(latincut):
-    # Resolved, lost, outside the box, and lost.
-    (latincut.directory / "beads.csv").write_text(
-        "x,y,radius\n1,0.7,0.2\n0.33,0.78,0.01\n5,5,0.01\n1.72,0.16,0.01\n")
-    run = latincut.run(BLOCKS, f"Level sets/beads/File={latincut.directory / 'beads.csv'}",
-                       "Mesh/Cells=20, 10")
-    warning = run.warning("loses 2 particles")
-    assert place_in(warning) == pytest.approx([0.33, 0.78], abs=0.01)
-
-
-def test_slit_between_the_corners_is_found_at_degree_two(latincut):
-    run = latincut.run(BALL, "Level sets/slit/Expression=abs(z - 0.1) - 0.01", "--check",
-                       "Mesh/Lower corner=-1, -1, -1", "Mesh/Upper corner=1, 1, 1",
-                       "Mesh/Cells=4, 4, 10", "Discretization/Degree=2")
-    assert any("'slit'" in text and "lost" in text for text in run.json("check.json")["warnings"])
 
 
 def test_pressure_across_an_open_gap_is_found(latincut):

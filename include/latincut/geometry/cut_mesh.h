@@ -96,6 +96,8 @@ public:
   /// The part of a cell that has the phase, or no_index.
   std::uint32_t find_part(std::uint32_t cell, const Phase &phase,
                           std::uint32_t component = 0) const;
+  /// The same for any component.
+  std::uint32_t any_part(std::uint32_t cell, const Phase &phase) const;
   /// The same for the part that holds a point of the unit cell, or is nearest to it.
   std::uint32_t part_at(std::uint32_t cell, const Phase &phase, const Point<dim> &unit) const;
 
@@ -117,7 +119,7 @@ public:
     {
       if ((own.faces >> face & 1) == 0 || !mesh.leads(own.cell, face))
         continue;
-      const std::uint32_t other = find_part(mesh.cells()[own.cell].neighbours[face], own.phase);
+      const std::uint32_t other = any_part(mesh.cells()[own.cell].neighbours[face], own.phase);
       if (other == no_index)
         continue;
       if (own.is_divided || all_parts[other].is_divided)
@@ -159,6 +161,8 @@ private:
   void copy_neighbouring_parts();
   bool is_cut_by_condition(std::size_t cell) const;
   void join_divided_parts();
+  void number_pieces();
+  bool remove_crumbs();
 
   std::vector<CellContent> contents;
   /// For each region and part of its level set: 1 if it is clipped.

@@ -102,6 +102,10 @@ public:
   /// than this, times the size of the box's coordinates, lies on it.
   virtual double precision() const { return 1e-13; }
 
+  /// Of the smoothed labels of an image, the edge of a cube as large as a pixel; else 0. What is
+  /// far smaller than that is a crumb that smoothing has left where surfaces fold.
+  virtual double pixel_size() const { return 0; }
+
   /// Whether the gradient of a side is the normal of the surface that it stands for. It is not for
   /// interpolated pixels.
   virtual bool is_smooth() const { return true; }

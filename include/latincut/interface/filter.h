@@ -38,6 +38,8 @@ private:
   };
 
   std::uint32_t host(std::size_t patch) const;
+  void measure_sheets();
+  double levelling_of(std::size_t sheet) const;
   void find_faces();
   void number_nodes();
   /// Scalar for a width of 1; else for the tangential part of a vector.
@@ -61,6 +63,8 @@ private:
   /// The nodes of each patch, then those of both cells of each face.
   std::vector<std::uint32_t> cell_nodes;
   Trace trace;
+  /// For each sheet, in squares of its nodes' spacing: its area vector, and then its area.
+  std::vector<std::array<double, dim + 1>> sheet_shapes;
   /// Those of the points, side by side, since every application reads them twice.
   std::vector<Tensor<1, dim>> normals;
   std::optional<SolverSet> scalar_solvers;

@@ -234,8 +234,8 @@ class LabelLevelSet : public CadLevelSet<dim>
 {
 public:
   LabelLevelSet(std::vector<CadSolid<dim>> solids, const BoundingBox<dim> &extent,
-                const bool by_number)
-      : CadLevelSet<dim>(std::move(solids)), extent(extent), by_number(by_number)
+                const double pixel_size, const bool by_number)
+      : CadLevelSet<dim>(std::move(solids)), extent(extent), pixel(pixel_size), by_number(by_number)
   {
   }
 
@@ -245,11 +245,13 @@ public:
   }
 
   const PartLabel *label(unsigned int /*part*/) const override { return nullptr; }
+  double pixel_size() const override { return pixel; }
   bool has_particles() const override { return by_number; }
   std::optional<BoundingBox<dim>> bounds() const override { return extent; }
 
 private:
   BoundingBox<dim> extent;
+  double pixel;
   bool by_number;
 };
 } // namespace
@@ -296,9 +298,9 @@ LevelSetPointer<dim> make_cad_level_set(std::vector<CadPart<dim>> parts,
 }
 
 template <int dim>
-LevelSetPointer<dim> make_label_level_set(std::vector<CadPart<dim>> parts,
-                                          const BoundingBox<dim> &box,
-                                          const BoundingBox<dim> &extent, const bool by_number)
+LevelSetPointer<dim>
+make_label_level_set(std::vector<CadPart<dim>> parts, const BoundingBox<dim> &box,
+                     const BoundingBox<dim> &extent, const double pixel_size, const bool by_number)
 {
   assert(!parts.empty() && "a level set needs a part");
   std::vector<CadSolid<dim>> solids;
@@ -307,13 +309,13 @@ LevelSetPointer<dim> make_label_level_set(std::vector<CadPart<dim>> parts,
     solids.emplace_back(
         PartLabel{part.name, part.number, part.volume},
         Polyhedron<dim>(std::move(part.facets), part.rounding, Polyhedron<dim>::Flaw::folds), box);
-  return std::make_shared<LabelLevelSet<dim>>(std::move(solids), extent, by_number);
+  return std::make_shared<LabelLevelSet<dim>>(std::move(solids), extent, pixel_size, by_number);
 }
 
 template LevelSetPointer<2> make_label_level_set(std::vector<CadPart<2>>, const BoundingBox<2> &,
-                                                 const BoundingBox<2> &, bool);
+                                                 const BoundingBox<2> &, double, bool);
 template LevelSetPointer<3> make_label_level_set(std::vector<CadPart<3>>, const BoundingBox<3> &,
-                                                 const BoundingBox<3> &, bool);
+                                                 const BoundingBox<3> &, double, bool);
 template CadPart<2> placed_part(CadPart<2>, const Placement<2> &);
 template CadPart<3> placed_part(CadPart<3>, const Placement<3> &);
 template LevelSetPointer<2> make_cad_level_set(std::vector<CadPart<2>>, const BoundingBox<2> &);

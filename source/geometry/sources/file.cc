@@ -13,7 +13,7 @@ const Declaration
               {{"File", "", "file name",
                 "Solids (STEP), a closed surface (STL, OBJ), a drawing (DXF), an image or volume "
                 "(TIFF, PNG, JPEG, BMP, PGM, MetaImage, NRRD, NIfTI, NPY, HDF5, DREAM.3D, VTI), a "
-                "folder of slices, or a table of particles (CSV, TSV, TXT). The extension tells "
+                "folder of slices, or a table of particles (CSV, TSV, TXT, LAMMPS dump). The extension tells "
                 "which."}});
 
 void check_readable(const std::filesystem::path &file)

@@ -37,7 +37,7 @@ LevelSetPointer<dim> make_cad_level_set(std::vector<CadPart<dim>> parts,
 /// and fit each other as they are. If `by_number`, `Split` makes a body of each part under its
 /// number.
 template <int dim>
-LevelSetPointer<dim> make_label_level_set(std::vector<CadPart<dim>> parts,
-                                          const BoundingBox<dim> &box,
-                                          const BoundingBox<dim> &extent, bool by_number);
+LevelSetPointer<dim>
+make_label_level_set(std::vector<CadPart<dim>> parts, const BoundingBox<dim> &box,
+                     const BoundingBox<dim> &extent, double pixel_size, bool by_number);
 } // namespace latincut

@@ -266,6 +266,7 @@ segmented_level_sets(const std::shared_ptr<const Image> &image,
     level_sets.push_back(parts[section].empty()
                              ? std::make_shared<EmptyLevelSet<dim>>(extent)
                              : make_label_level_set(std::move(parts[section]), box, extent,
+                                                    placement.mean_scale(),
                                                     sections[section].is("Label", "all")));
   return level_sets;
 }
