@@ -147,9 +147,11 @@ RigidMotions<dim>::free_motions(const std::size_t piece, const MotionMatrix &res
 }
 
 template <int dim>
-bool RigidMotions<dim>::is_driven(const std::size_t piece, const Motion &motion) const
+bool RigidMotions<dim>::is_driven(const std::size_t piece, const Motion &motion,
+                                  const double doubt) const
 {
-  return std::abs(piece_loads[piece].in_modes * motion) > motion.norm() * load_slack[piece];
+  const Motion &load = piece_loads[piece].in_modes;
+  return std::abs(load * motion) > motion.norm() * (load_slack[piece] + doubt * load.norm());
 }
 
 template <int dim>

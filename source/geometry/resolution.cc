@@ -118,7 +118,7 @@ void warn_of_thin_walls(const CutMesh<dim> &cut_mesh, Log &log)
   for (const Piece &piece : cut_mesh.pieces())
     ++n_pieces[cut_mesh.bodies()[piece.body].claim];
   const auto few = [&](const std::size_t claim)
-  { return (dim == 2 ? 8 : 200) * std::max(1., n_pieces[claim] / 4); };
+  { return (dim == 2 ? 8 : 200) * std::max(1., n_pieces[claim] / 2); };
   walls.for_each(
       [&](const std::size_t claim, const double count, const std::string &place)
       {

@@ -99,23 +99,24 @@ void Interfaces<dim>::sort_into_sheets(const std::vector<Contact<dim>> &found)
   // The two pieces, the rule and the side.
   using Name = std::array<std::uint32_t, 6>;
   std::vector<Name> names;
-  const std::vector<bool> crumbs = find_crumbs(cut_mesh, contacts);
+  const std::vector<std::optional<Side>> sides = sides_without_crumbs(cut_mesh, contacts);
   mpi::together(
       [&]
       {
         for (std::size_t index = 0; index < contacts.size(); ++index)
         {
-          if (crumbs[index])
+          const std::optional<Side> &own_side = sides[index];
+          if (!own_side)
             continue;
           const Contact<dim> &contact = contacts[index];
           std::map<std::uint32_t, std::vector<ContactPoint<dim>>> by_rule;
           for (const ContactPoint<dim> &point : contact.points)
             by_rule[rule_at(contact, point)].push_back(point);
           const auto pieces = pieces_of(contact);
-          const bool is_face = cut_mesh.regions.has_faces(contact.side.region);
+          const bool is_face = cut_mesh.regions.has_faces(own_side->region);
           const Side side = !is_face && std::binary_search(parted.begin(), parted.end(), pieces)
                                 ? Side{}
-                                : contact.side;
+                                : *own_side;
           for (const auto &[rule, points] : by_rule)
           {
             names.push_back({pieces[0], pieces[1], rule, side.region, side.part, side.side});

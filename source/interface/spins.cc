@@ -4,6 +4,30 @@
 
 namespace latincut
 {
+namespace
+{
+/// The angle by which the normals of a scanned interface may be off. A grain that is round to
+/// within that would turn far, to make use of a shape that its pixels do not tell.
+template <int dim>
+double doubt_in_normals(const Interfaces<dim> &interfaces,
+                        const typename Interfaces<dim>::Patch &patch)
+{
+  constexpr double pixels_over_size = 0.6;
+  constexpr double most = 0.1;
+  const CutMesh<dim> &cut_mesh = interfaces.bulk.space.cut_mesh;
+  const std::uint32_t region = cut_mesh.surfaces()[patch.surface].side.region;
+  const double pixel = region == 0 ? 0 : cut_mesh.regions.level_set(region).pixel_size();
+  if (pixel == 0)
+    return 0;
+  // The size of a fibre is its diameter.
+  const auto &sheet = interfaces.sheets()[patch.sheet];
+  const double volume = std::min(cut_mesh.pieces()[sheet.pieces[0]].volume,
+                                 cut_mesh.pieces()[sheet.pieces[1]].volume);
+  const double size = std::min(std::pow(volume, 1. / dim), 2 * dim * volume / std::abs(sheet.area));
+  return std::min(most, pixels_over_size * pixel / size);
+}
+} // namespace
+
 template <int dim>
 Spins<dim>::Spins(const Interfaces<dim> &interfaces, const RigidMotions<dim> &rigid_motions)
     : interfaces(interfaces), rigid_motions(rigid_motions)
@@ -17,6 +41,9 @@ Spins<dim>::Spins(const Interfaces<dim> &interfaces, const RigidMotions<dim> &ri
     Matrix on_discrete;
     /// Of the whole displacements, times k.
     Matrix whole;
+    /// The area, and the integral of the doubt in the normals.
+    double area = 0;
+    double doubt = 0;
   };
   const CutMesh<dim> &cut_mesh = interfaces.bulk.space.cut_mesh;
   std::vector<Products> products(cut_mesh.pieces().size());
@@ -25,6 +52,7 @@ Spins<dim>::Spins(const Interfaces<dim> &interfaces, const RigidMotions<dim> &ri
   {
     const bool slides = interfaces.rule(patch).law->tractions() == Law::Tractions::normal_only;
     const auto &surface = cut_mesh.surfaces()[patch.surface];
+    const double doubt = slides ? doubt_in_normals(interfaces, patch) : 0;
     for (std::size_t index = patch.begin; index < patch.end; ++index)
     {
       const ContactPoint<dim> &point = interfaces.points()[index];
@@ -38,9 +66,12 @@ Spins<dim>::Spins(const Interfaces<dim> &interfaces, const RigidMotions<dim> &ri
         whole += square(Point<dim>::unit_vector(axis));
       products[piece].whole += patch.k * whole;
       products[piece].on_discrete += square(surface.points[point.source].normal);
+      products[piece].area += std::abs(point.weight);
+      products[piece].doubt += std::abs(point.weight) * doubt;
       // Level sets may be costly, and two points of a patch tell enough.
       if (index == patch.begin || index + 1 == patch.end)
-        products[piece].on_true += slides ? square(interfaces.true_normal(patch, index)) : whole;
+        products[piece].on_true +=
+            slides ? square(interfaces.true_normal(patch, index)) - doubt * doubt * whole : whole;
     }
   };
   mpi::together(
@@ -57,6 +88,7 @@ Spins<dim>::Spins(const Interfaces<dim> &interfaces, const RigidMotions<dim> &ri
   {
     const Products &own = products[piece];
     std::vector<Motion> free = rigid_motions.free_motions(piece, own.on_true);
+    doubts.push_back(own.area > 0 ? own.doubt / own.area : 0);
     // A plane is exact on the mesh.
     const auto is_exact = [&own](const Motion &motion)
     { return motion * (own.on_discrete * motion) <= 1e-12 * trace(own.on_discrete); };
@@ -77,7 +109,7 @@ void Spins<dim>::check_loads() const
 {
   for (std::size_t piece = 0; piece + 1 < first_motion.size(); ++piece)
     for (std::size_t index = first_motion[piece]; index < first_motion[piece + 1]; ++index)
-      if (rigid_motions.is_driven(piece, motions[index]))
+      if (rigid_motions.is_driven(piece, motions[index], doubts[piece]))
         throw NoSolution("there is no equilibrium: its load turns or slides " +
                          rigid_motions.describe(piece) +
                          " within its own surface, which frictionless contact cannot resist. Add "
@@ -160,6 +192,22 @@ void Spins<dim>::remove_moments(Vector &tractions) const
                    { return tensor_at<dim>(tractions, side * n_points + point); }),
          [&](const unsigned int side, const std::size_t point, const Tensor<1, dim> &traction)
          { add_at(tractions, side * n_points + point, -traction); });
+}
+
+template <int dim>
+void Spins<dim>::add_reactions(Vector &tractions) const
+{
+  if (motions.empty())
+    return;
+  remove_moments(tractions);
+  std::vector<Motion> amounts(doubts.size());
+  for (std::size_t piece = 0; piece < amounts.size(); ++piece)
+    for (std::size_t index = first_motion[piece]; index < first_motion[piece + 1]; ++index)
+      amounts[piece] -= rigid_motions.load_in(piece, motions[index]) * motions[index];
+  const std::size_t n_points = interfaces.points().size();
+  spread(amounts,
+         [&](const unsigned int side, const std::size_t point, const Tensor<1, dim> &traction)
+         { add_at(tractions, side * n_points + point, traction); });
 }
 
 template class Spins<2>;

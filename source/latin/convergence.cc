@@ -261,6 +261,7 @@ typename Convergence<dim>::Imbalance Convergence<dim>::measure_imbalance() const
     return {0, 0};
   Vector tractions;
   local.tractions_on_sides(tractions);
+  residual.spins.add_reactions(tractions);
   Vector nodal(linear.space.size());
   linear.add_interface_load(nodal, tractions);
   return linear.rigid_motions.imbalance(nodal, least_force);

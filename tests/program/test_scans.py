@@ -227,3 +227,17 @@ def test_refusals_name_their_cause(latincut, table, settings, phrases):
     (latincut.directory / "values.csv").write_text(table)
     file = polycrystal(latincut.directory, LAYERS, 7, Table="values.csv", **{"Young modulus": "E"})
     latincut.run(file, *settings, status=2).says(*phrases)
+
+
+@pytest.mark.parametrize("radius", [5.3, 9, 21])
+def test_a_round_fibre_does_not_turn_to_use_its_pixels(latincut, radius):
+    x, y = centres(60, 60)
+    file = scan(latincut.directory, np.hypot(x - 30.3, y - 29.6) < radius, 60, {},
+                {"matrix": {**SOFT, "Regions": "background"},
+                 "grain": {**SOFT, "Young modulus": 1e4, "Body force": "0, -1e-3"}}, **pulled(2, -0.01))
+    found = latincut.run(file).summary["interfaces"]["matrix:grain"]
+    exact = latincut.run(file, "Level sets/grain/File=", "Level sets/grain/Shape=ball",
+                         "Level sets/grain/Center=30.3, 29.6",
+                         f"Level sets/grain/Radius={radius}").summary["interfaces"]["matrix:grain"]
+    for key in "max_pressure", "max_slip":
+        assert found[key] == pytest.approx(exact[key], rel=0.1)

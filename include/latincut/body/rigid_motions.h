@@ -52,8 +52,15 @@ public:
   /// integral of products of modes over a surface.
   std::vector<Motion> free_motions(std::size_t piece, const MotionMatrix &resistance) const;
 
+  /// The work of the step's loads in a motion of a piece.
+  double load_in(const std::size_t piece, const Motion &motion) const
+  {
+    return piece_loads[piece].in_modes * motion;
+  }
+
   /// Whether the step's loads do work in a motion that the supports leave free.
-  bool is_driven(std::size_t piece, const Motion &motion) const;
+  /// Its direction may be off by the angle `doubt`.
+  bool is_driven(std::size_t piece, const Motion &motion, double doubt = 0) const;
 
   /// In one cell of an assembly's largest piece, adds springs that hold just the assembly's free
   /// motions. They carry no force if the loads balance.

@@ -10,7 +10,7 @@ namespace latincut
 ///
 /// Nothing resists such a motion, so its amount would be left to the errors of the solvers. A
 /// spring on the mean slip in each motion sets it to zero, and carries no force. Only in the
-/// paper's schemes, whose discrete surface is not quite round, it carries a moment of order h^2.
+/// paper's schemes and on scans, whose surface is not quite round, it carries a small moment.
 /// All members are collective, and vectors hold both sides of the interfaces.
 template <int dim>
 class Spins
@@ -26,6 +26,9 @@ public:
 
   /// Takes from tractions what would turn a piece.
   void remove_moments(Vector &tractions) const;
+
+  /// Adds to the contact's tractions what the springs carry at equilibrium.
+  void add_reactions(Vector &tractions) const;
 
   bool holds(const std::size_t piece) const
   {
@@ -53,5 +56,7 @@ private:
   std::vector<Motion> motions;
   std::vector<std::size_t> first_motion = {0};
   std::vector<bool> on_curve;
+  /// For each piece, the angle by which its normals may be off.
+  std::vector<double> doubts;
 };
 } // namespace latincut

@@ -266,8 +266,59 @@ private:
   std::vector<std::uint32_t> window;
 };
 
+/// Whether the net goes on across an edge as the stairs of a slope do, of which either the treads
+/// or the risers are one pixel long.
+template <int dim>
+bool starts_stairs(const PixelNet<dim> &net, const typename PixelNet<dim>::Face &tread,
+                   const unsigned int edge)
+{
+  constexpr std::uint32_t none = PixelNet<dim>::none;
+  constexpr unsigned int longest_riser = 64;
+  std::uint32_t next = tread.neighbours[edge];
+  if (next == none || net.faces[next].axis == tread.axis)
+    return false;
+  const auto &riser = net.faces[next];
+  const unsigned int onwards = 2 * ((tread.axis + dim - riser.axis - 1) % dim) +
+                               (riser.centre[tread.axis] > tread.centre[tread.axis] ? 1 : 0);
+  const std::uint32_t behind = tread.neighbours[edge ^ 1U];
+  const bool is_short = behind == none || net.faces[behind].axis != tread.axis;
+  for (unsigned int length = 0; length < (is_short ? longest_riser : 1) && next != none &&
+                                net.faces[next].axis == riser.axis;
+       ++length)
+    next = net.faces[next].neighbours[onwards];
+  return next != none && net.faces[next].normal() == tread.normal();
+}
+
+/// For each face, whether it lies on a flat from which no stairs lead. That is the side of a block,
+/// however well a curved fit may do.
+template <int dim>
+std::vector<bool> find_block_sides(const PixelNet<dim> &net)
+{
+  std::vector<bool> is_side(net.faces.size(), true);
+  std::vector<std::uint32_t> open;
+  for (std::uint32_t face = 0; face < net.faces.size(); ++face)
+    for (unsigned int edge = 0; edge < 2 * (dim - 1) && is_side[face]; ++edge)
+      if (starts_stairs(net, net.faces[face], edge))
+      {
+        is_side[face] = false;
+        open.push_back(face);
+      }
+  while (!open.empty())
+  {
+    const auto &face = net.faces[open.back()];
+    open.pop_back();
+    for (const std::uint32_t other : face.neighbours)
+      if (other != PixelNet<dim>::none && is_side[other] && net.faces[other].axis == face.axis)
+      {
+        is_side[other] = false;
+        open.push_back(other);
+      }
+  }
+  return is_side;
+}
+
 /// A face without a fit lies on a rough spot or a tight bend. Beside a slanting surface it takes
-/// the mean normal of its neighbours, and among the flat faces of a block it stays as it is.
+/// the mean normal of its neighbours, and else it stays as it is.
 template <int dim>
 void round_off(std::vector<Plane<dim>> &planes, const std::vector<std::uint32_t> &unfitted,
                const PixelNet<dim> &net)
@@ -301,16 +352,18 @@ std::vector<Plane<dim>> tangent_planes(const PixelNet<dim> &net)
 {
   const std::vector<BlendedPlane<dim>> blends = WindowFits<dim>(net).blends;
   std::vector<Plane<dim>> planes;
+  const std::vector<bool> is_block_side = find_block_sides(net);
   std::vector<std::uint32_t> unfitted;
   planes.reserve(blends.size());
   for (std::uint32_t face = 0; face < blends.size(); ++face)
-    if (const BlendedPlane<dim> &blend = blends[face]; blend.weight > 0)
+    if (const BlendedPlane<dim> &blend = blends[face]; blend.weight > 0 && !is_block_side[face])
       planes.push_back(
           {Point<dim>(blend.origin / blend.weight), blend.normal / blend.normal.norm()});
     else
     {
       planes.push_back({net.faces[face].centre, net.faces[face].normal()});
-      unfitted.push_back(face);
+      if (!is_block_side[face])
+        unfitted.push_back(face);
     }
   round_off(planes, unfitted, net);
   return planes;
