@@ -242,6 +242,20 @@ double Filter<dim>::levelling_of(const std::size_t sheet) const
   return least + most * std::max(0., 1 - size / widest_in_cells) * std::max(0., 2 * flatness - 1);
 }
 
+/// Several faces of a scan in one cell repeat each other's constraints, which leaves their
+/// tractions open. This share more of the mass makes a stiff spring of each face that is smaller
+/// than a cell.
+template <int dim>
+double Filter<dim>::softening_of(const std::size_t patch) const
+{
+  constexpr double most = 0.007;
+  const auto &own = interfaces.patches()[patch];
+  const std::uint32_t region = space.cut_mesh.surfaces()[own.surface].side.region;
+  if (!filters_trial() || region == 0 || space.cut_mesh.regions.level_set(region).pixel_size() == 0)
+    return 0;
+  return most * std::max(0., 1 - sheet_shapes[own.sheet][dim]);
+}
+
 template <int dim>
 template <int width>
 BlockMatrix Filter<dim>::assemble(const std::size_t index) const
@@ -336,6 +350,12 @@ BlockMatrix Filter<dim>::assemble(const std::size_t index) const
       for (std::size_t j = 0; j < n_shapes; ++j)
         scalar[i * n_shapes + j] +=
             levelling * weight * area * ((i == j ? 1 : 0) - 1. / static_cast<double>(n_shapes));
+    if (const double share = softening_of(number); share > 0)
+    {
+      const std::vector<double> mass = trace.mass_matrix(number);
+      for (std::size_t entry = 0; entry < mass.size(); ++entry)
+        scalar[entry] += share * mass[entry];
+    }
     std::vector<double> blocks = blocks_of(scalar, identity_times<width>(1));
     std::transform(tangential.begin(), tangential.end(), blocks.begin(), blocks.begin(),
                    std::plus<>());

@@ -241,3 +241,61 @@ def test_a_round_fibre_does_not_turn_to_use_its_pixels(latincut, radius):
                          f"Level sets/grain/Radius={radius}").summary["interfaces"]["matrix:grain"]
     for key in "max_pressure", "max_slip":
         assert found[key] == pytest.approx(exact[key], rel=0.1)
+
+
+def test_frictionless_grains_carry_an_even_pressure(latincut):
+    file = scan(latincut.directory, voronoi(30, 100, 100), 50, {"Label": "all"},
+                {"grain": {**SOFT, "Split": "true"}}, **{"Boundary conditions": {
+                    "x": {"Boundary": "x min, x max", "Displacement": "-0.001 * x, free"},
+                    "y": {"Boundary": "y min, y max", "Displacement": "free, -0.001 * y"}}})
+    summary = latincut.run(file).summary
+    assert summary["strain_energy"] == pytest.approx(10, rel=2e-3)
+    assert [body["max_von_mises"] for body in summary["bodies"].values()] == pytest.approx(
+        [1] * 30, rel=0.15)
+
+
+def test_noisy_grains_converge_and_get_a_warning(latincut):
+    labels = voronoi(20, 80, 80)
+    shifts = np.random.default_rng(0).integers(-1, 2, (2, 80, 80))
+    rows, columns = np.clip(np.indices(labels.shape) + shifts, 0, 79)
+    run = latincut.run(polycrystal(latincut.directory, labels[rows, columns], 20))
+    assert "Smoothing" in run.warning("has steps on")
+    assert run.summary["boundaries"]["right"]["reaction"][0] == pytest.approx(80, rel=0.015)
+
+
+def test_an_enlarged_mask_and_a_lost_label_get_warnings(latincut):
+    x, y = centres(30, 30)
+    labels = np.kron(np.hypot(x - 15, y - 15) < 11, np.ones((2, 2)))
+    file = polycrystal(latincut.directory, labels + 1, 10)
+    assert any("Binning" in text for text in checked(latincut, file)["warnings"])
+    assert checked(latincut, file, "Level sets/grain/Binning=2")["warnings"] == []
+    labels[2, 5:50] = 5
+    file = polycrystal(latincut.directory, labels + 1, 10)
+    assert any("loses 1 of its labels" in text
+               for text in checked(latincut, file, "Level sets/grain/Smoothing=2")["warnings"])
+
+
+def test_a_noisy_mask_with_a_hot_pixel_counts_as_segmented(latincut):
+    x, y = centres(60, 60)
+    mask = np.hypot(x - 30.2, y - 29.9) < 20
+    grey = 120 * mask + np.random.default_rng(0).normal(20, 5, mask.shape)
+    grey[30, 30] = 255
+    file = scan(latincut.directory, grey, 120, {"Threshold": 80},
+                {"matrix": {**SOFT, "Regions": "background"}, "grain": SOFT})
+    assert checked(latincut, file)["interfaces"]["matrix:grain"]["area"] == pytest.approx(
+        40 * np.pi, rel=0.005)
+
+
+def test_a_narrow_diagonal_strip_hangs_together(latincut):
+    x, y, z = centres(16, 16, 8)
+    file = scan(latincut.directory, (x == y) & (abs(z - 4) < 2), 7, {},
+                {"grain": {**SOFT, "Split": "true"}})
+    assert list(checked(latincut, file)["bodies"]) == ["grain.1"]
+
+
+def test_a_colour_has_the_same_number_in_any_crop(latincut):
+    (latincut.directory / "stripes.ppm").write_text("P3 3 1 255\n0 0 9  0 2 0  1 0 0\n")
+    file = polycrystal(latincut.directory, np.ones((1, 3)), 4)
+    report = checked(latincut, file, f"Level sets/grain/File={latincut.directory}/stripes.ppm",
+                     "Level sets/grain/Crop=1:, :")
+    assert list(report["bodies"]) == ["grain.512", "grain.65536"]

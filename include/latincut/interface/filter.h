@@ -40,6 +40,7 @@ private:
   std::uint32_t host(std::size_t patch) const;
   void measure_sheets();
   double levelling_of(std::size_t sheet) const;
+  double softening_of(std::size_t patch) const;
   void find_faces();
   void number_nodes();
   /// Scalar for a width of 1; else for the tangential part of a vector.

@@ -165,11 +165,10 @@ segmented_level_set(const SourceInput<dim> &input, const std::shared_ptr<const I
     std::vector<Section> sections = {input.section};
     std::copy_if(later.begin(), later.end(), std::back_inserter(sections),
                  [&image](const Section &section) { return is_segmented(image, section); });
-    std::string excess;
-    const auto level_sets = segmented_level_sets(image, sections, placement, input.box, excess);
-    if (!excess.empty())
-      warn_about_file(input, excess + ". It keeps the steps of its pixels, which lock any sliding. "
-                                      "Set Binning or Crop, or Smoothing = 0 to accept that.");
+    std::vector<std::string> warnings;
+    const auto level_sets = segmented_level_sets(image, sections, placement, input.box, warnings);
+    for (const std::string &warning : warnings)
+      warn_about_file(input, warning);
     for (std::size_t place = 0; place < sections.size(); ++place)
       slot(sections[place]) = level_sets[place];
   }

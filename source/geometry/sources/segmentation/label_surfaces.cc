@@ -168,6 +168,30 @@ private:
   std::vector<std::uint32_t> smooth_face;
 };
 
+/// An even pressure is in balance only if the smooth normals are the facet's on average. Junctions,
+/// rough spots and the restored volumes have turned the facets, so the normals follow. A triangle
+/// on a curved face may differ from their mean by as much as they do.
+template <int dim>
+void turn_normals_to_facet(SurfaceFacet<dim> &facet, const Tensor<1, dim> &normal)
+{
+  Tensor<1, dim> mean;
+  for (const Tensor<1, dim> &own : facet.normals)
+    mean += own;
+  mean /= mean.norm();
+  double spread = 0;
+  for (const Tensor<1, dim> &own : facet.normals)
+    spread = std::max(spread, dim == 2 ? 0 : (own - mean).norm());
+  const Tensor<1, dim> turn = normal - mean;
+  if (mean * normal < crease_cosine)
+    facet.normals.fill(normal);
+  else if (turn.norm() > spread)
+    for (Tensor<1, dim> &own : facet.normals)
+    {
+      own += (1 - spread / turn.norm()) * turn;
+      own /= own.norm();
+    }
+}
+
 template <int dim>
 LabelSurfaces<dim> laid_on_pixels(const PixelNet<dim> &net)
 {
@@ -207,13 +231,7 @@ std::map<std::uint32_t, std::vector<SurfaceFacet<dim>>> LabelSurfaces<dim>::soli
     const Tensor<1, dim> area = facet_area_vector(own.corners);
     if (area.norm_square() == 0)
       continue;
-    // On a rough spot a facet may stand for no smooth face, and equal normals mean a flat one.
-    if (own.normals[0] == own.normals[1] && own.normals[0] == own.normals[dim - 1]
-            ? own.normals[0] * area < area.norm()
-            : std::any_of(own.normals.begin(), own.normals.end(),
-                          [&](const Tensor<1, dim> &normal)
-                          { return normal * area < crease_cosine * area.norm(); }))
-      own.normals.fill(area / area.norm());
+    turn_normals_to_facet(own, area / area.norm());
     for (const std::uint32_t label : face_labels[facet.face])
     {
       if (label != LabelGrid<dim>::unclaimed && label != LabelGrid<dim>::beyond)
@@ -229,6 +247,36 @@ std::map<std::uint32_t, std::vector<SurfaceFacet<dim>>> LabelSurfaces<dim>::soli
     }
   }
   return result;
+}
+
+template <int dim>
+double LabelSurfaces<dim>::stepped_share() const
+{
+  // In pixels; and more faces than a block, or a few of them, would have.
+  constexpr double largest_step = 6;
+  constexpr unsigned int many_faces = 7 * dim;
+  std::vector<double> areas(face_labels.size());
+  boost::disjoint_sets_with_storage<> runs(face_labels.size());
+  const IndexGroups facets_at = IndexGroups::at_corners(vertices.size(), facets);
+  for (const Facet &facet : facets)
+  {
+    if (face_labels[facet.face][1] == LabelGrid<dim>::beyond)
+      continue;
+    areas[facet.face] += facet_area_vector(corners_of(facet)).norm();
+    for (const std::uint32_t vertex : facet.corners)
+      for (const std::uint32_t other : facets_at[vertex])
+        if (face_labels[facets[other].face] == face_labels[facet.face])
+          runs.union_set(std::size_t{facet.face}, std::size_t{facets[other].face});
+  }
+  const auto is_small = [&](const std::size_t face)
+  { return areas[face] <= std::pow(largest_step, dim - 1); };
+  std::vector<unsigned int> counts(areas.size());
+  for (std::size_t face = 0; face < areas.size(); ++face)
+    counts[runs.find_set(face)] += is_small(face) ? 1 : 0;
+  double stepped = 0;
+  for (std::size_t face = 0; face < areas.size(); ++face)
+    stepped += is_small(face) && counts[runs.find_set(face)] > many_faces ? areas[face] : 0;
+  return stepped > 0 ? stepped / std::accumulate(areas.begin(), areas.end(), 0.) : 0;
 }
 
 template struct LabelSurfaces<2>;

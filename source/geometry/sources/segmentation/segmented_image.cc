@@ -38,7 +38,7 @@ std::optional<double> read_smoothing(const Section &section)
 }
 
 /// Whether the grey level jumps at the surface, so that it does not tell where between two pixels
-/// that lies. So it is with a few levels, and with a mask that JPEG has blurred slightly.
+/// that lies. Most crossings then have all of the change that four pixels in a row have.
 bool has_steps(const Image &image, const PixelLevels &levels)
 {
   constexpr std::size_t few_levels = 8;
@@ -49,10 +49,20 @@ bool has_steps(const Image &image, const PixelLevels &levels)
   if (found.size() <= few_levels)
     return true;
   std::ptrdiff_t surplus = 0;
-  for (std::size_t pixel = 0; pixel + 1 < image.n_pixels(); ++pixel)
-    if (const double own = levels(pixel), next = levels(pixel + 1);
-        (own < 0) != (next < 0) && (pixel + 1) % image.size[0] != 0)
-      surplus += std::abs(own - next) >= whole_jump ? 1 : -1;
+  for (std::size_t axis = 0, stride = 1; axis < image.size.size(); stride *= image.size[axis++])
+    for (std::size_t pixel = stride; pixel + 2 * stride < image.n_pixels(); ++pixel)
+    {
+      const double own = levels(pixel);
+      const double next = levels(pixel + stride);
+      if ((own < 0) == (next < 0))
+        continue;
+      const std::size_t index = pixel / stride % image.size[axis];
+      const double before = levels(pixel - stride);
+      const double after = levels(pixel + 2 * stride);
+      if (index > 0 && index + 2 < image.size[axis] && (before < 0) == (own < 0) &&
+          (after < 0) == (next < 0))
+        surplus += std::abs(next - own) >= whole_jump * std::abs(after - before) ? 1 : -1;
+    }
   return surplus > 0;
 }
 
@@ -192,12 +202,20 @@ std::optional<double> common_smoothing(const std::vector<Section> &sections)
   return smoothing;
 }
 
-/// The number of a label's body: the label itself, or for a colour its place among the colours.
-unsigned int body_number(const Image &image, const Section &section, const double code,
-                         const std::size_t place)
+/// The number of a label's body: the label itself, or 65536 red + 256 green + blue.
+unsigned int body_number(const Image &image, const Section &section, const double code)
 {
   if (image.is_colour())
-    return place + 1;
+  {
+    unsigned int number = 0;
+    for (const double level : Image::colour_of_code(code))
+    {
+      if (level > UINT8_MAX)
+        section.fail("Label", "colours of more than 8 bits cannot number bodies. Pick a Channel.");
+      number = (number << 8U) + static_cast<unsigned int>(level);
+    }
+    return number;
+  }
   if (code != std::floor(code) || code < 0 || code > UINT32_MAX)
     section.fail("Label", "labels are whole numbers from 0 to 4294967295, but '" +
                               section.text("File") + "' has the value " + short_number(code) +
@@ -220,16 +238,19 @@ template <int dim>
 std::vector<LevelSetPointer<dim>>
 segmented_level_sets(const std::shared_ptr<const Image> &image,
                      const std::vector<Section> &sections, const Placement<dim> &placement,
-                     const BoundingBox<dim> &box, std::string &excess)
+                     const BoundingBox<dim> &box, std::vector<std::string> &warnings)
 {
   const std::optional<double> smoothing = common_smoothing(sections);
   const PixelWindow<dim> window(*image, placement.to_source(box));
   const auto too_large = [&](const std::size_t count, const char *what, const std::size_t most)
   {
-    excess = text("has ", count, ' ', what, " in the box, and at most ", most, " can be smoothed");
+    const std::string excess =
+        text("has ", count, ' ', what, " in the box, and at most ", most, " can be smoothed");
     if (smoothing || std::any_of(sections.begin(), sections.end(),
                                  [](const Section &section) { return section.is("Label", "all"); }))
       throw FileError("it " + excess + ". Set Binning or Crop");
+    warnings.push_back(excess + ". It keeps the steps of its pixels, which lock any sliding. Set "
+                                "Binning or Crop, or Smoothing = 0 to accept that.");
     return std::vector<LevelSetPointer<dim>>(sections.size());
   };
   if (window.n_pixels > most_smoothed_pixels)
@@ -237,7 +258,7 @@ segmented_level_sets(const std::shared_ptr<const Image> &image,
   PixelClaims claims(image, sections);
   LabelGrid<dim> grid = window.labels(*image, claims);
   for (const auto &[section, code] : claims.claims)
-    body_number(*image, sections[section], code, 0);
+    body_number(*image, sections[section], code);
   if (smoothing > 0)
     grid = without_roughness(grid, *smoothing);
   if (const std::size_t count = count_pixel_faces(grid); count > most_pixel_faces)
@@ -247,6 +268,15 @@ segmented_level_sets(const std::shared_ptr<const Image> &image,
   for (Point<dim> &vertex : surfaces.vertices)
     vertex = window.in_image(vertex);
   auto solids = surfaces.solids();
+  constexpr double noticeable_share = 0.2;
+  if (const double share = smoothing == 0 ? 0 : surfaces.stepped_share(); share > noticeable_share)
+    warnings.push_back(
+        text("has steps on ", std::lround(100 * share),
+             "% of its surfaces, which lock sliding and raise the stress. If they are "
+             "noise, set Smoothing to 2 or so. If it was enlarged, undo that by Binning."));
+  if (const std::size_t n_lost = claims.sorted.size() - solids.size(); n_lost > 0)
+    warnings.push_back(
+        text("loses ", n_lost, " of its labels by Smoothing, since they are thinner than that."));
   const BoundingBox<dim> extent = placement.to_model(pixel_extent<dim>(*image));
   constexpr double relative_rounding = 1e-14;
   const double rounding = relative_rounding * std::max(extent.get_boundary_points().first.norm(),
@@ -257,7 +287,7 @@ segmented_level_sets(const std::shared_ptr<const Image> &image,
     {
       CadPart<dim> part = placed_part<dim>({"", std::move(solids[label])}, placement);
       part.rounding = rounding;
-      part.number = body_number(*image, sections[section], code, parts[section].size());
+      part.number = body_number(*image, sections[section], code);
       parts[section].push_back(std::move(part));
     }
 
@@ -273,8 +303,8 @@ segmented_level_sets(const std::shared_ptr<const Image> &image,
 
 template std::vector<LevelSetPointer<2>>
 segmented_level_sets(const std::shared_ptr<const Image> &, const std::vector<Section> &,
-                     const Placement<2> &, const BoundingBox<2> &, std::string &);
+                     const Placement<2> &, const BoundingBox<2> &, std::vector<std::string> &);
 template std::vector<LevelSetPointer<3>>
 segmented_level_sets(const std::shared_ptr<const Image> &, const std::vector<Section> &,
-                     const Placement<3> &, const BoundingBox<3> &, std::string &);
+                     const Placement<3> &, const BoundingBox<3> &, std::vector<std::string> &);
 } // namespace latincut

@@ -317,8 +317,8 @@ std::vector<bool> find_block_sides(const PixelNet<dim> &net)
   return is_side;
 }
 
-/// A face without a fit lies on a rough spot or a tight bend. Beside a slanting surface it takes
-/// the mean normal of its neighbours, and else it stays as it is.
+/// A face without a fit lies on a rough spot, a tight bend or a narrow strip. It takes the mean
+/// normal of its neighbours.
 template <int dim>
 void round_off(std::vector<Plane<dim>> &planes, const std::vector<std::uint32_t> &unfitted,
                const PixelNet<dim> &net)
@@ -332,14 +332,10 @@ void round_off(std::vector<Plane<dim>> &planes, const std::vector<std::uint32_t>
     {
       const auto &face = net.faces[unfitted[place]];
       Tensor<1, dim> sum = own_weight * face.normal();
-      bool slants = false;
       for (const std::uint32_t other : face.neighbours)
         if (other != PixelNet<dim>::none)
-        {
           sum += planes[other].normal;
-          slants = slants || planes[other].normal != net.faces[other].normal();
-        }
-      normals[place] = slants && sum * face.normal() > 0 ? sum / sum.norm() : face.normal();
+      normals[place] = sum * face.normal() > 0 ? sum / sum.norm() : face.normal();
     }
     for (std::size_t place = 0; place < unfitted.size(); ++place)
       planes[unfitted[place]].normal = normals[place];

@@ -37,6 +37,9 @@ struct LabelSurfaces
     return corners;
   }
 
+  /// The share of the area between labels that consists of many small faces in a row.
+  double stepped_share() const;
+
   /// The closed surface of each label but `unclaimed` and `beyond`.
   std::map<std::uint32_t, std::vector<SurfaceFacet<dim>>> solids() const;
 };

@@ -12,10 +12,10 @@ bool is_segmented(const std::shared_ptr<const Image> &image, const Section &sect
 /// The level sets of segmented `sections` that take their regions from the same pixels, each
 /// covering the earlier ones. They share their surfaces. `placement` maps pixels to the model, and
 /// `box` is the mesh's. If there is too much to smooth and the pixels can be interpolated instead,
-/// all are null and `excess` says why.
+/// all are null with a warning. Each warning follows the file's name.
 template <int dim>
 std::vector<LevelSetPointer<dim>>
 segmented_level_sets(const std::shared_ptr<const Image> &image,
                      const std::vector<Section> &sections, const Placement<dim> &placement,
-                     const BoundingBox<dim> &box, std::string &excess);
+                     const BoundingBox<dim> &box, std::vector<std::string> &warnings);
 } // namespace latincut
