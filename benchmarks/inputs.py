@@ -40,7 +40,8 @@ def write_ring(file: Path, around: int, across: int) -> None:
     first = np.stack([reach * np.cos(major), reach * np.sin(major), tube * np.sin(minor)], axis=-1)
     second, third, fourth = (np.roll(first, shift, (0, 1))
                              for shift in ((-1, 0), (-1, -1), (0, -1)))
-    write_stl(file, np.stack([first, second, third, first, third, fourth], axis=2).reshape(-1, 3, 3))
+    corners = np.stack([first, second, third, first, third, fourth], axis=2)
+    write_stl(file, corners.reshape(-1, 3, 3))
 
 
 def write_pores(file: Path, along_axis: int) -> None:

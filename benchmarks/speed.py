@@ -94,8 +94,8 @@ def cad(bench: Bench) -> Iterator[Row]:
     yield "a box of sheet metal from STEP, --check", cost(run)
     for along_axis in 5, 11:
         write_pores(pores, along_axis)
-        run = bench.ours("inclusions", f"Level sets/inclusion/File={pores}", "Mesh/Cells=40, 40, 40",
-                         check=True)
+        run = bench.ours("inclusions", f"Level sets/inclusion/File={pores}",
+                         "Mesh/Cells=40, 40, 40", check=True)
         yield f"{along_axis**3} pores from STL on 40^3 cells, --check", cost(run)
 
 

@@ -172,8 +172,8 @@ def test_polycrystal(tmp_path):
     modulus = assert_balanced(summary, "pulled") / 120 / 0.001
     assert len(summary["bodies"]) == 60
     assert sum(body["volume"] for body in summary["bodies"].values()) == approx(160 * 120)
-    # Copper has 67 GPa along a cube's edge and 191 along its diagonal. The bounds of Reuss and Voigt
-    # for random grains are 109 and 145.
+    # Copper has 67 GPa along a cube's edge and 191 along its diagonal. The bounds of Reuss and
+    # Voigt for random grains are 109 and 145.
     assert 109e3 < modulus < 145e3
 
 

@@ -109,7 +109,8 @@ def test_cells_that_meet_the_condition_are_halved(latincut, where, refinements, 
 def test_small_region_in_3d(latincut):
     cells = latincut.run(BALL, "--check").json("check.json")["cells"]
     run = latincut.run(BALL, "--check",
-                       "Mesh/Refine where=max(abs(x - 0.123), abs(y - 0.234), abs(z - 0.345)) < 1e-4")
+                       "Mesh/Refine where=max(abs(x - 0.123), abs(y - 0.234), "
+                       "abs(z - 0.345)) < 1e-4")
     assert run.json("check.json")["cells"] == cells + 7
 
 
@@ -127,5 +128,6 @@ def test_resume(latincut, cycles):
     both = ["Loading/Steps=2", "Loading/End time=2"]
     whole = latincut.run(BAR, *settings, *both, output="whole")
     latincut.run(BAR, *settings)
-    latincut.run(BAR, *settings, *both, "Mesh/Cell size=0.2", "--resume", status=2).says("Cell size")
+    latincut.run(BAR, *settings, *both, "Mesh/Cell size=0.2", "--resume",
+                 status=2).says("Cell size")
     assert_same_answer(latincut.run(BAR, *settings, *both, "--resume").summary, whole.summary)

@@ -1,4 +1,4 @@
-"""Segmented images give smooth surfaces with the volumes of their pixels, and labels give bodies."""
+"""Segmented images give smooth surfaces with their pixels' volumes, and labels give bodies."""
 
 import numpy as np
 import pytest
@@ -49,8 +49,8 @@ def checked(latincut, file, *settings, **options):
 @pytest.mark.parametrize("settings", [[], ["Mesh/Cells=90, 90", "Discretization/Degree=2"]])
 @pytest.mark.parametrize("keys", [{"Label": 1}, {}], ids=["label", "mask"])
 def test_the_steps_of_a_turned_ellipse_do_not_lock_its_sliding(latincut, keys, settings):
-    level = "((x - 30.3) * 0.8 + (y - 29.6) * 0.6)^2 / 22^2 + ((y - 29.6) * 0.8 - (x - 30.3) * 0.6)^2"
-    level += " / 12^2 - 1"
+    level = ("((x - 30.3) * 0.8 + (y - 29.6) * 0.6)^2 / 22^2"
+             " + ((y - 29.6) * 0.8 - (x - 30.3) * 0.6)^2 / 12^2 - 1")
     x, y = centres(60, 60)
     mask = eval(level.replace("^", "**"), {"x": x, "y": y}) < 0
     file = scan(latincut.directory, mask, 40, keys,
@@ -126,7 +126,8 @@ def test_random_labels_keep_their_volumes_and_leave_no_gap(latincut, seed):
     smoothing = 0 if seed in (2, 3) else "auto"
     bodies = checked(latincut, file, f"Level sets/grain/Smoothing={smoothing}",
                      ranks=1 + seed % 3)["bodies"]
-    pixels = {f"grain.{label}": count for label, count in zip(*np.unique(labels, return_counts=True))}
+    pixels = {f"grain.{label}": count
+              for label, count in zip(*np.unique(labels, return_counts=True))}
     assert {name: body["volume"] for name, body in bodies.items()} == pytest.approx(pixels, abs=0.5)
     assert sum(body["volume"] for body in bodies.values()) == pytest.approx(labels.size, rel=1e-4)
 
@@ -137,7 +138,8 @@ def test_bonded_grains_pass_the_patch_test_on_any_number_of_ranks(latincut, coun
     summary = latincut.run(file).summary
     assert summary["warnings"] == []
     assert summary["iterations"] < 100
-    assert summary["boundaries"]["right"]["reaction"][0] == pytest.approx(np.prod(size[1:]), rel=1e-3)
+    assert summary["boundaries"]["right"]["reaction"][0] == pytest.approx(
+        np.prod(size[1:]), rel=1e-3)
     assert [body["max_von_mises"] for body in summary["bodies"].values()] == pytest.approx(
         [1] * count, rel=0.08)
     assert_same_answer(latincut.run(file, ranks=2).summary, summary, 1e-2)
@@ -161,8 +163,10 @@ def test_many_labels_may_each_have_a_subsection(latincut, smoothing):
 def test_a_mask_and_its_complement_share_their_surface(latincut):
     labels = voronoi(8, 16, 16, 16) % 2
     file = scan(latincut.directory, labels, 5, {}, {"grain": SOFT, "rest": SOFT})
-    report = checked(latincut, file, "Level sets/rest/File=scan.npy", "Level sets/rest/Inside=below")
-    assert sum(body["volume"] for body in report["bodies"].values()) == pytest.approx(16**3, rel=1e-6)
+    report = checked(latincut, file, "Level sets/rest/File=scan.npy",
+                     "Level sets/rest/Inside=below")
+    assert sum(body["volume"] for body in report["bodies"].values()) == pytest.approx(
+        16**3, rel=1e-6)
 
 
 def test_smoothing_removes_noise_and_keeps_the_size(latincut):
@@ -181,10 +185,13 @@ LAYERS = np.tile(np.repeat([30, 4, 17], [5, 9, 6]), (20, 1))
 
 
 def test_a_table_gives_each_label_its_modulus(latincut):
-    (latincut.directory / "values.csv").write_text("label,E (MPa)\n0,0\n4,900\n17,200\n30,50\n31,7\n")
-    file = polycrystal(latincut.directory, LAYERS, 7, Table="values.csv", **{"Young modulus": "2 * E"})
+    (latincut.directory / "values.csv").write_text(
+        "label,E (MPa)\n0,0\n4,900\n17,200\n30,50\n31,7\n")
+    file = polycrystal(latincut.directory, LAYERS, 7, Table="values.csv",
+                       **{"Young modulus": "2 * E"})
     compliance = 5 / 100 + 9 / 1800 + 6 / 400
-    assert latincut.run(file, ranks=2).summary["boundaries"]["right"]["reaction"][0] == pytest.approx(
+    summary = latincut.run(file, ranks=2).summary
+    assert summary["boundaries"]["right"]["reaction"][0] == pytest.approx(
         20 * 0.02 / compliance, rel=1e-3)
 
 
@@ -234,7 +241,8 @@ def test_a_round_fibre_does_not_turn_to_use_its_pixels(latincut, radius):
     x, y = centres(60, 60)
     file = scan(latincut.directory, np.hypot(x - 30.3, y - 29.6) < radius, 60, {},
                 {"matrix": {**SOFT, "Regions": "background"},
-                 "grain": {**SOFT, "Young modulus": 1e4, "Body force": "0, -1e-3"}}, **pulled(2, -0.01))
+                 "grain": {**SOFT, "Young modulus": 1e4, "Body force": "0, -1e-3"}},
+                **pulled(2, -0.01))
     found = latincut.run(file).summary["interfaces"]["matrix:grain"]
     exact = latincut.run(file, "Level sets/grain/File=", "Level sets/grain/Shape=ball",
                          "Level sets/grain/Center=30.3, 29.6",
@@ -295,7 +303,8 @@ def test_a_narrow_diagonal_strip_hangs_together(latincut):
 
 def test_a_colour_has_the_same_number_in_any_crop(latincut):
     (latincut.directory / "stripes.ppm").write_text("P3 3 1 255\n0 0 9  0 2 0  1 0 0\n")
-    file = polycrystal(latincut.directory, np.ones((1, 3)), 4)
+    file = scan(latincut.directory, np.ones((1, 3)), 4, {"Label": "all"},
+                {"grain": {**SOFT, "Split": "true"}})
     report = checked(latincut, file, f"Level sets/grain/File={latincut.directory}/stripes.ppm",
                      "Level sets/grain/Crop=1:, :")
     assert list(report["bodies"]) == ["grain.512", "grain.65536"]

@@ -40,7 +40,8 @@ def test_small_shape_has_its_volume(latincut, name, degree):
 
 
 def test_particles_between_the_nodes_become_bodies(latincut):
-    (latincut.directory / "beads.csv").write_text("x,y,r\n0.33,0.78,0.01\n5,5,0.01\n0.72,0.16,0.002")
+    (latincut.directory / "beads.csv").write_text(
+        "x,y,r\n0.33,0.78,0.01\n5,5,0.01\n0.72,0.16,0.002")
     file = unit_box(latincut.directory, 2, {"beads": {"File": "beads.csv"}},
                     {"beads": {"Young modulus": 1, "Poisson ratio": 0, "Split": "true"}})
     bodies = latincut.run(file, "--check").json("check.json")["bodies"]
@@ -63,7 +64,8 @@ def test_refinement_goes_towards_a_pore_between_the_nodes(latincut, keys):
 
 SLITS = {"box": {"Shape": "box", "Lower corner": "-1, 0.432", "Upper corner": "0.9, 0.436"},
          "formula": {"Expression": "max(abs(y - 0.434) - 0.002, x - 0.9)"},
-         "polygon": {"Shape": "polygon", "Vertices": "-1, 0.432; 0.9, 0.432; 0.9, 0.436; -1, 0.436"}}
+         "polygon": {"Shape": "polygon",
+                     "Vertices": "-1, 0.432; 0.9, 0.432; 0.9, 0.436; -1, 0.436"}}
 
 
 @pytest.mark.parametrize("settings, ranks", [
@@ -76,7 +78,8 @@ def test_the_sides_of_a_slit_move_on_their_own(latincut, slit, settings, ranks):
         "Boundary conditions": {
             "root": {"Boundary": "x max", "Displacement": "0, 0"},
             "pull": {"Boundary": "x min", "Where": "y > 0.434", "Traction": "-1, 0"}},
-        "Output": {"Probes": {"above": {"Point": "0.05, 0.437"}, "below": {"Point": "0.05, 0.431"}}}})
+        "Output": {"Probes": {"above": {"Point": "0.05, 0.437"},
+                              "below": {"Point": "0.05, 0.431"}}}})
     probes = latincut.run(file, *settings, ranks=ranks).summary["probes"]
     assert probes["above"]["stress"][0][0] == pytest.approx(1, abs=1e-3)
     assert probes["below"]["stress"][0][0] == pytest.approx(0, abs=1e-3)
@@ -95,7 +98,8 @@ def test_a_slit_right_through_leaves_two_pieces_in_3d(latincut):
 
 @pytest.mark.parametrize("where, area, accuracy", [
     ("x < 0.33 && y > 0.07", 0.33 * 0.93, 1e-9), ("abs(x - 0.47) < 0.001", 0.002, 1e-9),
-    ("x + 2 * y < 0.5", 0.0625, 1e-9), ("(x - 0.47)^2 + (y - 0.52)^2 < 0.03^2", np.pi * 9e-4, 2e-3)])
+    ("x + 2 * y < 0.5", 0.0625, 1e-9),
+    ("(x - 0.47)^2 + (y - 0.52)^2 < 0.03^2", np.pi * 9e-4, 2e-3)])
 def test_where_cuts_loads_and_interfaces_exactly(latincut, where, area, accuracy):
     file = unit_box(
         latincut.directory, 3, {"lid": {"Expression": "0.53 - z"}},

@@ -71,7 +71,8 @@ def test_a_contact_distance_leaves_the_rim_of_a_bore_alone(latincut):
     file = write_problem(latincut.directory, {
         "Dimension": 3, "Mesh": mesh([-4.3, -4.2, -3], [4.4, 4.3, 3], [9, 9, 6]),
         "Level sets": {"ring": write_stl(latincut.directory / "ring.stl", ring),
-                       "pin": write_stl(latincut.directory / "pin.stl", prism(circle(2, 31), -3, 3))},
+                       "pin": write_stl(latincut.directory / "pin.stl",
+                                        prism(circle(2, 31), -3, 3))},
         "Bodies": {"ring": SOFT, "pin": SOFT},
         "Interfaces": {"Law": "coulomb", "Friction coefficient": 0.2},
         "Boundary conditions": {

@@ -8,13 +8,13 @@ namespace latincut
 {
 namespace
 {
-const Declaration
-    file_keys("Level sets/*",
-              {{"File", "", "file name",
-                "Solids (STEP), a closed surface (STL, OBJ), a drawing (DXF), an image or volume "
-                "(TIFF, PNG, JPEG, BMP, PGM, MetaImage, NRRD, NIfTI, NPY, HDF5, DREAM.3D, VTI), a "
-                "folder of slices, or a table of particles (CSV, TSV, TXT, LAMMPS dump). The extension tells "
-                "which."}});
+const Declaration file_keys(
+    "Level sets/*",
+    {{"File", "", "file name",
+      "Solids (STEP), a closed surface (STL, OBJ), a drawing (DXF), an image or volume "
+      "(TIFF, PNG, JPEG, BMP, PGM, MetaImage, NRRD, NIfTI, NPY, HDF5, DREAM.3D, VTI), a "
+      "folder of slices, or a table of particles (CSV, TSV, TXT, LAMMPS dump). The extension tells "
+      "which."}});
 
 void check_readable(const std::filesystem::path &file)
 {
