@@ -1,6 +1,7 @@
 """Geometry files that are too large to keep."""
 
 import itertools
+import os
 import struct
 from pathlib import Path
 from typing import Any
@@ -79,7 +80,12 @@ def write_sheet_box(file: Path) -> None:
                  for share in sorted(shares)]
         occ.cut([(3, occ.addBox(*corner, *size))], holes)
     occ.synchronize()
+    # OpenCASCADE reports on the standard output, which holds the table.
+    table = os.dup(1)
+    os.dup2(2, 1)
     gmsh.write(str(file))
+    os.dup2(table, 1)
+    os.close(table)
     gmsh.finalize()
 
 

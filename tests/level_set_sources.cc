@@ -151,8 +151,8 @@ void tables()
     plane.check_refusal("table with " + what, file, words);
   }
   plane.check_refusal("a missing file", {"File = none.csv"}, {"File", "none.csv", "not exist"});
-  write_file("part.step", "ISO-10303-21;");
-  plane.check_refusal("an unknown format", {"File = part.step"}, {"part.step", ".stl"});
+  write_file("part.sldprt", "ISO-10303-21;");
+  plane.check_refusal("an unknown format", {"File = part.sldprt"}, {"part.sldprt", ".stl"});
 }
 
 void pictures()
@@ -202,7 +202,7 @@ void labels()
   Sampler<2> plane({0, 0}, {2, 2});
   std::vector<Keys> keys;
   for (const char *label : {"3", "1", "4", "2"})
-    keys.push_back({"File = labels.pgm", std::string("Label = ") + label});
+    keys.push_back({"File = labels.pgm", std::string("Label = ") + label, "Smoothing = 0"});
   const auto level_sets = plane.read_all(keys);
   const auto owner = [&](const Point<2> &point)
   {

@@ -80,15 +80,12 @@ public:
   {
     if (const auto &plane = polyhedron.flat(face); plane && !is_lifted[face])
       return *plane;
-    const auto is_own = [&](const std::uint32_t facet)
-    { return polyhedron.facets()[facet].face == face; };
     // The blended normal belongs to the facet's point that lies along it, not to the nearest one.
-    const Foot first = polyhedron.nearest(point, INFINITY, is_own).value();
+    const Foot first = nearest_on(face, point);
     const Tensor<1, dim> normal = polyhedron.smooth_normal(first);
     const double height = (point - first.position) * normal;
-    const Foot foot = std::abs(height) <= tolerance
-                          ? first
-                          : polyhedron.nearest(point - height * normal, INFINITY, is_own).value();
+    const Foot foot =
+        std::abs(height) <= tolerance ? first : nearest_on(face, point - height * normal);
     const Tensor<1, dim> outwards = polyhedron.smooth_normal(foot);
     return {foot.position + polyhedron.bulge(foot) * outwards, outwards};
   }
@@ -102,6 +99,19 @@ public:
   Polyhedron<dim> polyhedron;
 
 private:
+  /// Without a bound, the search would pass through all other faces before it met this one.
+  Foot nearest_on(const std::uint32_t face, const Point<dim> &point) const
+  {
+    constexpr double growth = 8;
+    const auto is_own = [&](const std::uint32_t facet)
+    { return polyhedron.facets()[facet].face == face; };
+    for (double reach = margin(); reach > 0 && reach < diagonal(polyhedron.bounds());
+         reach *= growth)
+      if (const std::optional<Foot> foot = polyhedron.nearest(point, reach, is_own))
+        return *foot;
+    return polyhedron.nearest(point, INFINITY, is_own).value();
+  }
+
   bool lies_beyond_box(const BoundingBox<dim> &facet) const
   {
     for (unsigned int axis = 0; axis < dim; ++axis)
