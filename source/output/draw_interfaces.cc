@@ -35,6 +35,11 @@ draw_facets(Drawing &drawing, const Interfaces<dim> &interfaces, const Vector *d
                          drawing_divisions<dim>(space.basis.degree), false, drawing_flatness);
   };
   std::vector<std::pair<std::size_t, std::size_t>> sources;
+  // The surfaces of a cell follow each other, and share its clipping.
+  std::uint32_t clipped_cell = no_index;
+  std::unique_ptr<Clipping<dim>> of_cell;
+  std::vector<typename Clipping<dim>::Facet> facets;
+  std::map<Phase, std::vector<std::uint32_t>> parts_of_phase;
   for (std::size_t next = 0; next < patches.size();)
   {
     const std::uint32_t number = patches[next].surface;
@@ -45,10 +50,16 @@ draw_facets(Drawing &drawing, const Interfaces<dim> &interfaces, const Vector *d
         of_point[interfaces.points()[point].source] = {next, point};
 
     const Part &host = cut_mesh.parts()[surface.inner_part];
-    Clipping<dim> clipping = clip(host.cell);
-    const auto facets = bounding_facets(clipping, cut_mesh.mesh, host.cell, clip);
-    const std::vector<std::uint32_t> parts =
-        parts_of_components(cut_mesh, host.cell, clipping, host.phase);
+    if (std::exchange(clipped_cell, host.cell) != host.cell)
+    {
+      of_cell = std::make_unique<Clipping<dim>>(clip(host.cell));
+      facets = bounding_facets(*of_cell, cut_mesh.mesh, host.cell, clip);
+      parts_of_phase.clear();
+    }
+    const Clipping<dim> &clipping = *of_cell;
+    std::vector<std::uint32_t> &parts = parts_of_phase[host.phase];
+    if (parts.empty())
+      parts = parts_of_components(cut_mesh, host.cell, clipping, host.phase);
     std::vector<std::uint32_t> drawn(clipping.vertices.size(), no_index);
     for (auto facet : facets)
     {
