@@ -1,14 +1,14 @@
 # The library. It is shared so that laws, materials and level-set sources, which register
 # themselves and which no other file names, are never dropped by the linker.
 
-set(LATINCUT_FOLDERS base input geometry geometry/sources linear_algebra body interface latin
+set(LATINCUT_FOLDERS base input geometry geometry/sources linear_algebra latin body interface
   output driver)
 
 add_library(latincut SHARED)
 add_library(latincut::latincut ALIAS latincut)
 foreach(folder IN LISTS LATINCUT_FOLDERS)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/${folder}/*.cc)
-  list(FILTER sources EXCLUDE REGEX "/sources/(images|step|vtk)/[^/]*$")
+  list(FILTER sources EXCLUDE REGEX "/(formats|step|vtk)/[^/]*$")
   target_sources(latincut PRIVATE ${sources})
   string(REPLACE "/" "_" group ${folder})
   if(sources)
@@ -61,7 +61,7 @@ if(LATINCUT_WITH_CHOLMOD)
 endif()
 
 # The image readers need no deal.II, and gain nothing from -O3. HDF5's header includes MPI's.
-file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/geometry/sources/images/*.cc)
+file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/geometry/sources/images/formats/*.cc)
 target_sources(latincut PRIVATE ${sources})
 set_source_files_properties(${sources} PROPERTIES UNITY_GROUP geometry_sources_images)
 if(LATINCUT_UNITY)
@@ -73,7 +73,7 @@ use_image_libraries(latincut ${LATINCUT_IMAGE_LIBRARIES})
 
 # Unlike VTK, OpenCASCADE is no module: deal.II has loaded it already.
 if(LATINCUT_WITH_OPENCASCADE)
-  file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/geometry/sources/step/*.cc)
+  file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/geometry/sources/cad/step/*.cc)
   target_sources(latincut PRIVATE ${sources})
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP geometry_sources_step)
   target_compile_definitions(latincut PRIVATE LATINCUT_WITH_OPENCASCADE)

@@ -35,7 +35,7 @@ function(append_report_script file variable)
 endfunction()
 
 function(embed_report_files)
-  set(folder ${PROJECT_SOURCE_DIR}/source/output/report)
+  set(folder ${PROJECT_SOURCE_DIR}/source/output/report/page)
   set(scripts "")
   set(three "")
   append_report_script("${LATINCUT_THREE_JS}" three)

@@ -3,7 +3,7 @@
 #include "problems.h"
 
 #include <latincut/driver/simulation.h>
-#include <latincut/output/errors.h>
+#include <latincut/output/estimate/errors.h>
 
 using namespace latincut;
 using namespace latincut::tests;

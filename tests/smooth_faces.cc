@@ -2,7 +2,7 @@
 
 #include "tests.h"
 
-#include <latincut/geometry/sources/smooth_faces.h>
+#include <latincut/geometry/sources/surfaces/smooth_faces.h>
 
 #include <random>
 #include <set>

@@ -2,7 +2,7 @@
 #include <latincut/body/elasticity.h>
 #include <latincut/geometry/sources/file_content.h>
 #include <latincut/geometry/sources/messages.h>
-#include <latincut/geometry/sources/value_table.h>
+#include <latincut/geometry/sources/tables/value_table.h>
 #include <latincut/input/schema.h>
 
 namespace latincut

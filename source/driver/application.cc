@@ -8,7 +8,7 @@
 #include <latincut/driver/run.h>
 #include <latincut/driver/solve_problem.h>
 #include <latincut/driver/study.h>
-#include <latincut/output/files.h>
+#include <latincut/output/results/files.h>
 
 #include <deal.II/base/mpi.h>
 

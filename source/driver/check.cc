@@ -1,9 +1,9 @@
 #include <latincut/driver/memory.h>
 #include <latincut/driver/run.h>
 #include <latincut/geometry/resolution.h>
-#include <latincut/output/draw.h>
-#include <latincut/output/files.h>
-#include <latincut/output/part_list.h>
+#include <latincut/output/results/draw.h>
+#include <latincut/output/results/files.h>
+#include <latincut/output/results/part_list.h>
 
 namespace latincut
 {

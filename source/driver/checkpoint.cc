@@ -1,6 +1,6 @@
 #include <latincut/base/error.h>
 #include <latincut/driver/checkpoint.h>
-#include <latincut/output/files.h>
+#include <latincut/output/results/files.h>
 
 #include <zlib.h>
 

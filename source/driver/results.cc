@@ -1,6 +1,6 @@
 #include <latincut/driver/memory.h>
 #include <latincut/driver/results.h>
-#include <latincut/output/files.h>
+#include <latincut/output/results/files.h>
 
 namespace latincut
 {

@@ -2,9 +2,9 @@
 #include <latincut/base/interrupt.h>
 #include <latincut/base/threads.h>
 #include <latincut/driver/run.h>
-#include <latincut/output/draw.h>
-#include <latincut/output/files.h>
-#include <latincut/output/interface_curves.h>
+#include <latincut/output/results/draw.h>
+#include <latincut/output/results/files.h>
+#include <latincut/output/results/interface_curves.h>
 
 #include <iomanip>
 

@@ -4,8 +4,8 @@
 #include <latincut/driver/memory.h>
 #include <latincut/driver/simulation.h>
 #include <latincut/geometry/resolution.h>
-#include <latincut/output/doubts.h>
-#include <latincut/output/errors.h>
+#include <latincut/output/estimate/doubts.h>
+#include <latincut/output/estimate/errors.h>
 
 namespace latincut
 {

@@ -1,7 +1,7 @@
 #include <latincut/driver/run.h>
 #include <latincut/driver/solve_problem.h>
 #include <latincut/driver/study.h>
-#include <latincut/output/files.h>
+#include <latincut/output/results/files.h>
 
 namespace latincut
 {

@@ -2,9 +2,9 @@
 #include <latincut/driver/memory.h>
 #include <latincut/driver/run.h>
 #include <latincut/driver/study.h>
-#include <latincut/output/errors.h>
-#include <latincut/output/files.h>
-#include <latincut/output/report.h>
+#include <latincut/output/estimate/errors.h>
+#include <latincut/output/results/files.h>
+#include <latincut/output/report/report.h>
 
 #include <iomanip>
 

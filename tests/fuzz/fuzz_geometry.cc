@@ -10,10 +10,10 @@
 #include "mutator.h"
 
 #include <latincut/geometry/sources/file_content.h>
-#include <latincut/geometry/sources/image_files.h>
+#include <latincut/geometry/sources/images/image_files.h>
 #include <latincut/geometry/sources/messages.h>
-#include <latincut/geometry/sources/particle_table.h>
-#include <latincut/geometry/sources/png_chunks.h>
+#include <latincut/geometry/sources/tables/particle_table.h>
+#include <latincut/geometry/sources/images/png_chunks.h>
 
 #include <zlib.h>
 

@@ -2,8 +2,8 @@
 
 #include "mutator.h"
 
-#include <latincut/geometry/sources/particle_table.h>
-#include <latincut/geometry/sources/value_table.h>
+#include <latincut/geometry/sources/tables/particle_table.h>
+#include <latincut/geometry/sources/tables/value_table.h>
 
 #include <algorithm>
 #include <map>

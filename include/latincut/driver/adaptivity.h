@@ -1,7 +1,7 @@
 #pragma once
 
 #include <latincut/geometry/mesh.h>
-#include <latincut/output/error_estimate.h>
+#include <latincut/output/estimate/error_estimate.h>
 
 namespace latincut
 {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <latincut/driver/problem.h>
-#include <latincut/output/probes.h>
+#include <latincut/output/results/probes.h>
 
 namespace latincut
 {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <latincut/base/log.h>
-#include <latincut/output/report.h>
-#include <latincut/output/table.h>
+#include <latincut/output/report/report.h>
+#include <latincut/output/results/table.h>
 
 #include <filesystem>
 

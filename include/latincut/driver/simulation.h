@@ -2,8 +2,8 @@
 
 #include <latincut/driver/checkpoint.h>
 #include <latincut/driver/discretization.h>
-#include <latincut/output/error_estimate.h>
-#include <latincut/output/quantities.h>
+#include <latincut/output/estimate/error_estimate.h>
+#include <latincut/output/results/quantities.h>
 
 namespace latincut
 {

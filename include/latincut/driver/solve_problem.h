@@ -2,7 +2,7 @@
 
 #include <latincut/base/log.h>
 #include <latincut/input/parameter_file.h>
-#include <latincut/output/table.h>
+#include <latincut/output/results/table.h>
 
 namespace latincut
 {

@@ -1,4 +1,4 @@
-#include <latincut/geometry/sources/cad_source.h>
+#include <latincut/geometry/sources/cad/cad_source.h>
 #include <latincut/geometry/sources/extent.h>
 #include <latincut/geometry/sources/read_level_sets.h>
 #include <latincut/geometry/sources/source.h>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <latincut/geometry/sources/image.h>
-#include <latincut/geometry/sources/triangle_mesh.h>
+#include <latincut/geometry/sources/images/image.h>
+#include <latincut/geometry/sources/surfaces/triangle_mesh.h>
 
 #include <filesystem>
 

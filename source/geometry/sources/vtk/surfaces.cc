@@ -1,6 +1,6 @@
 #include "readers.h"
 
-#include <latincut/geometry/sources/surface_file.h>
+#include <latincut/geometry/sources/surfaces/surface_file.h>
 
 #include <vtkIdList.h>
 #include <vtkNew.h>

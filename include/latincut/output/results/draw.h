@@ -1,0 +1,43 @@
+#pragma once
+
+#include <latincut/output/results/drawing.h>
+#include <latincut/output/results/solution.h>
+
+namespace latincut
+{
+enum class Extent
+{
+  volume,
+  /// In 3D, only the faces that bound a body; in 2D, the same as the volume.
+  skin
+};
+
+/// The bodies' true cut shapes, with the array `body`, which counts from 0. With a displacement,
+/// also `displacement`, and `stress`, `strain` and `von_mises`, which are averaged at the points
+/// that cells share. With the squares of the cells' errors, also `estimated_error`.
+template <int dim>
+Drawing draw_bodies(const Bulk<dim> &bulk, Extent extent, const Vector *displacement = nullptr,
+                    const std::vector<double> *error_squares = nullptr);
+
+/// The interfaces, with the array `interface`, which counts from 0. With a solution, each cell has
+/// the values of the interface point nearest to it, and the points have the first body's
+/// `displacement`.
+template <int dim>
+Drawing draw_interfaces(const Interfaces<dim> &interfaces, const Solution<dim> *solution = nullptr);
+
+/// For each component that a phase has in the drawn clipping of an own cell, the part that it
+/// shows.
+template <int dim>
+std::vector<std::uint32_t> parts_of_components(const CutMesh<dim> &cut_mesh, std::uint32_t cell,
+                                               const Clipping<dim> &clipping, const Phase &phase);
+
+/// In cells: how far a picture may stray from facets that are far finer than the mesh.
+constexpr double drawing_flatness = 0.005;
+
+/// The number of linear pieces along an edge of a cell that show its shape and displacement.
+template <int dim>
+unsigned int drawing_divisions(const unsigned int degree)
+{
+  return degree == 1 ? 1 : dim == 2 ? 4 : 2;
+}
+} // namespace latincut

@@ -1,0 +1,320 @@
+#include <latincut/base/threads.h>
+#include <latincut/output/estimate/error_estimate.h>
+
+#include <numeric>
+
+namespace latincut
+{
+namespace
+{
+/// The weights make the estimate exact for a smooth solution on a uniform grid. At degree 1 the
+/// error along an axis is a parabola in each cell, whose energy is h / 12 times the square of the
+/// traction's jump. At degree 2 it is a cubic, whose energy is h^2 / 60 times that of the residual
+/// in the cell; there the jumps matter only near singularities.
+template <int dim>
+class Estimator
+{
+public:
+  explicit Estimator(const Solution<dim> &solution)
+      : solution(solution), bulk(solution.bulk), space(bulk.space), cut_mesh(space.cut_mesh),
+        parts(cut_mesh.parts()), jump_weight(space.basis.degree == 1 ? 1. / 12 : 1. / 30),
+        squares(parts.size())
+  {
+  }
+
+  ErrorEstimate run()
+  {
+    find_facing_parts();
+    ErrorEstimate estimate;
+    const auto norm_of = [this](const auto &add)
+    {
+      const double before = std::accumulate(squares.begin(), squares.end(), 0.);
+      mpi::together([&] { (this->*add)(); });
+      return std::sqrt(
+          std::max(0., mpi::sum(std::accumulate(squares.begin(), squares.end(), 0.) - before)));
+    };
+    estimate.bulk = norm_of(&Estimator::add_bulk);
+    estimate.boundary = norm_of(&Estimator::add_boundaries);
+    estimate.contact = norm_of(&Estimator::add_contacts);
+
+    // The shares of other ranks' cells go to their owners.
+    std::vector<Directory<double>::Entry> foreign;
+    for (std::size_t part = cut_mesh.n_owned_parts(); part < parts.size(); ++part)
+      foreign.push_back({space.lattice.key(parts[part].box), squares[part]});
+    std::map<std::uint64_t, std::uint32_t> shared_cells;
+    estimate.cell_squares.resize(cut_mesh.mesh.n_owned());
+    for (std::size_t part = 0; part < cut_mesh.n_owned_parts(); ++part)
+    {
+      estimate.cell_squares[parts[part].cell] += squares[part];
+      if (parts[part].shared)
+        shared_cells[space.lattice.key(parts[part].box)] = parts[part].cell;
+    }
+    std::vector<std::uint64_t> keys;
+    std::transform(shared_cells.begin(), shared_cells.end(), std::back_inserter(keys),
+                   [](const auto &entry) { return entry.first; });
+    const auto found = Directory<double>(foreign).look_up(keys);
+    for (const auto &[key, cell] : shared_cells)
+      for (const auto &entry : found[key])
+        estimate.cell_squares[cell] += entry.record;
+    return estimate;
+  }
+
+private:
+  using Patch = typename Interfaces<dim>::Patch;
+
+  double filled(const std::size_t part) const
+  {
+    return std::clamp(parts[part].volume / space.lattice.volume(parts[part].box), 0., 1.);
+  }
+
+  void add_bulk()
+  {
+    std::vector<std::array<double, 2 * std::size_t{dim}>> on_faces(cut_mesh.n_owned_parts());
+    parallel_for(
+        cut_mesh.n_owned_parts(), 1024,
+        [&](const std::size_t part)
+        {
+          std::optional<Elasticity<dim>> storage;
+          const Elasticity<dim> *uniform = bulk.model(part).uniform();
+          const Elasticity<dim> &law =
+              uniform != nullptr
+                  ? *uniform
+                  : bulk.model(part).at(
+                        space.lattice.point(parts[part].box, cut_mesh.centroid(part)), storage);
+          const auto own = space.polynomial(part, solution.displacement);
+          if (space.basis.degree > 1)
+            squares[part] = cell_residual(part, own);
+          cut_mesh.for_each_joint(part, [&](const auto &joint)
+                                  { on_faces[part][joint.face] = face_residual(joint, own, law); });
+        });
+    for (std::size_t part = 0; part < on_faces.size(); ++part)
+      cut_mesh.for_each_joint(part,
+                              [&](const auto &joint)
+                              {
+                                squares[joint.part] +=
+                                    on_faces[part][joint.face] * filled(joint.part) / 2;
+                                squares[joint.other] +=
+                                    on_faces[part][joint.face] * filled(joint.other) / 2;
+                              });
+  }
+
+  double cell_residual(const std::size_t part, const typename Space<dim>::Polynomial &own) const
+  {
+    const BodyModel<dim> &model = bulk.model(part);
+    Rule<dim> rule;
+    if (model.uniform() == nullptr || std::any_of(model.force.begin(), model.force.end(),
+                                                  std::mem_fn(&Field::depends_on_position)))
+      cut_mesh.interior_rule(part, space.basis.degree + 1, rule);
+    else
+      cut_mesh.polynomial_rule(part, rule);
+    std::optional<Elasticity<dim>> storage;
+    // The direction of the error's waves is not known, so all axes count alike.
+    const auto compliance_of = [&own](const Elasticity<dim> &law)
+    {
+      Tensor<2, dim> compliance;
+      for (unsigned int axis = 0; axis < dim; ++axis)
+        compliance +=
+            own.widths[axis] * own.widths[axis] / dim *
+            invert(law.traction_map(Point<dim>::unit_vector(axis), Point<dim>::unit_vector(axis)));
+      return compliance;
+    };
+    const auto stress = [&](const Point<dim> &unit)
+    {
+      return model.at(space.lattice.clamped(space.lattice.point(parts[part].box, unit)), storage)
+          .stress(own.at(unit).gradient);
+    };
+
+    double sum = 0;
+    std::optional<Tensor<2, dim>> compliance;
+    for (const QuadraturePoint<dim> &point : rule)
+    {
+      const Point<dim> position = space.lattice.point(parts[part].box, point.unit);
+      Tensor<1, dim> residual = evaluate(model.force, position, solution.time);
+      const Tensor<2, dim> here = stress(point.unit);
+      for (unsigned int axis = 0; axis < dim; ++axis)
+        residual += (stress(point.unit + 1e-6 * Point<dim>::unit_vector(axis))[axis] - here[axis]) /
+                    (1e-6 * own.widths[axis]);
+      if (!compliance || model.uniform() == nullptr)
+        compliance = compliance_of(model.at(position, storage));
+      sum += point.weight * (residual * (*compliance * residual));
+    }
+    return std::abs(sum) / 60;
+  }
+
+  double face_residual(const typename CutMesh<dim>::Joint &joint,
+                       const typename Space<dim>::Polynomial &own, const Elasticity<dim> &law) const
+  {
+    const CellBox &box = parts[joint.part].box;
+    const auto other = space.polynomial(joint.other, solution.displacement);
+    const Tensor<1, dim> normal = face_normal<dim>(joint.face);
+    const Tensor<2, dim> acoustic = law.traction_map(normal, normal);
+    double sum = 0;
+    for (const QuadraturePoint<dim - 1> &point : gauss_rule<dim - 1>(space.basis.degree + 1))
+    {
+      const Point<dim> unit = point_on_face<dim>(joint.face, point.unit);
+      const Tensor<1, dim> jump =
+          (own.at(unit).gradient -
+           other.at(space.lattice.unit(parts[joint.other].box, space.lattice.point(box, unit)))
+               .gradient) *
+          normal;
+      sum += point.weight * (jump * (acoustic * jump));
+    }
+    return jump_weight * sum * space.lattice.volume(box);
+  }
+
+  /// The share of a surface point at which the traction should be `traction(jet)`, and the
+  /// displacement is off by `offset`.
+  template <typename Traction>
+  double surface_residual(const std::size_t part, const typename Space<dim>::Polynomial &polynomial,
+                          const SurfacePoint<dim> &point, const Traction &traction,
+                          const Tensor<1, dim> &offset = {}) const
+  {
+    std::optional<Elasticity<dim>> storage;
+    const Elasticity<dim> &law = bulk.model(part).at(point.position, storage);
+    const Jet<dim> jet = polynomial.at(space.lattice.unit(parts[part].box, point.position));
+    const Tensor<1, dim> residual = traction(jet) - law.stress(jet.gradient) * point.normal;
+    const Tensor<2, dim> acoustic = law.traction_map(point.normal, point.normal);
+    const double h = space.lattice.width_along(parts[part].box, point.normal);
+    // A surface sees half the jump that a face sees.
+    return std::abs(point.weight) *
+           (2 * jump_weight * h * (residual * (invert(acoustic) * residual)) +
+            (offset * (acoustic * offset)) / h);
+  }
+
+  void add_boundaries()
+  {
+    const auto &surfaces = cut_mesh.surfaces();
+    make_in_parallel(
+        surfaces.size(), [this](const std::size_t index) { return boundary_residual(index); },
+        [&](const std::size_t index, const double square)
+        { squares[surfaces[index].inner_part] += square; });
+  }
+
+  double boundary_residual(const std::size_t index) const
+  {
+    const auto &surface = cut_mesh.surfaces()[index];
+    const Part &part = parts[surface.inner_part];
+    if (surface.outer.is_body() ||
+        (surface.outer.kind == Phase::void_region &&
+         std::binary_search(facing.begin(), facing.end(),
+                            std::pair(space.lattice.key(part.box), part.piece))))
+      return 0;
+
+    // No penalty removes all of the mismatch, so the large one that cut cells and degree 2 need
+    // for stability would only inflate the estimate.
+    const double most_penalty =
+        10 * space.basis.degree / space.lattice.width_along(part.box, surface.points[0].normal);
+    const auto &all = solution.boundary.patches();
+    std::vector<typename BoundaryTerms<dim>::Patch> patches;
+    for (auto patch = std::partition_point(
+             all.begin(), all.end(), [index](const auto &other) { return other.surface < index; });
+         patch != all.end() && patch->surface == index; ++patch)
+      patches.emplace_back(*patch).penalty = std::min(patch->penalty, most_penalty);
+    const auto polynomial = space.polynomial(surface.inner_part, solution.displacement);
+    double sum = 0;
+    for (std::size_t point = 0; point < surface.points.size(); ++point)
+    {
+      // Nitsche's traction holds the displacement's mismatch already.
+      const auto traction = [&](const Jet<dim> &jet)
+      {
+        Tensor<1, dim> total;
+        for (const auto &patch : patches)
+          total += solution.boundary.traction(patch, point, jet, solution.time);
+        return total;
+      };
+      sum += surface_residual(surface.inner_part, polynomial, surface.points[point], traction);
+    }
+    return sum;
+  }
+
+  /// A free surface that faces another body across a void counts as contact. That of the second
+  /// body is known only by its cells.
+  void find_facing_parts()
+  {
+    for (const auto &patch : solution.local.interfaces.patches())
+      for (const std::uint32_t part : patch.parts)
+        if (!cut_mesh.surfaces()[patch.surface].outer.is_body())
+          facing.emplace_back(space.lattice.key(parts[part].box), parts[part].piece);
+    facing = mpi::all_gather_unique(facing);
+  }
+
+  void add_contacts()
+  {
+    const auto &patches = solution.local.interfaces.patches();
+    const Vector jumps = solution.jumps();
+    make_in_parallel(
+        patches.size(),
+        [&](const std::size_t index) { return contact_residuals(patches[index], jumps); },
+        [&](const std::size_t index, const std::array<double, 2> &sides)
+        {
+          squares[patches[index].parts[0]] += sides[0];
+          squares[patches[index].parts[1]] += sides[1];
+        });
+  }
+
+  /// Where the contact is closed the law is off by the penetration, which the softer body takes up;
+  /// where it is open, by the traction that the filter spreads there.
+  std::array<double, 2> contact_residuals(const Patch &patch, const Vector &jumps) const
+  {
+    const LocalStage<dim> &local = solution.local;
+    const std::array moduli = {bulk.moduli()[parts[patch.parts[0]].piece],
+                               bulk.moduli()[parts[patch.parts[1]].piece]};
+    const std::array polynomials = {space.polynomial(patch.parts[0], solution.displacement),
+                                    space.polynomial(patch.parts[1], solution.displacement)};
+    std::array<double, 2> sums = {0, 0};
+    for (std::size_t index = patch.begin; index < patch.end; ++index)
+    {
+      const ContactPoint<dim> &point = local.interfaces.points()[index];
+      const Response response = local.respond(patch, index);
+      const bool closed = response.status == Status::stick || response.status == Status::slip;
+      const Tensor<1, dim> traction =
+          closed ? local.traction(index) : local.traction_of(response, index);
+      const double offset = closed ? misfit(patch, index, tensor_at<dim>(jumps, index)) : 0;
+      for (unsigned int side = 0; side < 2; ++side)
+      {
+        const double sign = side == 0 ? 1 : -1;
+        sums[side] += surface_residual(
+            patch.parts[side], polynomials[side],
+            {point.position + side * point.distance * point.normal, sign * point.normal,
+             point.weight},
+            [&](const Jet<dim> &) { return sign * traction; },
+            offset * moduli[1 - side] / (moduli[0] + moduli[1]) * point.normal);
+      }
+    }
+    return sums;
+  }
+
+  /// How far a closed point is from touching. Slip over the facets of the discrete surface seems to
+  /// open and close it, which the true normal does not see.
+  double misfit(const Patch &patch, const std::size_t index, const Tensor<1, dim> &jump) const
+  {
+    const Interfaces<dim> &interfaces = solution.local.interfaces;
+    const auto along = [&](const Tensor<1, dim> &normal)
+    {
+      const double opening = jump * normal + solution.local.gap(index);
+      return interfaces.rule(patch).law->uses_gap() ? std::abs(opening) : std::max(0., -opening);
+    };
+    return std::min(along(interfaces.points()[index].normal),
+                    along(interfaces.true_normal(patch, index)));
+  }
+
+  const Solution<dim> &solution;
+  const Bulk<dim> &bulk;
+  const Space<dim> &space;
+  const CutMesh<dim> &cut_mesh;
+  const std::vector<Part> &parts;
+  double jump_weight;
+  std::vector<double> squares;
+  std::vector<std::pair<std::uint64_t, std::uint32_t>> facing;
+};
+} // namespace
+
+template <int dim>
+ErrorEstimate estimate_error(const Solution<dim> &solution)
+{
+  return Estimator<dim>(solution).run();
+}
+
+template ErrorEstimate estimate_error(const Solution<2> &);
+template ErrorEstimate estimate_error(const Solution<3> &);
+} // namespace latincut

@@ -1,0 +1,145 @@
+#include <latincut/base/threads.h>
+#include <latincut/geometry/nearby.h>
+#include <latincut/output/estimate/errors.h>
+
+namespace latincut
+{
+namespace
+{
+/// Adds the squares of the norms of `difference(unit, position)` over one part.
+template <int dim, typename Difference>
+void add_squares(ErrorNorms &squares, const Bulk<dim> &bulk, const std::size_t part,
+                 const Rule<dim> &rule, const Difference &difference)
+{
+  std::optional<Elasticity<dim>> storage;
+  for (const QuadraturePoint<dim> &point : rule)
+  {
+    const Point<dim> position =
+        bulk.space.lattice.point(bulk.space.cut_mesh.parts()[part].box, point.unit);
+    const Jet<dim> error = difference(point.unit, position);
+    squares.l2 += point.weight * error.value.norm_square();
+    squares.h1 += point.weight * (error.value.norm_square() + error.gradient.norm_square());
+    squares.energy +=
+        point.weight * scalar_product(bulk.model(part).at(position, storage).stress(error.gradient),
+                                      error.gradient);
+  }
+}
+
+ErrorNorms roots_of_sums(const std::vector<ErrorNorms> &squares)
+{
+  std::vector<double> sums(3);
+  for (const ErrorNorms &square : squares)
+    sums = {sums[0] + square.l2, sums[1] + square.h1, sums[2] + square.energy};
+  mpi::sum(sums);
+  return {std::sqrt(std::abs(sums[0])), std::sqrt(std::abs(sums[1])), std::sqrt(std::abs(sums[2]))};
+}
+} // namespace
+
+template <int dim>
+ErrorNorms errors_against_exact(const Bulk<dim> &bulk, const Vector &displacement,
+                                const double time)
+{
+  const Space<dim> &space = bulk.space;
+  constexpr std::size_t grain = 256;
+  std::vector<ErrorNorms> squares(space.cut_mesh.n_owned_parts() / grain + 1, {0, 0, 0});
+  const auto add_part = [&](const std::size_t part)
+  {
+    Rule<dim> rule;
+    space.cut_mesh.interior_rule(part, space.basis.degree + 2, rule);
+    const auto polynomial = space.polynomial(part, displacement);
+    const std::vector<Field> &exact = bulk.model(part).exact_displacement;
+    add_squares(squares[part / grain], bulk, part, rule,
+                [&](const Point<dim> &unit, const Point<dim> &position)
+                {
+                  Jet<dim> error = polynomial.at(unit);
+                  error.value -= evaluate(exact, position, time);
+                  for (unsigned int axis = 0; axis < dim; ++axis)
+                  {
+                    const Tensor<1, dim> step =
+                        1e-4 * polynomial.widths[axis] * Point<dim>::unit_vector(axis);
+                    const Point<dim> ahead = space.lattice.clamped(position + step);
+                    const Point<dim> behind = space.lattice.clamped(position - step);
+                    const Tensor<1, dim> slope =
+                        (evaluate(exact, ahead, time) - evaluate(exact, behind, time)) /
+                        (ahead[axis] - behind[axis]);
+                    for (unsigned int component = 0; component < dim; ++component)
+                      error.gradient[component][axis] -= slope[component];
+                  }
+                  return error;
+                });
+  };
+  mpi::together([&] { parallel_for(space.cut_mesh.n_owned_parts(), grain, add_part); });
+  return roots_of_sums(squares);
+}
+
+template <int dim>
+ErrorNorms errors_against_reference(const Space<dim> &space, const Vector &displacement,
+                                    const Bulk<dim> &reference,
+                                    const Vector &reference_displacement)
+{
+  struct Record
+  {
+    CellBox box;
+    Phase phase;
+    Point<dim> middle;
+    typename Space<dim>::Polynomial polynomial;
+  };
+  const Lattice<dim> &lattice = space.lattice;
+  const auto middle_of = [&](const Part &part)
+  { return lattice.point(part.box, part.middle_as<dim>()); };
+  std::vector<typename Directory<Record>::Entry> entries;
+  for (std::size_t index = 0; index < space.cut_mesh.n_owned_parts(); ++index)
+  {
+    const Part &part = space.cut_mesh.parts()[index];
+    entries.push_back(
+        {lattice.key(part.box),
+         {part.box, part.phase, middle_of(part), space.polynomial(index, displacement)}});
+  }
+
+  const std::vector<Part> &parts = reference.space.cut_mesh.parts();
+  std::vector<ErrorNorms> squares = {{0, 0, 0}};
+  std::vector<bool> compared(reference.space.cut_mesh.n_owned_parts());
+  Rule<dim> rule;
+  const auto compare = [&](const std::size_t part, const Record &coarse)
+  {
+    compared[part] = true;
+    reference.material_rule(part, rule);
+    const auto fine = reference.space.polynomial(part, reference_displacement);
+    add_squares(squares[0], reference, part, rule,
+                [&](const Point<dim> &unit, const Point<dim> &position)
+                {
+                  const Jet<dim> own = coarse.polynomial.at(lattice.unit(coarse.box, position));
+                  const Jet<dim> other = fine.at(unit);
+                  return Jet<dim>{own.value - other.value, own.gradient - other.gradient};
+                });
+  };
+  const auto centre = [&](const std::size_t part) { return lattice.centre(parts[part].box); };
+  const auto distance = [&](const std::size_t part, const Record &record)
+  {
+    return record.phase == parts[part].phase ? middle_of(parts[part]).distance(record.middle)
+                                             : INFINITY;
+  };
+  find_nearby(Directory<Record>(entries), lattice, space.cut_mesh.mesh.smallest_size(),
+              space.cut_mesh.mesh.largest_size(), compared.size(), centre, distance, compare);
+
+  // What the coarse mesh has lost of a body counts in full.
+  for (std::size_t part = 0; part < compared.size(); ++part)
+    if (!compared[part])
+    {
+      Record nothing{parts[part].box,
+                     parts[part].phase,
+                     {},
+                     reference.space.polynomial(part, reference_displacement)};
+      nothing.polynomial.nodal = {};
+      compare(part, nothing);
+    }
+  return roots_of_sums(squares);
+}
+
+template ErrorNorms errors_against_exact(const Bulk<2> &, const Vector &, double);
+template ErrorNorms errors_against_exact(const Bulk<3> &, const Vector &, double);
+template ErrorNorms errors_against_reference(const Space<2> &, const Vector &, const Bulk<2> &,
+                                             const Vector &);
+template ErrorNorms errors_against_reference(const Space<3> &, const Vector &, const Bulk<3> &,
+                                             const Vector &);
+} // namespace latincut

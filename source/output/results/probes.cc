@@ -1,0 +1,119 @@
+#include <latincut/input/schema.h>
+#include <latincut/output/results/probes.h>
+
+namespace latincut
+{
+namespace
+{
+const Declaration probe_keys(
+    "Output/Probes/*",
+    {{"Point", "", "one number an axis", "Where displacement and stress are reported."},
+     {"Body", "", "name", "The body in which to read them; needed only on an interface."}},
+    "One subsection for each point of interest.");
+
+/// The phases within a rounding error of a point.
+template <int dim>
+std::vector<Phase> phases_around(const Regions<dim> &regions, const Point<dim> &point,
+                                 const double distance)
+{
+  std::vector<Phase> phases;
+  for (unsigned int direction = 0; direction < max_nodes<dim>; ++direction)
+  {
+    Point<dim> beside = point;
+    for (unsigned int axis = 0; axis < dim; ++axis)
+      beside[axis] += distance * (2 * grid_node<dim>(direction, 2)[axis] - 1);
+    phases.push_back(regions.phase_at(regions.lattice.clamped(beside)));
+  }
+  return phases;
+}
+} // namespace
+
+template <int dim>
+Probes<dim>::Probes(const Section &sections, const Bulk<dim> &bulk) : bulk(bulk)
+{
+  const CutMesh<dim> &cut_mesh = bulk.space.cut_mesh;
+  const Lattice<dim> &lattice = bulk.space.lattice;
+  const double size = lattice.lower.distance(lattice.upper);
+  for (const Section &section : sections.named_subsections())
+  {
+    const Point<dim> point(tensor_at<dim>(section.numbers("Point", dim), 0));
+    std::vector<bool> allowed(cut_mesh.bodies().size(), true);
+    if (section.has("Body") && section.names("Body").size() != 1)
+      section.fail("Body", "needs the name of one body");
+    if (section.has("Body"))
+      allowed = named_bodies(section, "Body", cut_mesh)[0];
+    // A point on a curved surface is typed with few digits, so the second try looks further.
+    std::vector<std::uint32_t> parts;
+    std::vector<std::uint32_t> bodies;
+    for (const double distance : {1e-9 * size, 1e-4 * size})
+    {
+      const std::vector<Phase> phases = phases_around(cut_mesh.regions, point, distance);
+      for (std::uint32_t index = 0; index < cut_mesh.n_owned_parts(); ++index)
+      {
+        const Part &part = cut_mesh.parts()[index];
+        const Point<dim> unit = lattice.unit(part.box, point);
+        bool holds = allowed[cut_mesh.body_of(index)];
+        for (unsigned int axis = 0; axis < dim; ++axis)
+          holds =
+              holds && std::abs(unit[axis] - 0.5) <= 0.5 + distance / lattice.width(part.box, axis);
+        if (holds && std::count(phases.begin(), phases.end(), part.phase) > 0 &&
+            cut_mesh.part_at(part.cell, part.phase, unit) == index)
+        {
+          parts.push_back(index);
+          bodies.push_back(cut_mesh.body_of(index));
+        }
+      }
+      bodies = mpi::all_gather_unique(bodies);
+      if (!bodies.empty())
+        break;
+    }
+    if (bodies.empty())
+      section.fail("Point", coordinates(point) +
+                                (section.has("Body")
+                                     ? " does not lie in body '" + section.text("Body") + "'"
+                                     : " lies in no body, but in a void or outside the box"));
+    if (bodies.size() > 1)
+      section.fail("Point", coordinates(point) + " lies on the interface of '" +
+                                cut_mesh.bodies()[bodies[0]].name + "' and '" +
+                                cut_mesh.bodies()[bodies[1]].name +
+                                "'; choose one with the key Body");
+    probes.push_back({section.name(), point, bodies[0], parts});
+  }
+}
+
+template <int dim>
+Json Probes<dim>::measure(const Vector &displacement) const
+{
+  struct Reading
+  {
+    double count = 0;
+    Tensor<1, dim> displacement;
+    Tensor<2, dim> stress;
+  };
+  const Space<dim> &space = bulk.space;
+  std::vector<Reading> readings(probes.size());
+  std::optional<Elasticity<dim>> storage;
+  for (std::size_t index = 0; index < probes.size(); ++index)
+    for (const std::uint32_t part : probes[index].parts)
+    {
+      const Jet<dim> jet =
+          space.polynomial(part, displacement)
+              .at(space.lattice.unit(space.cut_mesh.parts()[part].box, probes[index].point));
+      ++readings[index].count;
+      readings[index].displacement += jet.value;
+      readings[index].stress +=
+          bulk.model(part).at(probes[index].point, storage).stress(jet.gradient);
+    }
+  mpi::sum_doubles(readings);
+  Json result = Json::object();
+  for (std::size_t index = 0; index < probes.size(); ++index)
+    result[probes[index].name] = {
+        {"body", space.cut_mesh.bodies()[probes[index].body].name},
+        {"displacement", to_json(readings[index].displacement / readings[index].count)},
+        {"stress", to_json(readings[index].stress / readings[index].count)}};
+  return result;
+}
+
+template class Probes<2>;
+template class Probes<3>;
+} // namespace latincut

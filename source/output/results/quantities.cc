@@ -1,0 +1,256 @@
+#include <latincut/base/threads.h>
+#include <latincut/output/results/quantities.h>
+
+#include <numeric>
+
+namespace latincut
+{
+namespace
+{
+struct BodyPeaks
+{
+  double von_mises = 0;
+  double gradient = 0;
+};
+
+template <int dim>
+struct InterfaceIntegrals
+{
+  Tensor<1, dim> force;
+  double area = 0;
+  double contact = 0;
+  double slip = 0;
+  double dissipated = 0;
+  /// What the filtered pressure does across open gaps; the law itself does none.
+  double stray_work = 0;
+};
+
+struct InterfacePeaks
+{
+  double pressure = -std::numeric_limits<double>::infinity();
+  double tension = -std::numeric_limits<double>::infinity();
+  double opening = 0;
+  double penetration = 0;
+  double slip = 0;
+};
+
+/// The largest values at the corners of whole cells and on the surfaces in cut ones.
+template <int dim>
+std::vector<BodyPeaks> find_body_peaks(const Solution<dim> &solution)
+{
+  const Space<dim> &space = solution.bulk.space;
+  const CutMesh<dim> &cut_mesh = space.cut_mesh;
+  std::vector<BodyPeaks> at_parts(cut_mesh.parts().size());
+  const auto sample = [&](const std::size_t part, const std::size_t count, const auto &unit_of)
+  {
+    std::optional<Elasticity<dim>> storage;
+    const auto polynomial = space.polynomial(part, solution.displacement);
+    for (std::size_t index = 0; index < count; ++index)
+    {
+      const Point<dim> unit = unit_of(index);
+      const Tensor<2, dim> gradient = polynomial.at(unit).gradient;
+      const Elasticity<dim> &law = solution.bulk.model(part).at(
+          space.lattice.point(cut_mesh.parts()[part].box, unit), storage);
+      at_parts[part].von_mises =
+          std::max(at_parts[part].von_mises, law.state(gradient).von_mises());
+      for (unsigned int entry = 0; entry < dim * dim; ++entry)
+        at_parts[part].gradient =
+            std::max(at_parts[part].gradient, std::abs(gradient[entry / dim][entry % dim]));
+    }
+  };
+  parallel_for(cut_mesh.n_owned_parts(), 2048,
+               [&](const std::size_t part)
+               {
+                 if (!cut_mesh.parts()[part].is_cut())
+                   sample(part, 1U << dim,
+                          [](const std::size_t corner) { return grid_node<dim>(corner, 1); });
+               });
+  for (const auto &surface : cut_mesh.surfaces())
+    for (const std::uint32_t part : {surface.inner_part, surface.outer_part})
+      if (part != no_index && cut_mesh.parts()[part].is_cut())
+        sample(part, surface.points.size(),
+               [&](const std::size_t point) {
+                 return space.lattice.unit(cut_mesh.parts()[part].box,
+                                           surface.points[point].position);
+               });
+
+  std::vector<BodyPeaks> peaks(cut_mesh.bodies().size());
+  for (std::size_t part = 0; part < at_parts.size(); ++part)
+  {
+    BodyPeaks &peak = peaks[cut_mesh.body_of(part)];
+    peak = {std::max(peak.von_mises, at_parts[part].von_mises),
+            std::max(peak.gradient, at_parts[part].gradient)};
+  }
+  mpi::max_doubles(peaks);
+  return peaks;
+}
+
+template <int dim>
+void measure_bodies(Json &result, const Solution<dim> &solution, Cautions &cautions)
+{
+  const auto sums = solution.bulk.integrate(solution.displacement);
+  const std::vector<BodyPeaks> peaks = find_body_peaks(solution);
+  double energy = 0;
+  std::size_t index = 0;
+  for (Json &body : result["bodies"])
+  {
+    const double volume = body["volume"];
+    energy += sums[index].strain_energy;
+    body["strain_energy"] = sums[index].strain_energy;
+    body["mean_stress"] = to_json(sums[index].stress / volume);
+    body["mean_displacement"] = to_json(sums[index].displacement / volume);
+    body["max_von_mises"] = peaks[index++].von_mises;
+  }
+  result["strain_energy"] = energy;
+  const auto worst = std::max_element(peaks.begin(), peaks.end(),
+                                      [](const BodyPeaks &first, const BodyPeaks &second)
+                                      { return first.gradient < second.gradient; });
+  if (worst->gradient > 0.05)
+    cautions.emplace("strain",
+                     text("strain or rotation reaches ", std::round(100 * worst->gradient),
+                          "% in body '",
+                          solution.bulk.space.cut_mesh.bodies()[worst - peaks.begin()].name,
+                          "', which is too large for the small-displacement model; the "
+                          "result is that of linear theory, scaled up"));
+}
+
+template <int dim>
+bool is_frictionless(const Interfaces<dim> &interfaces, const std::size_t pair)
+{
+  return std::all_of(interfaces.sheets().begin(), interfaces.sheets().end(),
+                     [&](const auto &sheet)
+                     {
+                       return sheet.pair != pair || interfaces.rules[sheet.rule].law->tractions() ==
+                                                        Law::Tractions::normal_only;
+                     });
+}
+
+template <int dim>
+void measure_interfaces(Json &result, const Solution<dim> &solution, const double energy,
+                        Cautions &cautions)
+{
+  const Interfaces<dim> &interfaces = solution.local.interfaces;
+  const std::vector<InterfaceValues<dim>> values = solution.interface_values();
+  std::vector<InterfaceIntegrals<dim>> sums(interfaces.pairs().size());
+  std::vector<InterfacePeaks> peaks(sums.size());
+  // A pressure does no work across more of a gap than the surfaces move.
+  double largest_jump = 0;
+  for (std::size_t point = 0; point < values.size(); ++point)
+    largest_jump =
+        std::max(largest_jump, std::abs(values[point].opening - solution.local.gap(point)));
+  largest_jump = mpi::max(largest_jump);
+  for (const auto &patch : interfaces.patches())
+    for (std::size_t point = patch.begin; point < patch.end; ++point)
+    {
+      const InterfaceValues<dim> &value = values[point];
+      const double weight = interfaces.points()[point].weight;
+      InterfaceIntegrals<dim> &sum = sums[interfaces.sheets()[patch.sheet].pair];
+      sum.force += weight * value.traction;
+      sum.area += weight;
+      sum.contact += value.status == Status::stick || value.status == Status::slip ? weight : 0;
+      sum.slip += value.status == Status::slip ? weight : 0;
+      sum.dissipated += weight * value.dissipated;
+      if (value.status == Status::open)
+        sum.stray_work += weight * value.pressure * std::min(value.opening, largest_jump);
+      InterfacePeaks &peak = peaks[interfaces.sheets()[patch.sheet].pair];
+      peak = {std::max(peak.pressure, value.pressure), std::max(peak.tension, -value.pressure),
+              std::max(peak.opening, value.opening), std::max(peak.penetration, -value.opening),
+              std::max(peak.slip, value.slip)};
+    }
+  mpi::sum_doubles(sums);
+  mpi::max_doubles(peaks);
+
+  std::vector<double> volumes;
+  for (const Json &body : result["bodies"])
+    volumes.push_back(body["volume"]);
+  std::size_t pair = 0;
+  for (Json &interface : result["interfaces"])
+  {
+    const InterfaceIntegrals<dim> &sum = sums[pair];
+    const InterfacePeaks &peak = peaks[pair];
+    interface.update({{"force", to_json(sum.force)},
+                      {"contact_fraction", sum.contact / sum.area},
+                      {"slip_fraction", sum.slip / sum.area},
+                      {"max_pressure", peak.pressure},
+                      {"min_pressure", -peak.tension},
+                      {"max_opening", peak.opening},
+                      {"max_penetration", peak.penetration},
+                      {"max_slip", peak.slip},
+                      {"dissipated_energy", sum.dissipated}});
+    const double size = std::pow(
+        std::min(volumes[interfaces.pairs()[pair][0]], volumes[interfaces.pairs()[pair][1]]),
+        1. / dim);
+    if (peak.slip > 0.05 * size)
+      cautions.emplace(
+          "slip",
+          text("the slip on interface '", interfaces.pair_name(pair), "' reaches ",
+               std::round(100 * peak.slip / size),
+               "% of the smaller body's size, which is too large for the small-displacement model: "
+               "points keep the partners that they had at the start"));
+    if (sum.stray_work > 0.1 * energy)
+      cautions.emplace(
+          "stray work",
+          text("on interface '", interfaces.pair_name(pair),
+               "' the pressure spreads over open gaps, and does work there that is ",
+               std::round(100 * sum.stray_work / energy),
+               "% of the strain energy. The mesh does not resolve this contact; "
+               "raise Mesh/Interface refinements",
+               is_frictionless(interfaces, pair) ? ", or add friction if a body slides far" : ""));
+    ++pair;
+  }
+}
+} // namespace
+
+template <int dim>
+Json measure_geometry(const Interfaces<dim> &interfaces)
+{
+  const Space<dim> &space = interfaces.bulk.space;
+  const CutMesh<dim> &cut_mesh = space.cut_mesh;
+  std::vector<double> volumes(cut_mesh.bodies().size());
+  std::vector<std::size_t> unknowns(volumes.size());
+  for (std::size_t piece = 0; piece < cut_mesh.pieces().size(); ++piece)
+  {
+    volumes[cut_mesh.pieces()[piece].body] += cut_mesh.pieces()[piece].volume;
+    unknowns[cut_mesh.pieces()[piece].body] += std::lround(space.unknowns()[piece]);
+  }
+  std::vector<double> areas(interfaces.pairs().size());
+  for (const auto &sheet : interfaces.sheets())
+    areas[sheet.pair] += sheet.area;
+
+  Json result = {{"cells", std::lround(cut_mesh.mesh.n_global())},
+                 {"dofs", std::accumulate(unknowns.begin(), unknowns.end(), std::size_t{0})},
+                 {"bodies", Json::object()},
+                 {"interfaces", Json::object()}};
+  for (std::size_t body = 0; body < volumes.size(); ++body)
+    result["bodies"][cut_mesh.bodies()[body].name] = {{"volume", volumes[body]},
+                                                      {"dofs", unknowns[body]}};
+  for (std::size_t pair = 0; pair < areas.size(); ++pair)
+    result["interfaces"][interfaces.pair_name(pair)] = {{"area", areas[pair]}};
+  if (result["bodies"].size() < volumes.size() || result["interfaces"].size() < areas.size())
+    throw InputError("two bodies or interfaces would have the same name in the results; rename the "
+                     "bodies whose names hold '.' or ':'");
+  return result;
+}
+
+template <int dim>
+Json measure(const Solution<dim> &solution, const double least_energy, Cautions &cautions)
+{
+  Json result = measure_geometry(solution.local.interfaces);
+  measure_bodies(result, solution, cautions);
+  measure_interfaces(result, solution,
+                     std::max(result["strain_energy"].get<double>(), least_energy), cautions);
+  result["boundaries"] = Json::object();
+  const auto resultants = solution.boundary.resultants(solution.displacement, solution.time);
+  for (std::size_t index = 0; index < resultants.size(); ++index)
+    result["boundaries"][solution.boundary.conditions[index].section.name()] = {
+        {"area", resultants[index].area},
+        {"reaction", to_json(resultants[index].force)},
+        {"mean_displacement", to_json(resultants[index].mean_displacement)}};
+  return result;
+}
+
+template Json measure_geometry(const Interfaces<2> &);
+template Json measure_geometry(const Interfaces<3> &);
+template Json measure(const Solution<2> &, double, Cautions &);
+template Json measure(const Solution<3> &, double, Cautions &);
+} // namespace latincut
