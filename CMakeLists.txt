@@ -17,6 +17,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
+include(cmake/solvers.cmake)
 include(cmake/images.cmake)
 include(cmake/library.cmake)
 include(cmake/report.cmake)

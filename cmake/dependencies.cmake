@@ -1,4 +1,4 @@
-# Finds the libraries. CHOLMOD, VTK, OpenCASCADE and dxflib are optional.
+# Finds the libraries but for the linear solvers. VTK, OpenCASCADE and dxflib are optional.
 
 find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
 foreach(feature MPI P4EST TRILINOS LAPACK)
@@ -7,20 +7,44 @@ foreach(feature MPI P4EST TRILINOS LAPACK)
   endif()
 endforeach()
 
+# deal.II's own flags include -g and unroll every loop, which doubles the build time for no gain in
+# speed, so only its definitions, include folders and libraries are taken over. From 9.5 on, its
+# imported targets carry them; 9.4 has variables.
+if(CMAKE_BUILD_TYPE STREQUAL "Debug")
+  set(deal_ii_build DEBUG)
+else()
+  set(deal_ii_build RELEASE)
+endif()
+if(NOT deal_ii_build IN_LIST DEAL_II_BUILD_TYPES)
+  message(FATAL_ERROR "This deal.II has no ${deal_ii_build} library. Set another CMAKE_BUILD_TYPE.")
+endif()
+if(DEAL_II_VERSION VERSION_LESS 9.5)
+  set(deal_ii_libraries ${DEAL_II_LIBRARIES_${deal_ii_build}})
+  set(deal_ii_definitions ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${deal_ii_build}})
+  set(deal_ii_include_folders ${DEAL_II_INCLUDE_DIRS})
+  set(deal_ii_search_folders ${DEAL_II_INCLUDE_DIRS})
+else()
+  set(deal_ii_libraries ${DEAL_II_TARGET_${deal_ii_build}})
+  get_target_property(dependencies ${deal_ii_libraries} INTERFACE_LINK_LIBRARIES)
+  foreach(dependency IN LISTS dependencies)
+    if(TARGET ${dependency})
+      get_target_property(folders ${dependency} INTERFACE_INCLUDE_DIRECTORIES)
+      list(APPEND deal_ii_search_folders ${folders})
+    endif()
+  endforeach()
+  list(FILTER deal_ii_search_folders EXCLUDE REGEX NOTFOUND)
+endif()
+# The libraries that deal.II was built with lie beside their headers.
+list(TRANSFORM deal_ii_search_folders REPLACE "/include(/.*)?$" "" OUTPUT_VARIABLE prefixes)
+list(APPEND deal_ii_search_folders ${prefixes})
+
 find_package(Boost REQUIRED COMPONENTS program_options)
 find_package(nlohmann_json REQUIRED)
 find_package(ZLIB REQUIRED)
 find_path(MUPARSER_INCLUDE_DIR muParser.h REQUIRED)
 find_library(MUPARSER_LIBRARY muparser REQUIRED)
 
-find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse)
-find_library(CHOLMOD_LIBRARY cholmod)
 include(CMakeDependentOption)
-cmake_dependent_option(LATINCUT_WITH_CHOLMOD "Factorise small bodies with CHOLMOD" ON
-  "CHOLMOD_INCLUDE_DIR;CHOLMOD_LIBRARY" OFF)
-if(NOT LATINCUT_WITH_CHOLMOD)
-  message(STATUS "Building without CHOLMOD: every factorisation uses MUMPS, which is slower.")
-endif()
 
 find_package(VTK 9 QUIET COMPONENTS CommonCore CommonDataModel IOGeometry IOImage IOXML)
 cmake_dependent_option(LATINCUT_WITH_VTK "Read surfaces and VTI files with VTK" ON "VTK_FOUND" OFF)
@@ -29,9 +53,9 @@ if(NOT LATINCUT_WITH_VTK)
 endif()
 
 # OpenCASCADE's own CMake package would change the compiler's flags.
-set(opencascade_hints ${OPENCASCADE_DIR} $ENV{OPENCASCADE_DIR} $ENV{CASROOT})
+set(opencascade_hints ${OPENCASCADE_DIR} $ENV{OPENCASCADE_DIR} $ENV{CASROOT} ${deal_ii_search_folders})
 find_path(OPENCASCADE_INCLUDE_DIR STEPCAFControl_Reader.hxx
-  HINTS ${opencascade_hints} ${DEAL_II_INCLUDE_DIRS} PATH_SUFFIXES opencascade include/opencascade)
+  HINTS ${opencascade_hints} PATH_SUFFIXES opencascade include/opencascade)
 set(opencascade_libraries)
 foreach(toolkit TKernel TKMath TKG2d TKG3d TKGeomBase TKBRep TKTopAlgo TKShHealing TKMesh TKCDF
     TKLCAF TKXCAF TKXSBase TKSTEPBase TKSTEP TKXDESTEP)

@@ -14,6 +14,7 @@ if(LATINCUT_WITH_VTK)
   install(TARGETS latincut_vtk LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
 endif()
 install(DIRECTORY include/latincut TYPE INCLUDE)
+include(compatibility/headers.cmake)
 install(DIRECTORY prm DESTINATION ${CMAKE_INSTALL_DATADIR}/latincut
   USE_SOURCE_PERMISSIONS PATTERN output EXCLUDE PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY tests/package/extension DESTINATION ${CMAKE_INSTALL_DATADIR}/latincut
@@ -27,5 +28,7 @@ set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/latincut)
 write_basic_package_version_file(latincut-config-version.cmake COMPATIBILITY SameMinorVersion)
 install(EXPORT latincut_targets NAMESPACE latincut:: FILE latincut-targets.cmake
   DESTINATION ${package_folder})
-install(FILES cmake/latincut-config.cmake ${PROJECT_BINARY_DIR}/latincut-config-version.cmake
+configure_file(cmake/latincut-config.cmake.in latincut-config.cmake @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/latincut-config.cmake
+  ${PROJECT_BINARY_DIR}/latincut-config-version.cmake
   DESTINATION ${package_folder})

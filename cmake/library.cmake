@@ -19,13 +19,6 @@ set_target_properties(latincut PROPERTIES
   UNITY_BUILD ${LATINCUT_UNITY} UNITY_BUILD_MODE GROUP VISIBILITY_INLINES_HIDDEN ON
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
-# deal.II's own flags include -g and unroll every loop, which doubles the build time for no gain
-# in speed, so only its definitions, include folders and libraries are taken over.
-if(CMAKE_BUILD_TYPE STREQUAL "Debug")
-  set(deal_ii_build DEBUG)
-else()
-  set(deal_ii_build RELEASE)
-endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O3")
 set(CMAKE_CXX_FLAGS_DEBUG "-O1 -g1 -D_GLIBCXX_ASSERTIONS")
 string(REGEX MATCHALL "-m[^ ]+|-f?[a-z-]*openmp[^ ]*" deal_ii_target_flags " ${DEAL_II_CXX_FLAGS}")
@@ -36,9 +29,9 @@ string(REGEX MATCH "-fuse-ld=[^ ]+" deal_ii_linker "${DEAL_II_LINKER_FLAGS}")
 target_include_directories(latincut PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_include_directories(latincut SYSTEM
-  PUBLIC ${DEAL_II_INCLUDE_DIRS} PRIVATE ${MUPARSER_INCLUDE_DIR})
+  PUBLIC ${deal_ii_include_folders} PRIVATE ${MUPARSER_INCLUDE_DIR})
 target_compile_definitions(latincut
-  PUBLIC ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${deal_ii_build}}
+  PUBLIC ${deal_ii_definitions}
   PRIVATE LATINCUT_VERSION="${PROJECT_VERSION}")
 target_compile_features(latincut PUBLIC cxx_std_17)
 target_compile_options(latincut
@@ -50,15 +43,11 @@ target_compile_options(latincut
   # GCC 12 misjudges the moves of Boost's small_vector.
   $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overread>)
 target_link_libraries(latincut
-  PUBLIC ${DEAL_II_LIBRARIES_${deal_ii_build}} nlohmann_json::nlohmann_json
+  PUBLIC ${deal_ii_libraries} nlohmann_json::nlohmann_json
   PRIVATE Boost::program_options ZLIB::ZLIB ${MUPARSER_LIBRARY} ${CMAKE_DL_LIBS})
 target_link_options(latincut PUBLIC ${deal_ii_linker})
 
-if(LATINCUT_WITH_CHOLMOD)
-  target_compile_definitions(latincut PRIVATE LATINCUT_WITH_CHOLMOD)
-  target_include_directories(latincut SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
-  target_link_libraries(latincut PRIVATE ${CHOLMOD_LIBRARY})
-endif()
+use_solver_libraries(latincut)
 
 # The image readers need no deal.II, and gain nothing from -O3. HDF5's header includes MPI's.
 file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/geometry/sources/images/formats/*.cc)

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <iostream>
+#include <utility>
 
 namespace latincut
 {
@@ -13,6 +14,12 @@ void Log::say(const std::string &line)
   all_lines += line + '\n';
   if (!quiet && mpi::rank() == 0)
     std::cout << line << std::endl;
+}
+
+void Log::say_if_changed(const std::string &topic, const std::string &line)
+{
+  if (std::exchange(last_lines[topic], line) != line)
+    say(line);
 }
 
 void Log::warn(const std::string &warning)

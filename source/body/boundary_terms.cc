@@ -103,6 +103,10 @@ double BoundaryTerms<dim>::automatic_penalty(const typename CutMesh<dim>::Surfac
 {
   // The stress on a surface is bounded by the energy in the volume behind it: the part's own, and
   // through the ghost penalty a share of its neighbours'.
+  constexpr double safety = 10;
+  constexpr double largest_neighbour_share = 0.1;
+  constexpr double least_depth_in_cells = 1e-8;
+  constexpr double largest_cut_depth_in_cells = 1. / 3;
   const CutMesh<dim> &cut_mesh = space.cut_mesh;
   const Part &part = cut_mesh.parts()[surface.inner_part];
   double volume = std::max(0., part.volume);
@@ -111,21 +115,22 @@ double BoundaryTerms<dim>::automatic_penalty(const typename CutMesh<dim>::Surfac
         other = neighbour == no_index ? no_index : cut_mesh.find_part(neighbour, part.phase);
         other != no_index && part.is_cut() && (part.faces >> face & 1) != 0 &&
         !cut_mesh.parts()[other].is_divided)
-      volume += std::min(bulk.ghost_penalty, 0.1) * std::max(0., cut_mesh.parts()[other].volume) /
-                power(4, space.basis.degree - 1);
+      volume += std::min(bulk.ghost_penalty, largest_neighbour_share) *
+                std::max(0., cut_mesh.parts()[other].volume) / power(4, space.basis.degree - 1);
   double area = 0;
   for (const SurfacePoint<dim> &point : surface.points)
     area += point.weight;
   const double h = space.lattice.width_along(part.box, surface.points[0].normal);
-  return 10 / std::clamp(volume / area, 1e-8 * h, part.is_cut() ? h / 3 : h);
+  return safety / std::clamp(volume / area, least_depth_in_cells * h,
+                             part.is_cut() ? largest_cut_depth_in_cells * h : h);
 }
 
 template <int dim>
-double BoundaryTerms<dim>::penalty_at(const Patch &patch, const Elasticity<dim> &law,
+double BoundaryTerms<dim>::penalty_at(const Patch &patch, const MaterialPoint<dim> &material,
                                       const Tensor<1, dim> &normal) const
 {
   // At least lambda + 2 mu, or the largest eigenvalue of any law's acoustic tensor.
-  return patch.penalty * linfty_norm(law.traction_map(normal, normal));
+  return patch.penalty * linfty_norm(material.acoustic_tensor(normal));
 }
 
 template <int dim>
@@ -133,7 +138,6 @@ template <typename Visit>
 void BoundaryTerms<dim>::for_each_held_point(const Patch &patch, const Visit &visit) const
 {
   const auto &surface = space.cut_mesh.surfaces()[patch.surface];
-  std::optional<Elasticity<dim>> storage;
   for (std::size_t index = 0; index < surface.points.size(); ++index)
   {
     if (patch.held[index] == 0)
@@ -141,17 +145,17 @@ void BoundaryTerms<dim>::for_each_held_point(const Patch &patch, const Visit &vi
     const SurfacePoint<dim> &point = surface.points[index];
     const Point<dim> unit =
         space.lattice.unit(space.cut_mesh.parts()[surface.inner_part].box, point.position);
-    const Elasticity<dim> &law = bulk.model(surface.inner_part).at(point.position, storage);
+    const MaterialPoint<dim> material = bulk.material_at(surface.inner_part, point.position);
     double shapes[max_nodes<dim>];
     Tensor<1, dim> gradients[max_nodes<dim>];
     Tensor<2, dim> tractions[max_nodes<dim>];
     space.values(surface.inner_part, unit, shapes);
     space.gradients(surface.inner_part, unit, gradients);
     for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
-      tractions[shape] = law.traction_map(point.normal, gradients[shape]);
+      tractions[shape] = material.traction_of_shape(point.normal, gradients[shape]);
     for (unsigned int component = 0; component < dim; ++component)
       if ((patch.held[index] >> component & 1) != 0)
-        visit(point, component, penalty_at(patch, law, point.normal), shapes, tractions);
+        visit(point, component, penalty_at(patch, material, point.normal), shapes, tractions);
   }
 }
 
@@ -195,6 +199,7 @@ void BoundaryTerms<dim>::add_to_matrix(const std::size_t piece, BlockMatrix &mat
                    });
 }
 
+/// Nitsche's load for the prescribed U: the integral of penalty U v - U (sigma(v) n).
 template <int dim>
 void BoundaryTerms<dim>::add_displacements(Vector &load, const double time) const
 {
@@ -228,6 +233,7 @@ Tensor<1, dim> only_components(Tensor<1, dim> vector, const unsigned int bits)
 }
 } // namespace
 
+/// The integral of t . v.
 template <int dim>
 void BoundaryTerms<dim>::add_tractions(Vector &load, const double time) const
 {
@@ -265,14 +271,13 @@ Tensor<1, dim> BoundaryTerms<dim>::traction(const Patch &patch, const std::size_
                               : only_components(condition.load(point, time), patch.loaded[index]);
   if (patch.held[index] == 0)
     return result;
-  // With the penalty's share, the reactions balance the loads exactly.
-  std::optional<Elasticity<dim>> storage;
-  const Elasticity<dim> &law = bulk.model(surface.inner_part).at(point.position, storage);
-  const Tensor<1, dim> flux = law.stress(jet.gradient) * point.normal;
+  // With the penalty's share, the reactions balance the loads exactly.  const MaterialPoint<dim>
+  // material = bulk.material_at(surface.inner_part, point.position);
+  const Tensor<1, dim> flux = material.stress(jet) * point.normal;
   for (unsigned int component = 0; component < dim; ++component)
     if ((patch.held[index] >> component & 1) != 0)
       result[component] =
-          flux[component] + penalty_at(patch, law, point.normal) *
+          flux[component] + penalty_at(patch, material, point.normal) *
                                 (condition.displacement[component].value()(point.position, time) -
                                  jet.value[component]);
   return result;

@@ -2,6 +2,8 @@
 #include <latincut/body/bulk.h>
 #include <latincut/body/face_jumps.h>
 
+#include <cassert>
+
 namespace latincut
 {
 template <int dim>
@@ -30,24 +32,17 @@ Bulk<dim>::Bulk(const Space<dim> &space, const std::vector<BodyModel<dim>> &mode
         plain[surface.outer_part != no_index ? surface.outer_part : surface.inner_part] = false;
 
   std::vector<double> volumes(piece_moduli.size());
-  mpi::together(
-      [&]
-      {
-        std::optional<Elasticity<dim>> storage;
-        for (std::size_t index = 0; index < cut_mesh.n_owned_parts(); ++index)
-        {
-          const Part &part = cut_mesh.parts()[index];
-          const Elasticity<dim> *law = model(index).uniform();
-          const double volume = std::max(part.volume, 1e-12 * space.lattice.volume(part.box));
-          piece_moduli[part.piece] +=
-              volume * (law != nullptr
-                            ? *law
-                            : model(index).at(
-                                  space.lattice.point(part.box, cut_mesh.centroid(index)), storage))
-                           .modulus;
-          volumes[part.piece] += volume;
-        }
-      });
+  mpi::together([&] { // A sliver's volume may round to nothing.
+    constexpr double least_share_of_cell = 1e-12;
+    for (std::size_t index = 0; index < cut_mesh.n_owned_parts(); ++index)
+    {
+      const Part &part = cut_mesh.parts()[index];
+      const double volume =
+          std::max(part.volume, least_share_of_cell * space.lattice.volume(part.box));
+      piece_moduli[part.piece] += volume * material_of(index).modulus();
+      volumes[part.piece] += volume;
+    }
+  });
   mpi::sum(piece_moduli);
   mpi::sum(volumes);
   for (std::size_t piece = 0; piece < volumes.size(); ++piece)
@@ -55,12 +50,28 @@ Bulk<dim>::Bulk(const Space<dim> &space, const std::vector<BodyModel<dim>> &mode
 }
 
 template <int dim>
+MaterialPoint<dim> Bulk<dim>::material_of(const std::size_t part) const
+{
+  assert(part < space.cut_mesh.n_owned_parts() && "only an own part has a centroid");
+  if (model(part).uniform() != nullptr)
+    return material_at(part, {});
+  return material_at(
+      part, space.lattice.point(space.cut_mesh.parts()[part].box, space.cut_mesh.centroid(part)));
+}
+
+template <int dim>
+double Bulk<dim>::compliance() const
+{
+  double sum = 0;
+  for (std::size_t piece = 0; piece < piece_moduli.size(); ++piece)
+    sum += std::abs(space.cut_mesh.pieces()[piece].volume) / piece_moduli[piece];
+  return sum;
+}
+
+template <int dim>
 double Bulk<dim>::mean_stress(const double energy) const
 {
-  double compliance = 0;
-  for (std::size_t piece = 0; piece < piece_moduli.size(); ++piece)
-    compliance += std::abs(space.cut_mesh.pieces()[piece].volume) / piece_moduli[piece];
-  return std::sqrt(2 * std::max(0., energy) / compliance);
+  return std::sqrt(2 * std::max(0., energy) / compliance());
 }
 
 template <int dim>
@@ -72,82 +83,134 @@ void Bulk<dim>::material_rule(const std::size_t part, Rule<dim> &rule) const
     space.cut_mesh.interior_rule(part, space.basis.degree + 1, rule);
 }
 
+namespace
+{
+/// For j <= i, the integrals of grad N_i (x) grad N_j.
 template <int dim>
-std::vector<double> Bulk<dim>::cell_matrix(const std::size_t part) const
+std::vector<Tensor<2, dim>> gradient_products(const Space<dim> &space, const std::size_t part,
+                                              const Rule<dim> &rule)
 {
   const std::size_t n_shapes = space.n_shapes();
-  const Elasticity<dim> *uniform = model(part).uniform();
-  Rule<dim> rule;
-  material_rule(part, rule);
-
-  // A uniform law is applied once, to the integrals of the products of the gradients.
   std::vector<Tensor<2, dim>> sums(n_shapes * n_shapes);
-  std::optional<Elasticity<dim>> storage;
   for (const QuadraturePoint<dim> &point : rule)
   {
     Tensor<1, dim> gradients[max_nodes<dim>];
     space.gradients(part, point.unit, gradients);
-    const Elasticity<dim> &law =
-        model(part).at(space.lattice.point(space.cut_mesh.parts()[part].box, point.unit), storage);
     for (std::size_t i = 0; i < n_shapes; ++i)
     {
       const Tensor<1, dim> weighted = point.weight * gradients[i];
-      if (uniform != nullptr)
-      {
-        for (std::size_t j = 0; j <= i; ++j)
-#pragma GCC unroll 3
-          for (unsigned int a = 0; a < dim; ++a)
-            sums[i * n_shapes + j][a] += weighted[a] * gradients[j];
-        continue;
-      }
-      Tensor<3, dim> half;
-      for (unsigned int c = 0; c < dim; ++c)
-        for (unsigned int a = 0; a < dim; ++a)
-          half[c] += weighted[a] * law.tensor[c][a];
       for (std::size_t j = 0; j <= i; ++j)
-        sums[i * n_shapes + j] += half * gradients[j];
+#pragma GCC unroll 3
+        for (unsigned int a = 0; a < dim; ++a)
+          sums[i * n_shapes + j][a] += weighted[a] * gradients[j];
     }
   }
+  return sums;
+}
 
-  std::vector<double> blocks(sums.size() * dim * dim);
+/// The blocks for j <= i of a uniform material, which is applied once, after the integration.
+template <int dim>
+std::vector<Tensor<2, dim>> uniform_stiffness(const Bulk<dim> &bulk, const std::size_t part,
+                                              const Rule<dim> &rule)
+{
+  const std::size_t n_shapes = bulk.space.n_shapes();
+  const MaterialPoint<dim> material = bulk.material_of(part);
+  std::vector<Tensor<2, dim>> blocks = gradient_products(bulk.space, part, rule);
+  for (std::size_t i = 0; i < n_shapes; ++i)
+    for (std::size_t j = 0; j <= i; ++j)
+    {
+      const Tensor<2, dim> product = std::exchange(blocks[i * n_shapes + j], {});
+      for (unsigned int c = 0; c < dim; ++c)
+        for (unsigned int d = 0; d < dim; ++d)
+          for (unsigned int a = 0; a < dim; ++a)
+            blocks[i * n_shapes + j][c][d] += material.tangent()[c][a][d] * product[a];
+    }
+  return blocks;
+}
+
+template <int dim>
+std::vector<Tensor<2, dim>> varying_stiffness(const Bulk<dim> &bulk, const std::size_t part,
+                                              const Rule<dim> &rule)
+{
+  const Space<dim> &space = bulk.space;
+  const std::size_t n_shapes = space.n_shapes();
+  std::vector<Tensor<2, dim>> blocks(n_shapes * n_shapes);
+  for (const QuadraturePoint<dim> &point : rule)
+  {
+    Tensor<1, dim> gradients[max_nodes<dim>];
+    space.gradients(part, point.unit, gradients);
+    const MaterialPoint<dim> material =
+        bulk.material_at(part, space.lattice.point(space.cut_mesh.parts()[part].box, point.unit));
+    for (std::size_t i = 0; i < n_shapes; ++i)
+    {
+      Tensor<3, dim> test_stress;
+      for (unsigned int c = 0; c < dim; ++c)
+        for (unsigned int a = 0; a < dim; ++a)
+          test_stress[c] += point.weight * gradients[i][a] * material.tangent()[c][a];
+      for (std::size_t j = 0; j <= i; ++j)
+        blocks[i * n_shapes + j] += test_stress * gradients[j];
+    }
+  }
+  return blocks;
+}
+} // namespace
+
+/// a(u, v) = the integral of sigma(u) : epsilon(v). For v = N_i e_c and u = N_j e_d, the integrand
+/// is dN_i/dx_a C_cadb dN_j/dx_b.
+template <int dim>
+std::vector<double> Bulk<dim>::cell_matrix(const std::size_t part) const
+{
+  const std::size_t n_shapes = space.n_shapes();
+  Rule<dim> rule;
+  material_rule(part, rule);
+  const std::vector<Tensor<2, dim>> lower = model(part).uniform() != nullptr
+                                                ? uniform_stiffness(*this, part, rule)
+                                                : varying_stiffness(*this, part, rule);
+  std::vector<double> blocks(lower.size() * dim * dim);
   for (std::size_t i = 0; i < n_shapes; ++i)
     for (std::size_t j = 0; j <= i; ++j)
       for (unsigned int c = 0; c < dim; ++c)
         for (unsigned int d = 0; d < dim; ++d)
-        {
-          const Tensor<2, dim> &sum = sums[i * n_shapes + j];
-          double entry = uniform != nullptr ? 0 : sum[c][d];
-          for (unsigned int a = 0; uniform != nullptr && a < dim; ++a)
-            entry += uniform->tensor[c][a][d] * sum[a];
           blocks[((i * n_shapes + j) * dim + c) * dim + d] =
-              blocks[((j * n_shapes + i) * dim + d) * dim + c] = entry;
-        }
+              blocks[((j * n_shapes + i) * dim + d) * dim + c] = lower[i * n_shapes + j][c][d];
   return blocks;
 }
 
 template <int dim>
 std::vector<std::uint64_t> Bulk<dim>::stencils(const std::size_t piece,
-                                               const NodeLists &cliques) const
+                                               const NodeLists &couplings) const
 {
-  // The size of the cells, then one bit for each place that the node has in one of them.
-  constexpr std::uint64_t irregular = UINT64_MAX;
-  std::vector<std::uint64_t> result(space.node_set().count(piece), 0);
-  const std::vector<std::uint32_t> &listed = piece_parts[piece];
-  for (std::size_t clique = 0; clique < cliques.size(); ++clique)
+  struct Surroundings
   {
-    const std::uint64_t size = clique < listed.size() && plain[listed[clique]]
-                                   ? space.cut_mesh.parts()[listed[clique]].box.size
-                                   : 0;
-    for (std::size_t place = 0; place < cliques.start[clique + 1] - cliques.start[clique]; ++place)
+    /// Of the cells around the node.
+    std::uint32_t size = 0;
+    /// Bit n: it is node n of one of them.
+    std::uint32_t places = 0;
+    bool is_regular = true;
+  };
+  std::vector<Surroundings> nodes(space.node_set().count(piece));
+  const std::vector<std::uint32_t> &listed = piece_parts[piece];
+  for (std::size_t index = 0; index < couplings.size(); ++index)
+  {
+    const bool is_plain = index < listed.size() && plain[listed[index]];
+    const std::uint32_t size = is_plain ? space.cut_mesh.parts()[listed[index]].box.size : 0;
+    for (std::size_t place = 0; place < couplings.start[index + 1] - couplings.start[index];
+         ++place)
     {
-      std::uint64_t &stencil = result[cliques.nodes[cliques.start[clique] + place]];
-      stencil = size != 0 && (stencil == 0 || stencil >> 32 == size)
-                    ? stencil | size << 32 | 1U << place
-                    : irregular;
+      Surroundings &node = nodes[couplings.nodes[couplings.start[index] + place]];
+      node.is_regular = node.is_regular && is_plain && (node.size == 0 || node.size == size);
+      node.size = size;
+      node.places |= node.is_regular ? 1U << place : 0;
     }
   }
-  std::replace(result.begin(), result.end(), irregular, std::uint64_t{0});
-  return result;
+  const auto name_of = [](const Surroundings &node)
+  {
+    constexpr int bits_of_places = std::numeric_limits<std::uint32_t>::digits;
+    return node.is_regular ? (std::uint64_t{node.size} << bits_of_places) + node.places : 0;
+  };
+  std::vector<std::uint64_t> names(nodes.size());
+  std::transform(nodes.begin(), nodes.end(), names.begin(), name_of);
+  return names;
 }
 
 template <int dim>
@@ -159,11 +222,11 @@ BlockMatrix Bulk<dim>::assemble(const std::size_t piece) const
   const std::size_t n_owned =
       std::lower_bound(listed.begin(), listed.end(), cut_mesh.n_owned_parts()) - listed.begin();
 
-  NodeLists cliques;
+  NodeLists couplings;
   for (const std::uint32_t part : listed)
   {
-    append_piece_nodes(space, part, cliques.nodes);
-    cliques.close();
+    append_piece_nodes(space, part, couplings.nodes);
+    couplings.close();
   }
   std::vector<typename CutMesh<dim>::Joint> ghost_faces;
   for (std::size_t index = 0; ghost_penalty > 0 && index < n_owned; ++index)
@@ -173,15 +236,15 @@ BlockMatrix Bulk<dim>::assemble(const std::size_t piece) const
                               if (!parts[joint.part].is_cut() && !parts[joint.other].is_cut())
                                 return;
                               ghost_faces.push_back(joint);
-                              append_piece_nodes(space, joint.part, cliques.nodes);
-                              append_piece_nodes(space, joint.other, cliques.nodes);
-                              cliques.close();
+                              append_piece_nodes(space, joint.part, couplings.nodes);
+                              append_piece_nodes(space, joint.other, couplings.nodes);
+                              couplings.close();
                             });
-  BlockMatrix matrix(dim, space.node_set().count(piece), cliques, stencils(piece, cliques));
-  const auto add = [&](const std::size_t clique, const std::vector<double> &blocks)
+  BlockMatrix matrix(dim, space.node_set().count(piece), couplings, stencils(piece, couplings));
+  const auto add = [&](const std::size_t coupling, const std::vector<double> &blocks)
   {
-    matrix.add(&cliques.nodes[cliques.start[clique]],
-               cliques.start[clique + 1] - cliques.start[clique], blocks.data());
+    matrix.add(&couplings.nodes[couplings.start[coupling]],
+               couplings.start[coupling + 1] - couplings.start[coupling], blocks.data());
   };
 
   // Whole cells of one size, material and pattern share their matrix.
@@ -204,10 +267,10 @@ BlockMatrix Bulk<dim>::assemble(const std::size_t piece) const
       [&](const std::size_t index, const std::vector<double> &blocks)
       { add(individual[index], blocks); });
 
-  // The jump of the traction across a face is the acoustic tensor times that of du/dn.
+  // The ghost penalty: gamma_g h [du/dn] . A [dv/dn] on the faces of cut cells. With the acoustic
+  // tensor A, the second factor is the jump of the traction.
   FaceJumps<dim> jumps(space);
   std::map<const std::vector<double> *, std::vector<double>> face_blocks;
-  std::optional<Elasticity<dim>> storage;
   for (std::size_t index = 0; index < ghost_faces.size(); ++index)
   {
     const auto &joint = ghost_faces[index];
@@ -215,18 +278,16 @@ BlockMatrix Bulk<dim>::assemble(const std::size_t piece) const
     std::vector<double> &blocks = face_blocks[&scalar];
     if (blocks.empty() || model(joint.part).uniform() == nullptr)
     {
-      const Tensor<1, dim> normal = face_normal<dim>(joint.face);
-      const Elasticity<dim> &law =
-          model(joint.part)
-              .at(space.lattice.point(parts[joint.part].box, cut_mesh.centroid(joint.part)),
-                  storage);
-      blocks = blocks_of<dim>(scalar, ghost_penalty * law.traction_map(normal, normal));
+      blocks = blocks_of<dim>(
+          scalar,
+          ghost_penalty * material_of(joint.part).acoustic_tensor(face_normal<dim>(joint.face)));
     }
     add(listed.size() + index, blocks);
   }
   return matrix;
 }
 
+/// The integral of f . v.
 template <int dim>
 void Bulk<dim>::add_body_forces(Vector &load, const double time) const
 {
@@ -265,7 +326,6 @@ std::vector<typename Bulk<dim>::Integrals> Bulk<dim>::integrate(const Vector &di
       [&](const std::size_t begin, const std::size_t end)
       {
         Rule<dim> rule;
-        std::optional<Elasticity<dim>> storage;
         for (std::size_t part = begin; part < end; ++part)
         {
           Integrals &sum = ranges[begin / grain][cut_mesh.body_of(part)];
@@ -275,10 +335,9 @@ std::vector<typename Bulk<dim>::Integrals> Bulk<dim>::integrate(const Vector &di
           {
             const Jet<dim> jet = polynomial.at(point.unit);
             const Tensor<2, dim> stress =
-                model(part)
-                    .at(space.lattice.point(cut_mesh.parts()[part].box, point.unit), storage)
-                    .stress(jet.gradient);
-            sum.strain_energy += point.weight * scalar_product(stress, jet.gradient) / 2;
+                material_at(part, space.lattice.point(cut_mesh.parts()[part].box, point.unit))
+                    .stress(jet);
+            sum.strain_energy += point.weight * scalar_product(stress, strain_of(jet)) / 2;
             sum.displacement += point.weight * jet.value;
             sum.stress += point.weight * stress;
           }

@@ -1,5 +1,6 @@
 #include <latincut/base/threads.h>
 #include <latincut/body/coarse_space.h>
+#include <latincut/body/face_jumps.h>
 
 #include <numeric>
 
@@ -22,8 +23,12 @@ CoarseSpace<dim>::CoarseSpace(const Bulk<dim> &bulk, const Springs &springs)
 
   // The springs outweigh the piece's own stiffness in waves longer than about
   // sqrt(E volume / (k area)), and those are the waves that the iteration alone is slow to find.
-  const std::size_t most_nodes = 2 * n_corners * pieces.size() + (dim == 2 ? 10000 : 1500);
-  for (double spacing = 1.5;; spacing *= 1.2)
+  // The grids are widened until one rank factorises them quickly.
+  constexpr std::size_t spare_nodes = dim == 2 ? 10000 : 1500;
+  constexpr double least_waves_a_cell = 1.5;
+  constexpr double widening = 1.2;
+  const std::size_t most_nodes = 2 * n_corners * pieces.size() + spare_nodes;
+  for (double spacing = least_waves_a_cell;; spacing *= widening)
   {
     for (std::size_t index = 0; index < pieces.size(); ++index)
     {
@@ -91,6 +96,16 @@ CoarseSpace<dim>::shapes(const std::size_t piece, const Point<dim> &point) const
       result[corner].second *= upper == 1 ? position - cell : 1 - (position - cell);
     }
   }
+  return result;
+}
+
+template <int dim>
+typename CoarseBasis<dim>::Shapes CoarseSpace<dim>::shapes_at(const std::size_t piece,
+                                                              const Point<dim> &point) const
+{
+  typename CoarseBasis<dim>::Shapes result;
+  for (const auto &[node, value] : shapes(piece, point))
+    result.push_back({node, identity_times<dim>(value)});
   return result;
 }
 

@@ -4,21 +4,44 @@
 #include <latincut/body/linear_stage.h>
 #include <latincut/linear_algebra/condition_number.h>
 
+#include <cassert>
+
 namespace latincut
 {
+std::optional<CholeskyLibrary> named_library(const LinearSolverChoice choice)
+{
+  switch (choice)
+  {
+  case LinearSolverChoice::tacho:
+    return CholeskyLibrary::tacho;
+  case LinearSolverChoice::cholmod:
+    return CholeskyLibrary::cholmod;
+  case LinearSolverChoice::mumps:
+    return CholeskyLibrary::mumps;
+  default:
+    return std::nullopt;
+  }
+}
+
 template <int dim>
 std::vector<SolverKind> choose_solvers(const Space<dim> &space, const LinearSolverChoice choice)
 {
-  // Below these sizes a factorisation is the faster.
-  const double most_direct = dim == 2 ? 3e4 : 4e3;
+  // Below these sizes a factorisation is the faster, and multigrid would have no second level.
+  constexpr double most_direct = dim == 2 ? 3e4 : 4e3;
   constexpr double fewest_iterative = 300;
-  std::vector<SolverKind> kinds;
-  for (const double unknowns : space.unknowns())
+  const auto kind_for = [choice](const double unknowns)
+  {
+    if (choice == LinearSolverChoice::mumps)
+      return SolverKind::mumps;
+    if (named_library(choice))
+      return SolverKind::cholesky;
     if (choice == LinearSolverChoice::direct ||
         unknowns < (choice == LinearSolverChoice::automatic ? most_direct : fewest_iterative))
-      kinds.push_back(direct_solver_for(unknowns));
-    else
-      kinds.push_back(choice == LinearSolverChoice::amg ? SolverKind::amg : SolverKind::multigrid);
+      return direct_solver_for(unknowns);
+    return choice == LinearSolverChoice::amg ? SolverKind::amg : SolverKind::multigrid;
+  };
+  std::vector<SolverKind> kinds(space.unknowns().size());
+  std::transform(space.unknowns().begin(), space.unknowns().end(), kinds.begin(), kind_for);
   return kinds;
 }
 
@@ -52,7 +75,8 @@ LinearStage<dim>::LinearStage(const Bulk<dim> &bulk, const BoundaryTerms<dim> &b
         space.node_set(),
         choose_solvers(space, must_factorise ? LinearSolverChoice::direct : choice), dim, assemble,
         LatticeShape{dim, space.lattice.step,
-                     space.cut_mesh.mesh.smallest_size() == space.cut_mesh.mesh.largest_size()});
+                     space.cut_mesh.mesh.smallest_size() == space.cut_mesh.mesh.largest_size()},
+        named_library(choice));
   }
   catch (const NotPositiveDefinite &failure)
   {
@@ -82,6 +106,7 @@ BlockMatrix LinearStage<dim>::matrix_without_springs(const std::size_t piece) co
   return result;
 }
 
+/// The integral of k u . v over the interfaces.
 template <int dim>
 void LinearStage<dim>::add_springs(const std::size_t piece, BlockMatrix &matrix) const
 {
@@ -147,6 +172,7 @@ void LinearStage<dim>::set_time(const double time)
 template <int dim>
 double LinearStage<dim>::solve(Vector &displacement, const Vector &z, const Accuracy &accuracy)
 {
+  assert(load.size() == space.size() && "set_time() must come first");
   right_side = load;
   add_interface_load(right_side, z);
   try
@@ -157,6 +183,30 @@ double LinearStage<dim>::solve(Vector &displacement, const Vector &z, const Accu
   {
     report_indefinite(failure.system);
   }
+}
+
+template <int dim>
+std::vector<std::string> LinearStage<dim>::solver_names() const
+{
+  std::vector<std::string> names(space.cut_mesh.bodies().size());
+  std::vector<double> largest(names.size());
+  for (std::size_t piece = 0; piece < n_pieces(); ++piece)
+    if (const std::uint32_t body = space.cut_mesh.pieces()[piece].body;
+        space.unknowns()[piece] > largest[body])
+    {
+      largest[body] = space.unknowns()[piece];
+      names[body] = solvers->solver_name(piece);
+    }
+  return names;
+}
+
+template <int dim>
+double LinearStage<dim>::strain_energy(const Vector &displacement) const
+{
+  double sum = 0;
+  for (const auto &body : bulk.integrate(displacement))
+    sum += body.strain_energy;
+  return sum;
 }
 
 template <int dim>
@@ -180,9 +230,11 @@ void LinearStage<dim>::trace(Vector &on_interfaces, const Vector &displacement) 
 template <int dim>
 void LinearStage<dim>::add_interface_load(Vector &nodal, const Vector &tractions) const
 {
+  const std::size_t half = springs.sides[0].n_points() * dim;
+  assert(nodal.size() == space.size() && tractions.size() >= 2 * half &&
+         "the vectors must cover the nodes and both sides");
   for (unsigned int side = 0; side < 2; ++side)
-    springs.sides[side].integrate(nodal.data(), tractions.data() + side * tractions.size() / 2,
-                                  dim);
+    springs.sides[side].integrate(nodal.data(), tractions.data() + side * half, dim);
 }
 
 template <int dim>

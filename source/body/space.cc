@@ -37,7 +37,12 @@ public:
         dealii::hp::FECollection<dim>(dealii::FE_Nothing<dim>(), dealii::FE_Q<dim>(degree)));
     if (mesh.smallest_size() == mesh.largest_size())
       return;
-    constraints.reinit(dealii::DoFTools::extract_locally_relevant_dofs(dof_handler));
+    const dealii::IndexSet relevant = dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+    constraints.reinit(dof_handler.locally_owned_dofs(), relevant);
+#else
+    constraints.reinit(relevant);
+#endif
     dealii::DoFTools::make_hanging_node_constraints(dof_handler, constraints);
     constraints.close();
     for_each_cell(

@@ -8,9 +8,9 @@ const Declaration discretization_keys(
     "Discretization",
     {{"Degree", "1", "1, 2", "The degree of the elements and of the geometry."},
      {"Cut quadrature", "auto", "auto, nonmatching, simplex",
-      "`simplex` clips simplices everywhere. `auto` takes deal.II's quadrature generators for each "
-      "surface that they can serve, and clips the rest. `nonmatching` does the same and warns "
-      "where it must clip."},
+      "How cut cells are integrated. `nonmatching` takes deal.II's quadrature generators for each "
+      "smooth surface that shares no cell with another, and warns where it must clip. `auto` takes "
+      "them unless that would slow the run by over a tenth. `simplex` clips simplices everywhere."},
      {"Interface scheme", "local frame", "local frame, vector, piecewise constant",
       "How the interface traction is filtered. `local frame` gives an answer that does not depend "
       "on the search direction. `vector` is the paper's scheme, and `piecewise constant` its "
@@ -40,10 +40,12 @@ const Declaration solver_keys(
       "must be small in proportion: the default keeps reactions within 0.2% and pressures within "
       "3%."},
      {"Maximum iterations", "500", "whole number", "For one load step."},
-     {"Linear solver", "auto", "auto, direct, amg, multigrid",
-      "`direct` factorises, `amg` is conjugate gradients with Trilinos' ML, and `multigrid` the "
-      "same with geometric multigrid. `auto` chooses between `direct` and `multigrid` for each "
-      "body."}},
+     {"Linear solver", "auto", "auto, direct, amg, multigrid, tacho, cholmod, mumps",
+      "`multigrid` is Trilinos' conjugate gradients with geometric multigrid, and `amg` the same "
+      "with "
+      "Trilinos' ML. `direct` factorises, with the library that suits the size; the last three "
+      "name "
+      "one. `auto` chooses between `direct` and `multigrid` for each body."}},
     "The LaTIn iteration.");
 
 /// The enumerator whose place is that of the chosen word.
@@ -99,8 +101,14 @@ MethodSettings read_method_settings(const Section &top)
 
   const Section solver = top.subsection("Solver");
   method.search_direction = positive_or_automatic(solver, "Search direction");
-  method.linear_solver = enumerator<LinearSolverChoice>(solver, "Linear solver",
-                                                        {"auto", "direct", "amg", "multigrid"});
+  method.linear_solver = enumerator<LinearSolverChoice>(
+      solver, "Linear solver", {"auto", "direct", "amg", "multigrid", "tacho", "cholmod", "mumps"});
+  const std::optional<CholeskyLibrary> library = named_library(method.linear_solver);
+  if ((library && !is_available(*library)) ||
+      (method.linear_solver == LinearSolverChoice::amg && !has_amg_solver()))
+    solver.fail("Linear solver", "this latincut was built without the library for '" +
+                                     solver.text("Linear solver") +
+                                     "'; use auto, direct or multigrid");
   method.iteration = {solver.positive_number("Relaxation"),
                       solver.choice("Acceleration", {"anderson", "none"}) == "anderson",
                       solver.positive_number("Tolerance"),

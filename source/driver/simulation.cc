@@ -27,6 +27,8 @@ Simulation<dim>::Stages::Stages(const Discretization<dim> &discretization, Log &
                              discretization.interfaces.springs(), method.linear_solver,
                              method.coarse_problem, log);
               spins.emplace(discretization.interfaces, linear->rigid_motions);
+              pairings.emplace(local, *spins);
+              decomposition.emplace(std::vector<Subdomain<dim> *>{&*linear}, *pairings);
             });
 }
 
@@ -64,7 +66,7 @@ void Simulation<dim>::set_up_stages()
   stop_if_interrupted();
   expect_solve(bytes);
   stages.emplace(*current, log);
-  state.z.assign(stages->local.size(), 0);
+  state.z.assign(stages->decomposition->size(), 0);
   if (inherited)
     restore_snapshot(*std::exchange(inherited, std::nullopt), stages->local, state);
 }
@@ -77,13 +79,7 @@ Outcome Simulation<dim>::solve_at(const double new_time, const double tolerance)
   // Starting from zero makes a step depend on z alone, which is all that a checkpoint holds.
   state.displacement.clear();
   stages->has_iterated = false;
-  log.timed("loads",
-            [&]
-            {
-              stages->linear->set_time(time);
-              stages->local.set_time(time);
-            });
-  stages->spins->check_loads();
+  log.timed("loads", [&] { stages->decomposition->set_time(time); });
   stages->linear->rigid_motions.warn_of_pins(log);
   // A broken bond may be in equilibrium at a load that would never break it, and an iterate that
   // overshoots would find that. So the step first converges with the damage that it starts with.
@@ -110,7 +106,7 @@ Outcome Simulation<dim>::solve_to(const double tolerance)
     if (observer)
       observer(time, iteration, residual);
   };
-  return iterate(*stages->linear, stages->local, *stages->spins, state, settings, observe, log);
+  return iterate(*stages->decomposition, state, settings, observe, log);
 }
 
 template <int dim>
@@ -131,7 +127,7 @@ Outcome Simulation<dim>::solve_in_halves(const double end_time, const double tol
       return outcome;
     if (outcome.converged)
     {
-      stages->local.history = stages->local.next_history();
+      stages->decomposition->accept_step();
       history_time = time;
       targets.pop_back();
       ++substeps;
@@ -322,6 +318,9 @@ Json Simulation<dim>::results(const Outcome &outcome)
     for (const auto &[topic, warning] : cautions)
       log.warn_once(topic, warning);
   result.update(measured);
+  const std::vector<std::string> solvers = stages->linear->solver_names();
+  for (std::size_t body = 0; body < solvers.size(); ++body)
+    result["bodies"][current->cut_mesh.bodies()[body].name]["solver"] = solvers[body];
   result["probes"] = current->probes.measure(state.displacement);
   result["estimated_error"] = relative_error;
   const double scale = energy_norm > 0 ? 1 / energy_norm : 0;
@@ -347,7 +346,7 @@ Json Simulation<dim>::results(const Outcome &outcome)
 template <int dim>
 void Simulation<dim>::accept_step()
 {
-  stages->local.history = stages->local.next_history();
+  stages->decomposition->accept_step();
   history_time = time;
   state.largest_energy = std::max(state.largest_energy, measured["strain_energy"].get<double>());
 }

@@ -3,8 +3,8 @@
 #include <latincut/driver/run.h>
 #include <latincut/driver/study.h>
 #include <latincut/output/estimate/errors.h>
-#include <latincut/output/results/files.h>
 #include <latincut/output/report/report.h>
+#include <latincut/output/results/files.h>
 
 #include <iomanip>
 

@@ -1,6 +1,7 @@
 #include <latincut/base/mpi.h>
 #include <latincut/base/threads.h>
 #include <latincut/geometry/classification.h>
+#include <latincut/geometry/exact_ball.h>
 #include <latincut/geometry/hidden_features.h>
 #include <latincut/geometry/lagrange.h>
 #include <latincut/geometry/walls.h>
@@ -75,7 +76,12 @@ public:
     std::vector<Location> result(mesh.cells().size());
     for (const auto &cell : mesh.triangulation().active_cell_iterators())
       if (const std::uint32_t index = mesh.index(cell->active_cell_index()); index != no_index)
-        result[index] = classifier.location_to_level_set(cell);
+      {
+        // From 9.8 on, deal.II has a location of its own for a surface on a face.
+        const Location location = classifier.location_to_level_set(cell);
+        const bool is_clear = location == Location::inside || location == Location::outside;
+        result[index] = is_clear ? location : Location::intersected;
+      }
     return result;
   }
 
@@ -96,7 +102,9 @@ Location location_by_bounds(std::vector<double> values, const unsigned int degre
       if (const unsigned int stride = power(3, axis); node / stride % 3 == 1)
         values[node] = 2 * values[node] - (values[node - stride] + values[node + stride]) / 2;
   const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
-  return *greatest < 0 ? Location::inside : *least > 0 ? Location::outside : Location::intersected;
+  if (*greatest < 0)
+    return Location::inside;
+  return *least > 0 ? Location::outside : Location::intersected;
 }
 
 /// Classifies one cell alone. Clipping goes by the level set's own nodal values and the quadrature
@@ -197,13 +205,15 @@ std::vector<double> choose_polyhedra(const Mesh<dim> &mesh, const Regions<dim> &
   return chosen;
 }
 
-/// Adds the part if its facets meet the cell. Returns whether it fills the cell.
+/// Adds the part if its facets meet the cell, or with `exact_balls` the ball that they stand for.
+/// Returns whether it fills the cell.
 template <int dim>
 bool add_polyhedron(CellContent &content, const Regions<dim> &regions, const Side &side,
-                    const CellBox &cell)
+                    const CellBox &cell, const bool exact_balls)
 {
   const PolyhedronInCell<dim> polyhedron(regions, side, cell);
-  if (!polyhedron.meets_cell())
+  const auto ball = exact_balls ? ExactBall<dim>::of(regions, side, cell) : std::nullopt;
+  if (!polyhedron.meets_cell() && !(ball && ball->meets(dealii::create_unit_bounding_box<dim>())))
     return polyhedron.contains(grid_node<dim>(max_nodes<dim> / 2, 2));
   content.sides.push_back(side);
   return false;
@@ -212,7 +222,7 @@ bool add_polyhedron(CellContent &content, const Regions<dim> &regions, const Sid
 /// `has_layers` tells for each region whether to look for it between the nodes.
 template <int dim>
 std::vector<CellContent> list_contents(const Mesh<dim> &mesh, const Regions<dim> &regions,
-                                       const unsigned int degree,
+                                       const unsigned int degree, const bool exact_balls,
                                        const std::vector<double> &has_layers)
 {
   const auto &cells = mesh.cells();
@@ -248,7 +258,8 @@ std::vector<CellContent> list_contents(const Mesh<dim> &mesh, const Regions<dim>
       const std::vector<unsigned int> &parts = parts_near_cell(level_set, mesh.lattice, cell.box);
       for (auto part = parts.rbegin(); part != parts.rend(); ++part)
         if (by_facets[*part] != 0
-                ? add_polyhedron(content, regions, {region, *part, Side::all_facets}, cell.box)
+                ? add_polyhedron(content, regions, {region, *part, Side::all_facets}, cell.box,
+                                 exact_balls)
                 : add_part(content, {region, *part, 0}, level_set.n_sides(), locate))
         {
           content.base = regions.phase(region, *part);
@@ -368,14 +379,15 @@ std::vector<double> interpolate(const Regions<dim> &regions, const Side &side,
 
 template <int dim>
 std::vector<CellContent> classify(const Mesh<dim> &mesh, const Regions<dim> &regions,
-                                  const unsigned int degree)
+                                  const unsigned int degree, const bool exact_balls)
 {
-  std::vector<CellContent> contents =
-      list_contents(mesh, regions, degree, std::vector<double>(regions.names().size()));
+  std::vector<CellContent> contents = list_contents(mesh, regions, degree, exact_balls,
+                                                    std::vector<double>(regions.names().size()));
   if (const std::vector<double> has_layers = find_hidden_features(contents, mesh, regions, degree);
       std::count(has_layers.begin(), has_layers.end(), 1.) > 0)
   {
-    std::vector<CellContent> with_layers = list_contents(mesh, regions, degree, has_layers);
+    std::vector<CellContent> with_layers =
+        list_contents(mesh, regions, degree, exact_balls, has_layers);
     for (std::size_t cell = 0; cell < contents.size(); ++cell)
       with_layers[cell].hiding_region = contents[cell].hiding_region;
     contents = std::move(with_layers);
@@ -397,6 +409,6 @@ template std::vector<double> interpolate(const Regions<2> &, const Side &, const
                                          unsigned int);
 template std::vector<double> interpolate(const Regions<3> &, const Side &, const Mesh<3>::Cell &,
                                          unsigned int);
-template std::vector<CellContent> classify(const Mesh<2> &, const Regions<2> &, unsigned int);
-template std::vector<CellContent> classify(const Mesh<3> &, const Regions<3> &, unsigned int);
+template std::vector<CellContent> classify(const Mesh<2> &, const Regions<2> &, unsigned int, bool);
+template std::vector<CellContent> classify(const Mesh<3> &, const Regions<3> &, unsigned int, bool);
 } // namespace latincut

@@ -36,9 +36,8 @@ public:
       barycentric[0] -= barycentric[axis + 1] = point[axis];
     }
     tangents = edges;
-    const auto slope = [](const unsigned int corner, const unsigned int axis) {
-      return corner == 0 ? -1. : corner == axis + 1 ? 1. : 0.;
-    };
+    const auto slope = [](const unsigned int corner, const unsigned int axis)
+    { return static_cast<double>(corner == axis + 1) - static_cast<double>(corner == 0); };
     for (const auto &[first, second, offset] : bulges)
     {
       image += barycentric[first] * barycentric[second] * offset;

@@ -11,6 +11,12 @@
 
 namespace latincut
 {
+namespace
+{
+/// In cells. Differences over this step pass over the roughness of a scanned surface.
+constexpr double long_step = 0.2;
+} // namespace
+
 template <int dim>
 Clipping<dim>::Clipping(const Regions<dim> &regions, const CellBox &cell,
                         const CellContent &content, const unsigned int divisions, const bool curved,
@@ -74,7 +80,8 @@ void Clipping<dim>::start_with_kuhn_simplices(const unsigned int divisions)
     bool starts_subcell = true;
     for (unsigned int axis = 0; axis < dim; ++axis)
     {
-      vertex.faces |= (vertex.unit[axis] == 0 ? 1U : vertex.unit[axis] == 1 ? 2U : 0U) << 2 * axis;
+      for (unsigned int end = 0; end < 2; ++end)
+        vertex.faces |= vertex.unit[axis] == end ? 1U << (2 * axis + end) : 0U;
       starts_subcell = starts_subcell && vertex.unit[axis] < 1;
     }
     for (unsigned int side = 0; side < values.size(); ++side)
@@ -328,12 +335,20 @@ bool Clipping<dim>::is_fold(const Facet &facet, const Point<dim> &unit,
                             const Tensor<1, dim> &area) const
 {
   // A large facet that opposes the level set may instead span a feature that the mesh misses. It
-  // then does not lie on the surface.
-  const Tensor<1, dim> gradient = outwards(facet, unit);
-  const double along = gradient * area / area.norm();
-  return along < 0 && (area.norm() < 0.2 ||
-                       (along < -0.9 * gradient.norm() &&
-                        std::abs(evaluate(__builtin_ctzll(facet.zeros), unit)) < -0.02 * along));
+  // then does not lie on the surface.  // `largest_fold` is an area in the unit cell, and
+  // `on_surface` a distance there.
+  constexpr double largest_fold = 0.2;
+  constexpr double cosine_of_opposite = -0.9;
+  constexpr double on_surface = 0.008;
+  const Tensor<1, dim> rise = outwards(facet, unit);
+  const double along = rise * area / area.norm();
+  if (!(along < 0))
+    return false;
+  if (area.norm() < largest_fold)
+    return true;
+  const double slope = -along / (2 * long_step);
+  return along < cosine_of_opposite * rise.norm() &&
+         std::abs(evaluate(__builtin_ctzll(facet.zeros), unit)) < on_surface * slope;
 }
 
 template <int dim>
@@ -343,11 +358,10 @@ Tensor<1, dim> Clipping<dim>::outwards(const Facet &facet, const Point<dim> &uni
   const Phase enclosed = regions.phase(side.region, side.part);
   if (enclosed != facet.inner && enclosed != facet.outer)
     return {};
-  // A long step passes over the roughness of a scanned surface.
   Tensor<1, dim> gradient;
   for (unsigned int axis = 0; axis < dim; ++axis)
   {
-    const Tensor<1, dim> step = 0.2 * Point<dim>::unit_vector(axis);
+    const Tensor<1, dim> step = long_step * Point<dim>::unit_vector(axis);
     gradient[axis] = evaluate(__builtin_ctzll(facet.zeros), unit + step) -
                      evaluate(__builtin_ctzll(facet.zeros), unit - step);
   }

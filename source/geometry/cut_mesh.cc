@@ -30,8 +30,12 @@ template <int dim>
 CutMesh<dim>::CutMesh(const Mesh<dim> &mesh, const Regions<dim> &regions,
                       const CutSettings &settings, Log &log)
     : mesh(mesh), regions(regions), settings(settings),
-      contents(
-          log.timed("classification", [&] { return classify(mesh, regions, settings.degree); }))
+      contents(log.timed("classification",
+                         [&] {
+                           return classify(mesh, regions, settings.degree,
+                                           settings.method == CutSettings::nonmatching);
+                         })),
+      methods(mesh, regions, this->settings)
 {
   log.timed("cutting",
             [&]
@@ -80,6 +84,11 @@ void CutMesh<dim>::number_pieces()
 template <int dim>
 bool CutMesh<dim>::remove_crumbs()
 {
+  bool has_image = false;
+  for (unsigned int region = 1; region < regions.names().size(); ++region)
+    has_image = has_image || regions.level_set(region).pixel_size() > 0;
+  if (!has_image)
+    return false;
   constexpr double share_of_pixel = 0.05;
   const auto is_crumb = [this](const Part &part)
   {
@@ -113,89 +122,61 @@ bool CutMesh<dim>::remove_crumbs()
 }
 
 template <int dim>
-bool CutMesh<dim>::uses_generators(const CellContent &content) const
+std::optional<CutCell<dim>> CutMesh<dim>::cut(const std::size_t cell) const
 {
-  return content.sides.size() == 1 && clipped[content.sides[0].region][content.sides[0].part] == 0;
+  if (methods.uses_generators(contents[cell]) &&
+      !has_surface_on_face(mesh, regions, cell, contents[cell], settings.degree))
+    return cut_with_generators(mesh, regions, cell, contents[cell], settings);
+  return cut_by_clipping(mesh, regions, cell, contents, settings);
 }
 
 template <int dim>
-typename CutMesh<dim>::CompactCut CutMesh<dim>::compact(CutCell<dim> cut) const
+typename CutMesh<dim>::CompactCut CutMesh<dim>::compact(CutCell<dim> full) const
 {
-  CompactCut result{0, {}, std::move(cut.surfaces)};
-  for (const auto &volume : cut.volumes)
-    result.volumes.push_back(
-        {volume.phase, volume.faces, volume.component,
-         cut.whole ? std::vector<double>() : folded_weights(volume.rule, 2 * settings.degree + 1)});
+  CompactCut result{0, {}, std::move(full.surfaces)};
+  for (const auto &volume : full.volumes)
+    result.volumes.push_back({volume.phase, volume.faces, volume.component,
+                              full.whole ? std::vector<double>()
+                                         : folded_weights(volume.rule, 2 * settings.degree + 1)});
   return result;
 }
 
 template <int dim>
 std::vector<typename CutMesh<dim>::CompactCut> CutMesh<dim>::cut_cells(Log &log)
 {
-  // The two methods place a surface slightly differently, so each surface is left to one of them.
-  clipped.resize(regions.names().size());
-  for (unsigned int region = 1; region < clipped.size(); ++region)
-    clipped[region].assign(regions.level_set(region).n_parts(),
-                           settings.method == CutSettings::simplex ? 1 : 0);
-  const auto agree = [this]
-  {
-    for (std::vector<double> &flags : clipped)
-      mpi::max(flags);
-  };
   std::vector<std::size_t> cells;
   for (std::size_t cell = 0; cell < mesh.n_owned(); ++cell)
     if (const bool has_border = is_cut_by_condition(cell);
         has_border || may_hold_surface(contents[cell], regions))
     {
-      const CellContent &content = contents[cell];
       cells.push_back(cell);
-      for (const Side &side : content.sides)
-        if (content.sides.size() > 1 || side.is_polyhedron() || content.layers != 0 || has_border)
-          clipped[side.region][side.part] = 1;
+      methods.add_cell(cell, contents[cell], has_border);
     }
-  agree();
+  methods.agree();
 
+  // The generators go first, since a surface on which they fail is clipped in all its cells.
   std::vector<CompactCut> cuts(cells.size());
   std::vector<char> failed(cells.size(), 0);
-  const auto for_each_cell = [&](const bool by_generators, const auto &cut)
+  for (const bool by_generators : {true, false})
   {
-    mpi::together(
-        [&]
-        {
-          parallel_for(cells.size(), 32,
-                       [&](const std::size_t index)
-                       {
-                         if (uses_generators(contents[cells[index]]) == by_generators)
-                           cut(index, cells[index]);
-                       });
-        });
-  };
-  for_each_cell(true,
-                [&](const std::size_t index, const std::size_t cell)
-                {
-                  if (auto cut = cut_with_generators(mesh, regions, cell, contents[cell], settings))
-                    cuts[index] = compact(std::move(*cut));
-                  else
-                    failed[index] = 1;
-                });
-  for (std::size_t index = 0; index < cells.size(); ++index)
-    if (failed[index] != 0)
-      clipped[contents[cells[index]].sides[0].region][contents[cells[index]].sides[0].part] = 1;
-  agree();
-  for_each_cell(false,
-                [&](const std::size_t index, const std::size_t cell) {
-                  cuts[index] = compact(cut_by_clipping(mesh, regions, cell, contents, settings));
-                });
-  for (std::size_t index = 0; index < cells.size(); ++index)
-    cuts[index].cell = cells[index];
-
-  for (unsigned int region = 1;
-       settings.method == CutSettings::nonmatching && region < clipped.size(); ++region)
-    if (std::count(clipped[region].begin(), clipped[region].end(), 1.) > 0)
-      log.warn("level set '" + regions.names()[region] +
-               "' meets another surface or the border of a Where, passes through a node, or is too "
-               "rough or too thin for deal.II's quadrature generators, so it is integrated by "
-               "simplex clipping");
+    const auto cut_one = [&](const std::size_t index)
+    {
+      if (methods.uses_generators(contents[cells[index]]) != by_generators)
+        return;
+      std::optional<CutCell<dim>> full = cut(cells[index]);
+      failed[index] = full ? 0 : 1;
+      if (full)
+        cuts[index] = compact(std::move(*full));
+      cuts[index].cell = cells[index];
+    };
+    constexpr std::size_t cells_per_task = 32;
+    mpi::together([&] { parallel_for(cells.size(), cells_per_task, cut_one); });
+    for (std::size_t index = 0; index < cells.size(); ++index)
+      if (failed[index] != 0)
+        methods.give_up(contents[cells[index]]);
+    methods.agree();
+  }
+  methods.report(log);
   return cuts;
 }
 
@@ -446,13 +427,10 @@ void CutMesh<dim>::interior_rule(const std::size_t part, const unsigned int coun
       point.weight *= own.volume;
     return;
   }
-  CutCell<dim> cut =
-      uses_generators(contents[own.cell])
-          ? cut_with_generators(mesh, regions, own.cell, contents[own.cell], settings).value()
-          : cut_by_clipping(mesh, regions, own.cell, contents, settings);
+  CutCell<dim> full = cut(own.cell).value();
   const auto is_own = [&own](const auto &volume)
   { return volume.phase == own.phase && volume.component == own.component; };
-  rule = std::move(std::find_if(cut.volumes.begin(), cut.volumes.end(), is_own)->rule);
+  rule = std::move(std::find_if(full.volumes.begin(), full.volumes.end(), is_own)->rule);
 }
 
 template <int dim>

@@ -1,10 +1,14 @@
 #include <latincut/geometry/cut_cell.h>
+#include <latincut/geometry/exact_ball.h>
 #include <latincut/geometry/lagrange.h>
+#include <latincut/geometry/thinning.h>
 
 #include <deal.II/base/function.h>
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/hp/q_collection.h>
 #include <deal.II/non_matching/quadrature_generator.h>
+
+#include <cassert>
 
 namespace latincut
 {
@@ -108,112 +112,327 @@ private:
   Lagrange<dim> basis{1};
   std::array<Tensor<1, dim>, 1U << dim> defects;
 };
+
+/// The generators' rules on the unit cell. Half 0 is where the level set is negative.
+template <int dim>
+struct UnitRules
+{
+  struct AreaPoint
+  {
+    Point<dim> unit;
+    /// The normal out of half 0, times the weight.
+    Tensor<1, dim> area;
+  };
+
+  void append(const UnitRules &more)
+  {
+    const auto join = [](auto &list, const auto &other)
+    { list.insert(list.end(), other.begin(), other.end()); };
+    for (unsigned int half = 0; half < 2; ++half)
+    {
+      join(volumes[half], more.volumes[half]);
+      for (unsigned int face = 0; face < 2 * dim; ++face)
+        join(faces[face][half], more.faces[face][half]);
+    }
+    join(surface, more.surface);
+  }
+
+  std::array<Rule<dim>, 2> volumes;
+  std::array<std::array<Rule<dim>, 2>, 2 * std::size_t{dim}> faces;
+  std::vector<AreaPoint> surface;
+};
+
+/// Runs the generators on a cell, and on its halves, quarters and so on wherever their rules fail
+/// the divergence theorem. That happens where the surface is steep over the plane that they
+/// integrate it on, or nearly touches an edge.
+template <int dim>
+class CheckedGenerators
+{
+public:
+  /// `surface_points` is the number of Gauss points a direction on the surface.
+  CheckedGenerators(const UnitCellPolynomial<dim> &polynomial, const unsigned int volume_points,
+                    const unsigned int surface_points)
+      : polynomial(polynomial), volume_points(volume_points), surface_points(surface_points)
+  {
+  }
+
+  /// Returns whether the rules are sound.
+  bool integrate(const BoundingBox<dim> &box, const double tolerance, const unsigned int depth = 0)
+  {
+    constexpr unsigned int most_halvings = 4;
+    UnitRules<dim> own = generate(box);
+    // A box that has been halved has but a share of the surface, and of what may be lost of it.
+    const double allowed =
+        depth == most_halvings ? tolerance : std::ldexp(tolerance, -static_cast<int>(depth));
+    if (defect_of(own) < allowed && !has_lost_half(own, box))
+    {
+      keep(std::move(own), box);
+      return true;
+    }
+    for (unsigned int child = 0; child < 1U << dim; ++child)
+      if (depth == most_halvings || !integrate(box.child(child), tolerance, depth + 1))
+        return false;
+    return true;
+  }
+
+  /// A ball that is lost whole leaves no defect, so the boxes start at its size.
+  bool integrate_around(const ExactBall<dim> &ball, const BoundingBox<dim> &box,
+                        const double tolerance)
+  {
+    if (box.side_length(0) <= 2 * ball.least_radius() || !ball.meets(box))
+      return integrate(box, tolerance);
+    for (unsigned int child = 0; child < 1U << dim; ++child)
+      if (!integrate_around(ball, box.child(child), tolerance / (1U << (dim - 1))))
+        return false;
+    return true;
+  }
+
+  UnitRules<dim> rules;
+
+private:
+  static Generators<dim> &generators()
+  {
+    thread_local Generators<dim> own;
+    return own;
+  }
+
+  void generate_in_cell(const BoundingBox<dim> &box, const unsigned int count,
+                        UnitRules<dim> &result) const
+  {
+    auto &generator = generators().cell;
+    generator.set_1D_quadrature(count - 1);
+    generator.generate(polynomial, box);
+    const auto &surface = generator.get_surface_quadrature();
+    result.surface.clear();
+    for (unsigned int point = 0; point < surface.size(); ++point)
+      result.surface.push_back(
+          {surface.point(point), surface.weight(point) * surface.normal_vector(point)});
+  }
+
+  UnitRules<dim> generate(const BoundingBox<dim> &box) const
+  {
+    UnitRules<dim> result;
+    generate_in_cell(box, volume_points, result);
+    for (unsigned int half = 0; half < 2; ++half)
+    {
+      const auto &rule = half == 0 ? generators().cell.get_inside_quadrature()
+                                   : generators().cell.get_outside_quadrature();
+      result.volumes[half].reserve(rule.size());
+      for (unsigned int point = 0; point < rule.size(); ++point)
+        result.volumes[half].push_back({rule.point(point), rule.weight(point)});
+    }
+    auto &generator = generators().face;
+    generator.set_1D_quadrature(volume_points - 1);
+    for (unsigned int face = 0; face < 2 * dim; ++face)
+    {
+      generator.generate(polynomial, box, face);
+      for (unsigned int half = 0; half < 2; ++half)
+      {
+        const auto &rule =
+            half == 0 ? generator.get_inside_quadrature() : generator.get_outside_quadrature();
+        for (unsigned int point = 0; point < rule.size(); ++point)
+        {
+          // deal.II numbers a face's coordinates cyclically, from the axis after its normal.
+          Point<dim> unit;
+          unit[face / 2] = face % 2 == 0 ? box.lower_bound(face / 2) : box.upper_bound(face / 2);
+          for (unsigned int other = 0; other + 1 < dim; ++other)
+            unit[(face / 2 + 1 + other) % dim] = rule.point(point)[other];
+          result.faces[face][half].push_back({unit, rule.weight(point)});
+        }
+      }
+    }
+    return result;
+  }
+
+  static double defect_of(const UnitRules<dim> &own)
+  {
+    DivergenceDefect<dim> defect;
+    for (const QuadraturePoint<dim> &point : own.volumes[0])
+      defect.add_volume(point.unit, point.weight);
+    for (unsigned int face = 0; face < 2 * dim; ++face)
+      for (const QuadraturePoint<dim> &point : own.faces[face][0])
+        defect.add_boundary(point.unit, point.weight * face_normal<dim>(face));
+    for (const auto &point : own.surface)
+      defect.add_boundary(point.unit, point.area);
+    return defect.largest();
+  }
+
+  /// Half a box that is lost whole leaves no defect.
+  bool has_lost_half(const UnitRules<dim> &own, const BoundingBox<dim> &box) const
+  {
+    if (!own.volumes[0].empty() && !own.volumes[1].empty())
+      return false;
+    constexpr double clear_share = 0.05;
+    double least = INFINITY;
+    double greatest = -INFINITY;
+    for (unsigned int corner = 0; corner < 1U << dim; ++corner)
+    {
+      const double value = polynomial.value(box.vertex(corner), 0);
+      least = std::min(least, value);
+      greatest = std::max(greatest, value);
+    }
+    return std::min(-least, greatest) > clear_share * std::max(-least, greatest);
+  }
+
+  void keep(UnitRules<dim> own, const BoundingBox<dim> &box)
+  {
+    if (surface_points != volume_points)
+      generate_in_cell(box, surface_points, own);
+    for (unsigned int axis = 0; axis < dim; ++axis)
+    {
+      if (box.lower_bound(axis) > 0)
+        own.faces[2 * axis] = {};
+      if (box.upper_bound(axis) < 1)
+        own.faces[2 * axis + 1] = {};
+    }
+    if (box.side_length(0) == 1)
+      rules = std::move(own);
+    else
+      rules.append(own);
+  }
+
+  const UnitCellPolynomial<dim> &polynomial;
+  unsigned int volume_points;
+  unsigned int surface_points;
+};
+
+/// Those of a cell's nodal values that lie on a face.
+template <int dim>
+std::vector<double> values_on_face(const std::vector<double> &values, const unsigned int degree,
+                                   const unsigned int face)
+{
+  std::vector<double> result;
+  for (unsigned int node = 0; node < values.size(); ++node)
+    if (grid_position<dim>(node, degree + 1)[face / 2] == face % 2 * degree)
+      result.push_back(values[node]);
+  return result;
+}
+
+/// The rules in true volumes and areas. `phases` are those of the halves.
+template <int dim>
+CutCell<dim> cut_cell_from(UnitRules<dim> rules, const std::array<Phase, 2> &phases,
+                           const Side &side, const Lattice<dim> &lattice, const CellBox &box)
+{
+  CutCell<dim> result;
+  result.whole = rules.volumes[0].empty() || rules.volumes[1].empty();
+  for (unsigned int half = 0; half < 2; ++half)
+    if (phases[half].is_body() && !rules.volumes[half].empty())
+    {
+      result.volumes.push_back({phases[half], std::move(rules.volumes[half])});
+      for (QuadraturePoint<dim> &point : result.volumes.back().rule)
+        point.weight *= lattice.volume(box);
+      for (unsigned int face = 0; face < 2 * dim; ++face)
+      {
+        if (rules.faces[face][half].empty())
+          continue;
+        result.volumes.back().faces |= 1U << face;
+        if (!lattice.on_boundary(box, face))
+          continue;
+        result.surfaces.push_back({phases[half], {Phase::box_face, face}, no_index, {}, {}});
+        for (const QuadraturePoint<dim> &point : rules.faces[face][half])
+          result.surfaces.back().points.push_back(
+              surface_point(lattice, box, point.unit, point.weight * face_normal<dim>(face)));
+      }
+    }
+
+  // Where the surface passes through a node, the generators leave specks of it.
+  constexpr double least_area = 1e-13;
+  const unsigned int inner = phases[0] < phases[1] ? 0 : 1;
+  typename CutCell<dim>::Surface surface{phases[inner], phases[1 - inner], no_index, side, {}};
+  for (const auto &point : rules.surface)
+    if (!result.whole && point.area.norm() > least_area)
+      surface.points.push_back(
+          surface_point(lattice, box, point.unit, inner == 0 ? point.area : -point.area));
+  if (!surface.points.empty())
+    result.surfaces.push_back(std::move(surface));
+  return result;
+}
 } // namespace
+
+template <int dim>
+bool has_surface_on_face(const Mesh<dim> &mesh, const Regions<dim> &regions, const std::size_t cell,
+                         const CellContent &content, const unsigned int degree)
+{
+  assert(content.sides.size() == 1 && "one side alone must meet the cell");
+  if (content.sides[0].is_polyhedron())
+    return false;
+  const std::vector<double> values =
+      interpolate(regions, content.sides[0], mesh.cells()[cell], degree);
+  const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
+  for (unsigned int face = 0; face < 2 * dim && (*least == 0 || *greatest == 0); ++face)
+    if (const std::vector<double> own = values_on_face<dim>(values, degree, face);
+        std::all_of(own.begin(), own.end(), [](const double value) { return value == 0; }))
+      return true;
+  return false;
+}
 
 template <int dim>
 std::optional<CutCell<dim>> cut_with_generators(const Mesh<dim> &mesh, const Regions<dim> &regions,
                                                 const std::size_t cell, const CellContent &content,
                                                 const CutSettings &settings)
 {
-  const Side side = content.sides.front();
+  assert(content.sides.size() == 1 && "the generators take one level set");
   const CellBox &box = mesh.cells()[cell].box;
-  std::vector<double> values = interpolate(regions, side, mesh.cells()[cell], settings.degree);
-  // The generators' tolerances are absolute.
-  const auto by_size = [](const double first, const double second)
-  { return std::abs(first) < std::abs(second); };
-  const double largest = std::abs(*std::max_element(values.begin(), values.end(), by_size));
-  if (std::abs(*std::min_element(values.begin(), values.end(), by_size)) <= 1e-9 * largest)
-    return std::nullopt;
-  for (double &value : values)
-    value /= largest;
-  const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
-  const bool clearly_cut = *least < -0.05 && *greatest > 0.05;
-  const UnitCellPolynomial<dim> polynomial(std::move(values), settings.degree);
-  const BoundingBox<dim> unit_box = dealii::create_unit_bounding_box<dim>();
-
-  // With fewer points a plane in 3D is not integrated exactly.
-  const unsigned int count = settings.degree + 2;
-  thread_local Generators<dim> generators;
-  generators.cell.set_1D_quadrature(count - 1);
-  generators.face.set_1D_quadrature(count - 1);
-  generators.cell.generate(polynomial, unit_box);
-
-  DivergenceDefect<dim> defect;
-  std::array<typename CutCell<dim>::Volume, 2> halves = {
-      {{regions.phase(side.region, side.part), {}}, {content.base, {}}}};
-  for (unsigned int half = 0; half < 2; ++half)
+  Side side = content.sides.front();
+  const std::optional<ExactBall<dim>> ball = ExactBall<dim>::of(regions, side, box);
+  assert((ball || !side.is_polyhedron()) && "facets are no smooth level set");
+  const unsigned int degree = ball ? 2 : settings.degree;
+  std::vector<double> values;
+  if (ball)
   {
-    const auto &rule = half == 0 ? generators.cell.get_inside_quadrature()
-                                 : generators.cell.get_outside_quadrature();
-    for (unsigned int point = 0; point < rule.size(); ++point)
-    {
-      halves[half].rule.push_back(
-          {rule.point(point), rule.weight(point) * mesh.lattice.volume(box)});
-      if (half == 0)
-        defect.add_volume(rule.point(point), rule.weight(point));
-    }
+    side.side = 0;
+    for (unsigned int node = 0; node < max_nodes<dim>; ++node)
+      values.push_back(ball->value(grid_node<dim>(node, degree)));
   }
+  else
+    values = interpolate(regions, side, mesh.cells()[cell], degree);
 
-  CutCell<dim> result;
-  result.whole = halves[0].rule.empty() || halves[1].rule.empty();
-  // Half a cell that is lost whole leaves no defect.
-  if (result.whole && clearly_cut)
-    return std::nullopt;
+  // The generators' tolerances are absolute, and they count a surface on a face twice.
+  const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
+  const double largest = std::max(-*least, *greatest);
+  std::array<std::vector<double>, 2 * std::size_t{dim}> on_faces;
   for (unsigned int face = 0; face < 2 * dim; ++face)
   {
-    generators.face.generate(polynomial, unit_box, face);
-    for (unsigned int half = 0; half < 2; ++half)
-    {
-      const auto &rule = half == 0 ? generators.face.get_inside_quadrature()
-                                   : generators.face.get_outside_quadrature();
-      if (rule.size() == 0 || halves[half].rule.empty())
-        continue;
-      halves[half].faces |= 1U << face;
-      const bool wanted = halves[half].phase.is_body() && mesh.lattice.on_boundary(box, face);
-      if (wanted)
-        result.surfaces.push_back({halves[half].phase, {Phase::box_face, face}, no_index, {}, {}});
-      for (unsigned int point = 0; point < rule.size(); ++point)
-      {
-        // deal.II numbers a face's coordinates cyclically, from the axis after its normal.
-        Point<dim> unit;
-        unit[face / 2] = face % 2;
-        for (unsigned int other = 0; other + 1 < dim; ++other)
-          unit[(face / 2 + 1 + other) % dim] = rule.point(point)[other];
-        const Tensor<1, dim> area = rule.weight(point) * face_normal<dim>(face);
-        if (half == 0)
-          defect.add_boundary(unit, area);
-        if (wanted)
-          result.surfaces.back().points.push_back(surface_point(mesh.lattice, box, unit, area));
-      }
-    }
+    on_faces[face] = values_on_face<dim>(values, degree, face);
+    if (std::count(on_faces[face].begin(), on_faces[face].end(), 0.) ==
+        static_cast<std::ptrdiff_t>(on_faces[face].size()))
+      return std::nullopt;
   }
+  for (double &value : values)
+    value /= largest;
+  const UnitCellPolynomial<dim> polynomial(std::move(values), degree);
 
-  const auto &surface = generators.cell.get_surface_quadrature();
-  for (unsigned int point = 0; point < surface.size(); ++point)
-    defect.add_boundary(surface.point(point), surface.weight(point) * surface.normal_vector(point));
-  if (!(defect.largest() < 3e-4))
+  const std::array phases = {regions.phase(side.region, side.part), content.base};
+  // With fewer points a plane in 3D is not integrated exactly.
+  const unsigned int count = degree + 2;
+  const bool has_own_count =
+      settings.interface_points > 0 && phases[0].is_body() && phases[1].is_body();
+  CheckedGenerators<dim> generators(polynomial, count,
+                                    has_own_count ? settings.interface_points : count);
+  // In areas of a cell's face.
+  constexpr double largest_defect = 3e-4;
+  const BoundingBox<dim> unit_box = dealii::create_unit_bounding_box<dim>();
+  if (!(ball ? generators.integrate_around(*ball, unit_box, largest_defect)
+             : generators.integrate(unit_box, largest_defect)))
     return std::nullopt;
 
-  const unsigned int inner = halves[0].phase < halves[1].phase ? 0 : 1;
-  if (settings.interface_points > 0 && halves[1 - inner].phase.is_body())
-  {
-    generators.cell.set_1D_quadrature(settings.interface_points - 1);
-    generators.cell.generate(polynomial, unit_box);
-  }
-  if (!result.whole && surface.size() > 0)
-  {
-    result.surfaces.push_back({halves[inner].phase, halves[1 - inner].phase, no_index, side, {}});
-    for (unsigned int point = 0; point < surface.size(); ++point)
-      result.surfaces.back().points.push_back(surface_point(
-          mesh.lattice, box, surface.point(point),
-          (inner == 0 ? 1 : -1) * surface.weight(point) * surface.normal_vector(point)));
-  }
-  for (auto &half : halves)
-    if (half.phase.is_body() && !half.rule.empty())
-      result.volumes.push_back(std::move(half));
+  CutCell<dim> result = cut_cell_from(std::move(generators.rules), phases, side, mesh.lattice, box);
+  // A corner that is cut off within rounding may get a volume and no face. Its node joins it to its
+  // neighbours.
+  for (auto &volume : result.volumes)
+    for (unsigned int face = 0; face < 2 * dim; ++face)
+      for (const double value : on_faces[face])
+        if (value != 0 && phases[value < 0 ? 0 : 1] == volume.phase)
+          volume.faces |= 1U << face;
+  for (auto &surface : result.surfaces)
+    thin_out(surface.points, mesh.lattice, box, settings.degree);
   return result;
 }
 
+template bool has_surface_on_face(const Mesh<2> &, const Regions<2> &, std::size_t,
+                                  const CellContent &, unsigned int);
+template bool has_surface_on_face(const Mesh<3> &, const Regions<3> &, std::size_t,
+                                  const CellContent &, unsigned int);
 template std::optional<CutCell<2>> cut_with_generators(const Mesh<2> &, const Regions<2> &,
                                                        std::size_t, const CellContent &,
                                                        const CutSettings &);

@@ -297,8 +297,9 @@ BlockMatrix Filter<dim>::assemble(const std::size_t index) const
     const std::uint32_t part = host(number);
     const CellBox &cell = space.cut_mesh.parts()[part].box;
     const double weight = weight_for(space.lattice.shortest_edge(cell));
-    std::vector<double> scalar =
-        width == 1 ? trace.mass_matrix(number) : std::vector<double>(n_shapes * n_shapes);
+    std::vector<double> scalar = trace.mass_matrix(number);
+    // For a vector, the mass in the tangent plane is added below.
+    scale_and_add(scalar, (width == 1 ? 1 : 0) + softening_of(number), 0, scalar);
     std::vector<double> tangential(width == 1 ? 0 : scalar.size() * width * width);
     double area = 0;
     for (std::size_t place = patch.begin; place < patch.end; ++place)
@@ -319,9 +320,8 @@ BlockMatrix Filter<dim>::assemble(const std::size_t index) const
           space.derivatives(part, unit,
                             once ? space.basis.along(first) : space.basis.along(first, second),
                             derivatives);
-          const double factor = step[first] * (once              ? 1
-                                               : first == second ? step[second] / 2
-                                                                 : step[second]);
+          // The term of Taylor's series for one step.
+          const double factor = step[first] * (once ? 1 : step[second]) / (first == second ? 2 : 1);
           for (std::size_t shape = 0; shape < n_shapes; ++shape)
             slopes[once ? 0 : 1][shape] += factor * derivatives[shape];
         }
@@ -350,12 +350,6 @@ BlockMatrix Filter<dim>::assemble(const std::size_t index) const
       for (std::size_t j = 0; j < n_shapes; ++j)
         scalar[i * n_shapes + j] +=
             levelling * weight * area * ((i == j ? 1 : 0) - 1. / static_cast<double>(n_shapes));
-    if (const double share = softening_of(number); share > 0)
-    {
-      const std::vector<double> mass = trace.mass_matrix(number);
-      for (std::size_t entry = 0; entry < mass.size(); ++entry)
-        scalar[entry] += share * mass[entry];
-    }
     std::vector<double> blocks = blocks_of(scalar, identity_times<width>(1));
     std::transform(tangential.begin(), tangential.end(), blocks.begin(), blocks.begin(),
                    std::plus<>());

@@ -191,20 +191,22 @@ template <int dim>
 void LocalStage<dim>::spread(Vector &on_sides, Vector &law_tractions) const
 {
   filter.apply(law_tractions);
+  put_on_sides(on_sides, law_tractions);
+}
+
+template <int dim>
+void LocalStage<dim>::put_on_sides(Vector &on_sides, const Vector &on_first) const
+{
   on_sides.resize(size());
-  std::transform(law_tractions.begin(), law_tractions.end(),
-                 std::copy(law_tractions.begin(), law_tractions.end(), on_sides.begin()),
-                 std::negate<>());
-  levers.add_couples(on_sides, 1, law_tractions);
+  std::transform(on_first.begin(), on_first.end(),
+                 std::copy(on_first.begin(), on_first.end(), on_sides.begin()), std::negate<>());
+  levers.add_couples(on_sides, 1, on_first);
 }
 
 template <int dim>
 void LocalStage<dim>::tractions_on_sides(Vector &result) const
 {
-  result.resize(size());
-  std::transform(tractions.begin(), tractions.end(),
-                 std::copy(tractions.begin(), tractions.end(), result.begin()), std::negate<>());
-  levers.add_couples(result, 1, tractions);
+  put_on_sides(result, tractions);
 }
 
 template <int dim>
@@ -219,10 +221,11 @@ double LocalStage<dim>::cell_stiffness(const Patch &patch) const
 template <int dim>
 double LocalStage<dim>::hidden_misfit(const Vector &change) const
 {
+  constexpr double much_stiffer = 5;
   const auto &points = interfaces.points();
   double sum = 0;
   for (const Patch &patch : interfaces.patches())
-    if (patch.k > 5 * cell_stiffness(patch))
+    if (patch.k > much_stiffer * cell_stiffness(patch))
       for (std::size_t point = patch.begin; point < patch.end; ++point)
         sum +=
             std::abs(points[point].weight) / 4 *
@@ -252,15 +255,7 @@ double LocalStage<dim>::largest_traction_error(const Vector &change) const
 template <int dim>
 double LocalStage<dim>::norm(const Vector &vector) const
 {
-  return std::sqrt(mpi::sum(parallel_sum(vector.size(), 16384,
-                                         [&](const std::size_t begin, const std::size_t end)
-                                         {
-                                           double sum = 0;
-                                           for (std::size_t entry = begin; entry < end; ++entry)
-                                             sum += (norm_scales[entry] * vector[entry]) *
-                                                    (norm_scales[entry] * vector[entry]);
-                                           return sum;
-                                         })));
+  return scaled_norm(vector, norm_scales);
 }
 
 template <int dim>
@@ -270,9 +265,12 @@ double LocalStage<dim>::energy_of(const Vector &change) const
   double sum = 0;
   for (const Patch &patch : interfaces.patches())
   {
+    // A traction in such waves strains about a tenth of a cell's depth.
+    constexpr double strained_depth = 0.1;
     const double stiffness = cell_stiffness(patch);
     for (std::size_t point = patch.begin; point < patch.end; ++point)
-      sum += std::abs(points[point].weight) * (0.1 / stiffness + stiffness / (patch.k * patch.k)) *
+      sum += std::abs(points[point].weight) *
+             (strained_depth / stiffness + stiffness / (patch.k * patch.k)) *
              (tensor_at<dim>(change, point).norm_square() +
               tensor_at<dim>(change, points.size() + point).norm_square()) /
              4;

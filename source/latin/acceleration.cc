@@ -25,10 +25,10 @@ constexpr double least_headway = 0.3;
 
 template <int dim>
 Acceleration<dim>::Acceleration(Residual<dim> &residual, const bool with_anderson)
-    : residual(residual), softens(residual.local.may_soften && residual.local.interfaces.softens())
+    : residual(residual), softens(residual.decomposition.pairings.softens())
 {
   if (with_anderson)
-    anderson.emplace(residual.local.scales(), residual.linear.space.size());
+    anderson.emplace(residual.decomposition.scales(), residual.decomposition.n_unknowns());
 }
 
 template <int dim>
@@ -52,7 +52,7 @@ void Acceleration<dim>::watch_for_cycle(const Vector &z)
   const auto distance_from = [&](Vector other)
   {
     scale_and_add(other, 1, -1, z);
-    return residual.local.norm(other);
+    return residual.decomposition.norm(other);
   };
   if (iteration > 1)
     window.path += distance_from(std::move(last_z));

@@ -10,6 +10,9 @@ constexpr double force_allowance = 10;
 constexpr double energy_allowance = 10;
 constexpr double traction_allowance = 150;
 
+/// Where there are hardly any reactions, this share of the contact forces stands in for them.
+constexpr double share_of_carried = 1e-2;
+
 /// A crack that is about to run magnifies an error, and hands it on to the later steps.
 constexpr double share_while_softening = 0.3;
 
@@ -21,6 +24,9 @@ constexpr double amplified_rounding = 1e-9;
 constexpr double default_tolerance = 1e-4;
 /// The iterations after which a residual that has not halved counts as falling no further.
 constexpr std::size_t patience = 15;
+
+/// The reactions of a slow iteration are compared with those of this many iterations before.
+constexpr std::size_t drift_window = 10;
 
 /// A motion is rigid if its energy norm is below this share of the norm of z. That of a bent plate
 /// is about the square of its thickness over its length.
@@ -38,17 +44,16 @@ bool has_stalled(const std::vector<double> &values, const std::size_t count)
 /// The rounding error of the springs' forces, as they have been in earlier steps or would be across
 /// the gaps.
 template <int dim>
-double force_noise(const LocalStage<dim> &local, const LatinState &state)
+double force_noise(const Pairings<dim> &pairings, const LatinState &state)
 {
   double stiffness = 0;
   double closing_force = 0;
-  for (const auto &patch : local.interfaces.patches())
-    for (std::size_t point = patch.begin; point < patch.end; ++point)
-    {
-      const double spring = patch.k * std::abs(local.interfaces.points()[point].weight);
-      stiffness += spring;
-      closing_force += spring * std::abs(local.gap(point));
-    }
+  for (std::size_t point = 0; point < pairings.points().size(); ++point)
+  {
+    const double spring = pairings.points()[point].k * std::abs(pairings.points()[point].weight);
+    stiffness += spring;
+    closing_force += spring * std::abs(pairings.gap(point));
+  }
   const double earlier_force = state.largest_norm * std::sqrt(mpi::sum(stiffness));
   return rounding * (earlier_force + mpi::sum(closing_force));
 }
@@ -57,10 +62,11 @@ double force_noise(const LocalStage<dim> &local, const LatinState &state)
 template <int dim>
 Convergence<dim>::Convergence(Residual<dim> &residual, const LatinState &state,
                               const IterationSettings &settings)
-    : residual(residual), linear(residual.linear), local(residual.local), settings(settings),
-      least_force(force_noise(local, state)),
-      may_drift(linear.rigid_motions.any_hangs_on_contact() &&
-                linear.rigid_motions.imbalance(Vector(linear.space.size()), least_force).second >
+    : residual(residual), decomposition(residual.decomposition), pairings(decomposition.pairings),
+      settings(settings), largest_energy(state.largest_energy),
+      least_force(force_noise(pairings, state)),
+      may_drift(decomposition.hangs_on_pairings() &&
+                decomposition.imbalance(Vector(decomposition.n_unknowns()), least_force).second >
                     amplified_rounding)
 {
 }
@@ -70,16 +76,13 @@ double Convergence<dim>::measure(const LatinState &state)
 {
   Vector next_z = state.z;
   scale_and_add(next_z, 1, 1, residual.change);
-  z_norm = std::max(local.norm(next_z), state.largest_norm);
+  z_norm = std::max(decomposition.norm(next_z), state.largest_norm);
   constexpr double epsilon = std::numeric_limits<double>::epsilon();
   relative = residual.norm == 0 ? 0 : residual.norm / std::max(z_norm, epsilon * residual.norm);
   if (!(relative <= settings.tolerance))
     return INFINITY;
-
-  energy = 0;
-  for (const auto &body : residual.log.timed(
-           "results", [&] { return local.interfaces.bulk.integrate(state.displacement); }))
-    energy += body.strain_energy;
+  energy = residual.log.timed("results",
+                              [&] { return decomposition.strain_energy(state.displacement); });
   energy_norm = std::sqrt(2 * std::max({0., energy, state.largest_energy}));
   is_rigid = !may_drift && energy_norm <= least_strain_share * z_norm;
   if (is_rigid)
@@ -98,6 +101,8 @@ std::optional<Outcome> Convergence<dim>::judge(LatinState &state, const unsigned
 {
   residuals.push_back(relative);
   z_norms.push_back(z_norm);
+  if (iteration >= drift_window)
+    external_forces.push_back(decomposition.external_force(state.displacement));
   Imbalance imbalance;
   std::optional<std::string> failure;
   if (!std::isfinite(relative))
@@ -107,7 +112,7 @@ std::optional<Outcome> Convergence<dim>::judge(LatinState &state, const unsigned
     imbalance = measure_imbalance();
     failure = verdict(state, imbalance);
   }
-  last_tractions = local.all_tractions();
+  last_tractions = pairings.tractions();
   if (!failure)
     return std::nullopt;
 
@@ -119,7 +124,7 @@ std::optional<Outcome> Convergence<dim>::judge(LatinState &state, const unsigned
                  iteration,
                  relative,
                  settings.tolerance,
-                 local.energy_of(residual.change),
+                 pairings.energy_of(residual.change),
                  has_run_away || !is_balanced(imbalance),
                  *failure};
 }
@@ -156,13 +161,16 @@ std::optional<std::string> Convergence<dim>::uncertain_quantity(const LatinState
   const bool at_rounding =
       relative <= rounding || (relative <= amplified_rounding && has_stalled(residuals, patience));
   // The paper's iteration ends on the residual and the forces. It is too slow to wait for the rest.
-  const bool as_in_paper = !settings.accelerate || local.follows_paper();
+  const bool as_in_paper = !settings.accelerate || pairings.follows_paper();
   double tolerance = std::max(settings.tolerance, at_rounding ? default_tolerance : 0);
-  if (local.may_soften && local.interfaces.softens())
+  if (pairings.softens())
     tolerance *= share_while_softening;
   const auto uncertain = [](const char *quantity, const double error)
   { return text("the ", quantity, " are still uncertain by ", 100 * error, "%"); };
-  if (const double error = reaction_error(state); error > force_allowance * tolerance)
+  if (const double error = reaction_error(decomposition.external_force(state.displacement));
+      error > force_allowance * tolerance)
+    return uncertain("reactions", error);
+  if (const double error = as_in_paper ? 0 : reaction_drift(); error > force_allowance * tolerance)
     return uncertain("reactions", error);
 
   if (as_in_paper)
@@ -184,33 +192,58 @@ std::optional<std::string> Convergence<dim>::uncertain_quantity(const LatinState
 
 /// The sum of the unbalanced forces is what the reactions lack to balance the loads.
 template <int dim>
-double Convergence<dim>::reaction_error(const LatinState &state) const
+double Convergence<dim>::reaction_error(const double external_force) const
 {
-  if (energy <= settings.tolerance * state.largest_energy)
+  if (energy <= settings.tolerance * largest_energy)
     return 0;
-  const auto &points = local.interfaces.points();
+  const auto &points = pairings.points();
   Vector lack(dim);
-  double carried = 0;
   for (std::size_t point = 0; point < points.size(); ++point)
   {
     add_at(lack, 0,
            points[point].weight / 2 *
                (tensor_at<dim>(residual.change, point) +
                 tensor_at<dim>(residual.change, points.size() + point)));
-    carried += points[point].weight * local.traction(point).norm();
   }
   mpi::sum(lack);
-  carried = mpi::sum(carried);
+  const double carried = carried_force();
   const double unbalanced = tensor_at<dim>(lack, 0).norm();
   // Half of a typical reaction, of which there are at least two.
-  const double reaction = linear.external_force(state.displacement) / 4;
+  const double reaction = external_force / 4;
   // A shrink fit has no reactions but what is unbalanced, so those must stand out to be a scale.
   constexpr double standing_out = 5;
-  constexpr double share_of_carried = 1e-2;
   const double scale =
       std::max(reaction, reaction > standing_out * unbalanced ? 0 : share_of_carried * carried);
   return std::max(unbalanced / scale,
-                  local.hidden_misfit(residual.change) / std::max(reaction, carried));
+                  pairings.hidden_misfit(residual.change) / std::max(reaction, carried));
+}
+
+/// A mode that the coarse spaces lack, such as the bending of a thin bridge, settles slowly with
+/// all forces in balance. The reactions then have the rest of a geometric series to go, whose rate
+/// is that of the residual.
+template <int dim>
+double Convergence<dim>::reaction_drift() const
+{
+  if (external_forces.size() <= drift_window || energy <= settings.tolerance * largest_energy)
+    return 0;
+  constexpr double slowest_rate = 0.8;
+  const double rate =
+      std::min(relative / residuals[residuals.size() - 1 - drift_window], slowest_rate);
+  const double moved =
+      external_forces.back() - external_forces[external_forces.size() - 1 - drift_window];
+  // A shrink fit has no reactions to compare with.
+  return std::abs(moved) * rate / (1 - rate) /
+         std::max(external_forces.back(), carried_force() * share_of_carried);
+}
+
+/// The integral of the size of the traction.
+template <int dim>
+double Convergence<dim>::carried_force() const
+{
+  double sum = 0;
+  for (std::size_t point = 0; point < pairings.points().size(); ++point)
+    sum += pairings.points()[point].weight * tensor_at<dim>(pairings.tractions(), point).norm();
+  return mpi::sum(sum);
 }
 
 /// The largest error of the traction at any point, which a norm over all interfaces would hide.
@@ -219,13 +252,14 @@ double Convergence<dim>::traction_error() const
 {
   // An interface that is open carries nothing to compare with, but the bodies do.
   constexpr double share_of_mean_stress = 0.1;
-  double peak =
-      share_of_mean_stress * local.interfaces.bulk.mean_stress(energy_norm * energy_norm / 2);
-  for (std::size_t point = 0; point < local.interfaces.points().size(); ++point)
-    peak = std::max(peak, local.traction(point).norm());
+  double peak = share_of_mean_stress * decomposition.mean_stress(energy_norm * energy_norm / 2);
+  const Vector &tractions = pairings.tractions();
+  for (std::size_t point = 0; point < pairings.points().size(); ++point)
+    peak = std::max(peak, tensor_at<dim>(tractions, point).norm());
   double moved = 0;
   for (std::size_t point = 0; point < last_tractions.size() / dim; ++point)
-    moved = std::max(moved, (local.traction(point) - tensor_at<dim>(last_tractions, point)).norm());
+    moved = std::max(
+        moved, (tensor_at<dim>(tractions, point) - tensor_at<dim>(last_tractions, point)).norm());
 
   // A traction that still moves has the rest of a geometric series to go. Its rate is that of the
   // residual, which is erratic from one iteration to the next.
@@ -234,7 +268,7 @@ double Convergence<dim>::traction_error() const
   const double rate = residuals.size() < 2 ? 0
                                            : std::clamp(relative / residuals[residuals.size() - 2],
                                                         fastest_rate, slowest_rate);
-  return std::max(local.largest_traction_error(residual.change),
+  return std::max(pairings.largest_traction_error(residual.change),
                   mpi::max(moved) * rate / (1 - rate)) /
          mpi::max(peak);
 }
@@ -245,7 +279,7 @@ template <int dim>
 double Convergence<dim>::energy_error(const double allowed)
 {
   // The residual counts the misfit of both sides.
-  const double rough = local.energy_of(residual.change) / 2 / energy_norm;
+  const double rough = pairings.energy_of(residual.change) / 2 / energy_norm;
   if (rough > allowed || !residual.coarse)
     return rough;
   const double smooth = residual.log.timed(
@@ -257,14 +291,9 @@ double Convergence<dim>::energy_error(const double allowed)
 template <int dim>
 typename Convergence<dim>::Imbalance Convergence<dim>::measure_imbalance() const
 {
-  if (!linear.rigid_motions.any_hangs_on_contact())
+  if (!decomposition.hangs_on_pairings())
     return {0, 0};
-  Vector tractions;
-  local.tractions_on_sides(tractions);
-  residual.spins.add_reactions(tractions);
-  Vector nodal(linear.space.size());
-  linear.add_interface_load(nodal, tractions);
-  return linear.rigid_motions.imbalance(nodal, least_force);
+  return decomposition.imbalance(decomposition.load_of(pairings.tractions_on_sides()), least_force);
 }
 
 template <int dim>
@@ -298,7 +327,7 @@ template <int dim>
 std::string Convergence<dim>::describe(const Imbalance &imbalance) const
 {
   return text(100 * imbalance.second, "% of the forces on ",
-              linear.rigid_motions.describe(imbalance.first));
+              decomposition.describe(imbalance.first));
 }
 
 template <int dim>
@@ -316,8 +345,7 @@ std::string Convergence<dim>::advice(const Imbalance &imbalance) const
            "Rounding allows no more: raise the Tolerance, or model a very slender body thicker";
   if (!settings.accelerate || !residual.coarse)
     return stall + "Return Acceleration and Coarse problem to their defaults";
-  return stall +
-         (local.interfaces.has_history() ? "Take more Steps, or other Cells" : "Try other Cells") +
+  return stall + (pairings.has_history() ? "Take more Steps, or other Cells" : "Try other Cells") +
          ", and remove the keys of Solver and Discretization that you have set";
 }
 

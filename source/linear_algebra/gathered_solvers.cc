@@ -41,43 +41,47 @@ void shift_diagonal(BlockMatrix &matrix, const double relative, const double uni
   for (double *entry : diagonal)
     *entry = relative > 0 && *entry <= 0 ? 1 : *entry * (1 + relative) + uniform * largest;
 }
-
-void for_each_factorisation(const std::size_t count, const std::function<void(std::size_t)> &work)
-{
-  parallel_for(count, cholesky_is_thread_safe() ? 1 : count + 1, work);
-}
 } // namespace
 
 GatheredSolvers::GatheredSolvers(const NodeSet &nodes, const std::vector<bool> &chosen,
                                  const unsigned int width, const AssembleSystem &assemble,
-                                 const double shift, MPI_Comm communicator)
+                                 const double shift, MPI_Comm communicator,
+                                 const std::optional<CholeskyLibrary> library)
     : width(width), communicator(communicator), homes(choose_homes(nodes, chosen, communicator)),
       sent(mpi::size(communicator)), received(sent.size())
 {
-  mpi::ByRank<Node> guests(sent.size());
+  mpi::ByRank<Node> arrivals(sent.size());
   for (std::uint32_t node = 0; node < nodes.nodes.size(); ++node)
     if (const unsigned int home = homes[nodes.nodes[node].system]; home != no_index)
     {
       sent[home].push_back(node);
-      guests[home].push_back(nodes.nodes[node]);
+      arrivals[home].push_back(nodes.nodes[node]);
     }
-  guests = mpi::exchange(guests, communicator);
+  arrivals = mpi::exchange(arrivals, communicator);
 
   NodeCollector collector;
   std::vector<std::uint32_t> places;
-  for (const std::vector<Node> &list : guests)
+  for (const std::vector<Node> &list : arrivals)
     for (const Node &node : list)
       places.push_back(collector.add(node));
   const NodeSet gathered = collector.finish(nodes.n_systems(), places);
   const std::uint32_t *next = places.data();
-  for (std::size_t rank = 0; rank < guests.size(); next += guests[rank++].size())
-    received[rank].assign(next, next + guests[rank].size());
+  for (std::size_t rank = 0; rank < arrivals.size(); next += arrivals[rank++].size())
+    received[rank].assign(next, next + arrivals[rank].size());
   for (std::size_t system = 0; system < gathered.n_systems(); ++system)
     if (gathered.count(system) > 0)
-      residents.push_back({system, gathered.start[system], gathered.count(system), nullptr});
+      own_systems.push_back({system, gathered.start[system], gathered.count(system), nullptr});
   work_right_side.resize(gathered.nodes.size() * width);
   work_solution.resize(work_right_side.size());
+  chosen_library = library.value_or(
+      cholesky_library_for(mpi::sum(static_cast<double>(work_solution.size()), communicator)));
   factorise(nodes, assemble, shift);
+}
+
+void GatheredSolvers::for_each_own_system(const std::function<void(std::size_t)> &work) const
+{
+  parallel_for(own_systems.size(), is_thread_safe(chosen_library) ? 1 : own_systems.size() + 1,
+               work);
 }
 
 void GatheredSolvers::factorise(const NodeSet &nodes, const AssembleSystem &assemble,
@@ -100,51 +104,51 @@ void GatheredSolvers::factorise(const NodeSet &nodes, const AssembleSystem &asse
                                             outgoing[homes[system]]);
       },
       communicator);
-  std::vector<std::vector<BlockMatrix::Entry>> entries(residents.size());
+  std::vector<std::vector<BlockMatrix::Entry>> entries(own_systems.size());
   for (const std::vector<BlockMatrix::Entry> &list : mpi::exchange(outgoing, communicator))
     for (const BlockMatrix::Entry &entry : list)
     {
-      const auto after = std::upper_bound(residents.begin(), residents.end(), entry.row,
-                                          [](const std::size_t row, const Resident &resident)
-                                          { return row < resident.start; });
-      entries[after - residents.begin() - 1].push_back(entry);
+      const auto after = std::upper_bound(own_systems.begin(), own_systems.end(), entry.row,
+                                          [](const std::size_t row, const OwnSystem &own)
+                                          { return row < own.start; });
+      entries[after - own_systems.begin() - 1].push_back(entry);
     }
   outgoing = {};
 
   // 1: singular; 2: indefinite.
   std::vector<double> defects(homes.size());
-  const auto factorise_resident = [&](const std::size_t index)
+  const auto factorise_own = [&](const std::size_t index)
   {
-    Resident &resident = residents[index];
-    BlockMatrix matrix = assemble(resident.system);
-    const std::uint32_t *places = &place_at_home[nodes.start[resident.system]];
+    OwnSystem &own = own_systems[index];
+    BlockMatrix matrix = assemble(own.system);
+    const std::uint32_t *places = &place_at_home[nodes.start[own.system]];
     if (std::vector<BlockMatrix::Entry> all = std::move(entries[index]);
         !all.empty() || !std::is_sorted(places, places + matrix.n_nodes()))
     {
       matrix.append_entries(places, all);
       for (BlockMatrix::Entry &entry : all)
       {
-        entry.row -= resident.start;
-        entry.column -= resident.start;
+        entry.row -= own.start;
+        entry.column -= own.start;
       }
-      matrix = BlockMatrix(width, resident.n_nodes, all);
+      matrix = BlockMatrix(width, own.n_nodes, all);
     }
-    for (const double uniform_shift : {0., 1e-12})
+    constexpr double shift_if_singular = 1e-12;
+    for (const double uniform_shift : {0., shift_if_singular})
       try
       {
         shift_diagonal(matrix, shift, uniform_shift);
-        if (!resident.solver || !resident.solver->refactorise(matrix))
-          resident.solver = make_cholesky_solver(matrix);
+        if (!own.solver || !own.solver->refactorise(matrix))
+          own.solver = make_cholesky_solver(matrix, chosen_library);
         return;
       }
       catch (const NotPositiveDefinite &)
       {
-        resident.solver.reset();
-        ++defects[resident.system];
+        own.solver.reset();
+        ++defects[own.system];
       }
   };
-  mpi::together([&] { for_each_factorisation(residents.size(), factorise_resident); },
-                communicator);
+  mpi::together([&] { for_each_own_system(factorise_own); }, communicator);
   mpi::max(defects, communicator);
   is_singular.clear();
   for (const double defect : defects)
@@ -182,13 +186,12 @@ void GatheredSolvers::solve(double *solution, const double *right_side)
         work_right_side[std::size_t{received[rank][index]} * width + component] +=
             at_home[rank][index * width + component];
 
-  for_each_factorisation(residents.size(),
-                         [this](const std::size_t index)
-                         {
-                           const std::size_t start = residents[index].start * width;
-                           residents[index].solver->solve(&work_solution[start],
-                                                          &work_right_side[start], {});
-                         });
+  for_each_own_system(
+      [this](const std::size_t index)
+      {
+        const std::size_t start = own_systems[index].start * width;
+        own_systems[index].solver->solve(&work_solution[start], &work_right_side[start], {});
+      });
 
   mpi::transfer(picked(received, work_solution.data()), at_source, communicator);
   for (std::size_t rank = 0; rank < sent.size(); ++rank)

@@ -8,64 +8,6 @@
 
 namespace latincut
 {
-ConjugateGradients::ConjugateGradients(const std::size_t size, LinearMap apply,
-                                       LinearMap precondition, MPI_Comm communicator)
-    : apply(std::move(apply)), precondition(std::move(precondition)), communicator(communicator),
-      iterate(size), residual(size), preconditioned(size), direction(size), product(size)
-{
-}
-
-double ConjugateGradients::solve(double *solution, const double *right_side,
-                                 const Accuracy &accuracy)
-{
-  constexpr unsigned int most_iterations = 2000;
-  std::copy_n(solution, iterate.size(), iterate.begin());
-  apply(product, iterate);
-  std::copy_n(right_side, residual.size(), residual.begin());
-  scale_and_add(residual, 1, -1, product);
-  const double rounding =
-      1e-14 * std::sqrt(std::abs(mpi::sum(local_dot(product, iterate), communicator)));
-
-  double target = 0;
-  double error = 0;
-  double last_square = 0;
-  for (unsigned int iteration = 0; iteration < most_iterations; ++iteration, ++n_iterations)
-  {
-    precondition(preconditioned, residual);
-    const double square = mpi::sum(local_dot(residual, preconditioned), communicator);
-    if (!(square > 0))
-    {
-      error = std::sqrt(std::abs(square));
-      break;
-    }
-    scale_and_add(direction, iteration == 0 ? 0 : square / last_square, 1, preconditioned);
-    apply(product, direction);
-    const double curvature = mpi::sum(local_dot(product, direction), communicator);
-    if (!(curvature > 0))
-      throw NotPositiveDefinite();
-    const double step = square / curvature;
-    scale_and_add(iterate, 1, step, direction);
-    scale_and_add(residual, 1, -step, product);
-
-    // The error before this step, times the last step's contraction: this saves the application
-    // of the preconditioner that would only confirm it.
-    longest_step = std::max(longest_step, step);
-    error = std::sqrt(longest_step * square);
-    if (iteration == 0)
-      target = std::max({accuracy.absolute, accuracy.relative * error, rounding});
-    else
-      error *= std::clamp(std::sqrt(square / last_square), 0.2, 1.);
-    last_square = square;
-    if (error <= target)
-    {
-      ++n_iterations;
-      break;
-    }
-  }
-  std::copy(iterate.begin(), iterate.end(), solution);
-  return error <= rounding ? 0 : error;
-}
-
 Vector random_vector(const std::vector<Node> &nodes, const SharedNodes &shared,
                      const unsigned int width)
 {

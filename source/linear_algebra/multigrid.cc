@@ -30,12 +30,13 @@ LatticePoint finest_spacing(const std::vector<Node> &nodes, MPI_Comm communicato
 /// many of the old grid's nodes lie in the support of one of the new.
 std::size_t double_spacing(LatticePoint &spacing, const LatticeShape &lattice)
 {
+  constexpr double nearly_as_short = 1.6;
   double shortest = INFINITY;
   for (unsigned int axis = 0; axis < lattice.dimension; ++axis)
     shortest = std::min(shortest, spacing[axis] * lattice.step[axis]);
   std::size_t family = 1;
   for (unsigned int axis = 0; axis < lattice.dimension; ++axis)
-    if (spacing[axis] * lattice.step[axis] < 1.6 * shortest)
+    if (spacing[axis] * lattice.step[axis] < nearly_as_short * shortest)
     {
       spacing[axis] *= 2;
       family *= 3;
@@ -89,7 +90,6 @@ public:
       : matrix(std::move(level_matrix)), residual(matrix.size()), shared(std::move(shared_nodes)),
         update(matrix.size()), work(matrix.size())
   {
-
     invert_diagonal();
     const auto apply = [this](Vector &result, const Vector &source)
     { matrix.multiply(result.data(), source.data()); };
@@ -98,10 +98,13 @@ public:
       std::fill(result.begin(), result.end(), 0.);
       relax(result, source, 0, 1);
     };
+    // Lanczos' estimate is from below, and the smoother diverges if it is too low.
+    constexpr double safety = 1.1;
+    constexpr unsigned int lanczos_steps = 10;
     largest_eigenvalue =
-        1.1 * largest_eigenvalues(apply, precondition,
-                                  random_vector(nodes, shared, matrix.block_size()),
-                                  {0, matrix.size()}, 10, 0, shared.communicator())[0];
+        safety *
+        largest_eigenvalues(apply, precondition, random_vector(nodes, shared, matrix.block_size()),
+                            {0, matrix.size()}, lanczos_steps, 0, shared.communicator())[0];
   }
 
   /// Improves `solution`, whose residual is `residual` on entry, and also on exit if asked.
@@ -210,9 +213,11 @@ public:
       level.coarse_solution.resize(nodes.size() * width);
       matrix = level.from_coarser.galerkin(level.matrix, uniform ? family : 0);
     }
+    // Coarse nodes that hardly touch the body leave the matrix semidefinite.
+    constexpr double diagonal_shift = 1e-10;
     coarsest.emplace(
         NodeSet{nodes, {0, nodes.size()}}, std::vector<bool>{true}, width,
-        [&matrix](std::size_t) { return matrix; }, 1e-10, communicator);
+        [&matrix](std::size_t) { return matrix; }, diagonal_shift, communicator);
   }
 
   const BlockMatrix &finest_matrix() const { return levels.front().matrix; }

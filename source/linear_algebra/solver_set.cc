@@ -1,6 +1,7 @@
 #include <latincut/base/threads.h>
 #include <latincut/linear_algebra/solver_set.h>
 
+#include <cassert>
 #include <cmath>
 
 namespace latincut
@@ -49,9 +50,11 @@ void SolverSet::FreeCommunicator::operator()(MPI_Comm *communicator) const
 
 SolverSet::SolverSet(const NodeSet &nodes, const std::vector<SolverKind> &kinds,
                      const unsigned int width, const AssembleSystem &assemble,
-                     const LatticeShape &lattice)
-    : gathered(nodes, gathered_systems(kinds), width, assemble, 0, MPI_COMM_WORLD)
+                     const LatticeShape &lattice, const std::optional<CholeskyLibrary> library)
+    : kinds(kinds),
+      gathered(nodes, gathered_systems(kinds), width, assemble, 0, MPI_COMM_WORLD, library)
 {
+  assert(kinds.size() == nodes.n_systems() && "each system needs a kind of solver");
   for (std::size_t system = 0; system < kinds.size(); ++system)
   {
     if (kinds[system] == SolverKind::cholesky || kinds[system] == SolverKind::none)
@@ -116,6 +119,24 @@ double SolverSet::solve(Vector &solution, const Vector &right_side, const Accura
   return std::sqrt(mpi::sum(square));
 }
 
+std::string SolverSet::solver_name(const std::size_t system) const
+{
+  switch (kinds[system])
+  {
+  case SolverKind::cholesky:
+    return name_of(gathered.library());
+  case SolverKind::mumps:
+    return name_of(CholeskyLibrary::mumps);
+  case SolverKind::amg:
+    return "Trilinos Belos, ML";
+  case SolverKind::multigrid:
+    return "Trilinos Belos, multigrid";
+  case SolverKind::none:
+    break;
+  }
+  return "none";
+}
+
 unsigned int SolverSet::iterations() const
 {
   unsigned int most = 0;
@@ -127,8 +148,9 @@ unsigned int SolverSet::iterations() const
 SolverKind direct_solver_for(const double n_unknowns)
 {
   constexpr double most_on_one_rank = 1e5;
-  return mpi::size() == 1 || n_unknowns <= most_on_one_rank ? SolverKind::cholesky
-                                                            : SolverKind::mumps;
+  const bool spreads =
+      mpi::size() > 1 && n_unknowns > most_on_one_rank && is_available(CholeskyLibrary::mumps);
+  return spreads ? SolverKind::mumps : SolverKind::cholesky;
 }
 
 std::vector<double> count_nodes(const NodeSet &nodes, const SharedNodes &shared)

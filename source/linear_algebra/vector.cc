@@ -1,6 +1,9 @@
+#include <latincut/base/mpi.h>
 #include <latincut/base/threads.h>
 #include <latincut/linear_algebra/vector.h>
 
+#include <cassert>
+#include <cmath>
 #include <numeric>
 
 namespace latincut
@@ -18,9 +21,23 @@ double local_dot(const double *first, const double *second, const std::size_t si
       { return std::transform_reduce(first + begin, first + end, second + begin, 0.); });
 }
 
+double scaled_norm(const Vector &vector, const Vector &scales)
+{
+  assert(vector.size() <= scales.size() && "each entry needs a scale");
+  const auto square = [&](const std::size_t begin, const std::size_t end)
+  {
+    double sum = 0;
+    for (std::size_t entry = begin; entry < end; ++entry)
+      sum += (scales[entry] * vector[entry]) * (scales[entry] * vector[entry]);
+    return sum;
+  };
+  return std::sqrt(mpi::sum(parallel_sum(vector.size(), entries_per_task, square)));
+}
+
 void scale_and_add(Vector &target, const double own_factor, const double factor,
                    const Vector &source)
 {
+  assert(source.size() >= target.size() && "the source must cover the target");
   parallel_for(target.size(), entries_per_task,
                [&target, &source, own_factor, factor](const std::size_t index)
                { target[index] = own_factor * target[index] + factor * source[index]; });

@@ -5,17 +5,13 @@ if(CMAKE_BUILD_TYPE STREQUAL "Debug")
   return()
 endif()
 
+set(sources ${PROJECT_SOURCE_DIR}/source/geometry/sources)
 file(GLOB parsers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/input/*.cc
-  ${PROJECT_SOURCE_DIR}/source/geometry/sources/images/*.cc)
-foreach(name file_content image messages particle_columns particle_table png_chunks table)
-  list(APPEND parsers ${PROJECT_SOURCE_DIR}/source/geometry/sources/${name}.cc)
+  ${sources}/images/formats/*.cc ${sources}/tables/*.cc)
+list(REMOVE_ITEM parsers ${sources}/tables/particles.cc)
+foreach(name file_content messages images/image images/png_chunks)
+  list(APPEND parsers ${sources}/${name}.cc)
 endforeach()
-
-foreach(name lammps_box lammps_dump particle_columns particle_header particle_table particle_titles
-    table table_checks table_head value_columns value_table)
-  list(APPEND parsers ${PROJECT_SOURCE_DIR}/source/geometry/sources/${name}.cc)
-endforeach()
-list(REMOVE_DUPLICATES parsers)
 
 set(CMAKE_CXX_FLAGS_RELEASE "-O0 -g1 -D_GLIBCXX_ASSERTIONS")
 set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)

@@ -11,9 +11,9 @@
 
 #include <latincut/geometry/sources/file_content.h>
 #include <latincut/geometry/sources/images/image_files.h>
+#include <latincut/geometry/sources/images/png_chunks.h>
 #include <latincut/geometry/sources/messages.h>
 #include <latincut/geometry/sources/tables/particle_table.h>
-#include <latincut/geometry/sources/images/png_chunks.h>
 
 #include <zlib.h>
 

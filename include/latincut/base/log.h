@@ -45,6 +45,8 @@ public:
   explicit Log(bool quiet = false);
 
   void say(const std::string &line);
+  /// The same, unless it is what was last said on this topic.
+  void say_if_changed(const std::string &topic, const std::string &line);
   /// Goes to standard error, even when quiet. A repeated warning is dropped.
   void warn(const std::string &warning);
 
@@ -84,6 +86,7 @@ private:
   std::string all_lines;
   std::vector<std::string> all_warnings;
   std::set<std::string> topics;
+  std::map<std::string, std::string> last_lines;
   std::size_t run_number = 0;
   std::map<std::string, double> seconds;
 };

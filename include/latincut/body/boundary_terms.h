@@ -54,7 +54,7 @@ private:
   void add_patches(std::uint32_t index, const std::vector<std::vector<bool>> &bodies,
                    std::optional<double> nitsche_penalty);
   double automatic_penalty(const typename CutMesh<dim>::Surface &surface) const;
-  double penalty_at(const Patch &patch, const Elasticity<dim> &law,
+  double penalty_at(const Patch &patch, const MaterialPoint<dim> &material,
                     const Tensor<1, dim> &normal) const;
 
   /// Calls `visit(point, component, penalty, shape values, traction maps)` for each component that

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <latincut/body/elasticity.h>
-#include <latincut/body/space.h>
+#include <latincut/body/material_point.h>
 #include <latincut/linear_algebra/block_matrix.h>
 
 namespace latincut
@@ -19,11 +18,20 @@ public:
     return *piece_models[space.cut_mesh.parts()[part].piece];
   }
 
+  MaterialPoint<dim> material_at(const std::size_t part, const Point<dim> &position) const
+  {
+    return {model(part), position};
+  }
+  /// That at the centroid of an own part.
+  MaterialPoint<dim> material_of(std::size_t part) const;
+
   /// A rule on an own part for integrands that hold its material.
   void material_rule(std::size_t part, Rule<dim> &rule) const;
 
   /// The mean Young's modulus of each piece.
   const std::vector<double> &moduli() const { return piece_moduli; }
+  /// The integral of one over that.
+  double compliance() const;
   /// The stress that gives this strain energy if it is the same in all pieces.
   double mean_stress(double energy) const;
 
@@ -52,7 +60,8 @@ private:
   std::vector<double> cell_matrix(std::size_t part) const;
 
   /// Names the rows that whole cells of one size alone make up, by which of their nodes it is.
-  std::vector<std::uint64_t> stencils(std::size_t piece, const NodeLists &cliques) const;
+  /// `couplings` lists the nodes of the piece's parts, then those of its ghost faces.
+  std::vector<std::uint64_t> stencils(std::size_t piece, const NodeLists &couplings) const;
 
   /// Whether a part is whole, regular and uniform, and gets no terms but its stiffness.
   std::vector<bool> plain;

@@ -2,6 +2,7 @@
 
 #include <latincut/body/bulk.h>
 #include <latincut/body/trace.h>
+#include <latincut/latin/subdomain.h>
 #include <latincut/linear_algebra/prolongation.h>
 
 namespace latincut
@@ -9,7 +10,7 @@ namespace latincut
 /// Smooth displacements of each piece: multilinear functions on a coarse grid over it. A piece that
 /// is stiff beside the springs on its interfaces has a single cell; a long or soft one has more.
 template <int dim>
-class CoarseSpace
+class CoarseSpace final : public CoarseBasis<dim>
 {
 public:
   static constexpr unsigned int n_corners = 1U << dim;
@@ -19,8 +20,7 @@ public:
 
   std::size_t n_nodes() const { return grids.back().first_node + grids.back().n_nodes(); }
   std::size_t n_pieces() const { return grids.size(); }
-  /// The nodes of a piece are those from first_node(piece) to before first_node(piece + 1).
-  std::size_t first_node(const std::size_t piece) const
+  std::size_t first_node(const std::size_t piece) const override
   {
     return piece < grids.size() ? grids[piece].first_node : n_nodes();
   }
@@ -28,18 +28,18 @@ public:
   /// The nodes whose functions do not vanish at a point of a piece, with their values.
   std::array<std::pair<std::uint32_t, double>, n_corners> shapes(std::size_t piece,
                                                                  const Point<dim> &point) const;
+  typename CoarseBasis<dim>::Shapes shapes_at(std::size_t piece,
+                                              const Point<dim> &point) const override;
 
   /// Projects this rank's part of a piece's matrix. Several pieces may do so at once.
   void set_stiffness(std::size_t piece, const BlockMatrix &matrix);
-  void append_stiffness(std::vector<BlockMatrix::Entry> &entries) const;
-  /// The additive forces that hold the pieces in a coarse displacement.
-  Vector elastic_forces(const Vector &coarse) const;
+  void append_stiffness(std::vector<BlockMatrix::Entry> &entries) const override;
+  Vector elastic_forces(const Vector &coarse) const override;
   /// This rank's part of twice the energy of a coarse displacement.
   double stiffness_product(const Vector &coarse) const;
 
-  /// The work of an additive vector in each coarse function; additive too.
-  Vector restrict(const Vector &fine) const;
-  Vector prolongate(const Vector &coarse) const;
+  Vector restrict(const Vector &fine) const override;
+  Vector prolongate(const Vector &coarse) const override;
 
 private:
   struct Grid

@@ -12,37 +12,60 @@ enum class LinearSolverChoice
   automatic,
   direct,
   amg,
-  multigrid
+  multigrid,
+  /// Factorisations by one library, whatever the size.
+  tacho,
+  cholmod,
+  mumps
 };
+
+/// The library that a choice names, if it names one.
+std::optional<CholeskyLibrary> named_library(LinearSolverChoice choice);
 
 /// The solver that each piece gets.
 template <int dim>
 std::vector<SolverKind> choose_solvers(const Space<dim> &space, LinearSolverChoice choice);
 
-/// The linear stage: for each piece,
-///   (stiffness + ghost penalty + Nitsche + k interface mass) u = loads + integral of z . v.
-/// The matrices never change, so their solvers are set up once. All members are collective.
+/// The subdomain of the linear elastic pieces. For each, it finds the u with
+///
+///   a(u, v) + ghost penalty + Nitsche's terms + (k u, v) = loads(v) + (z, v)   for all v,
+///
+/// where ( , ) is the integral over the piece's interfaces. The matrices never change, so their
+/// solvers are set up once. All members are collective.
 template <int dim>
-class LinearStage
+class LinearStage final : public Subdomain<dim>
 {
 public:
   LinearStage(const Bulk<dim> &bulk, const BoundaryTerms<dim> &boundary, const Springs &springs,
               LinearSolverChoice choice, bool with_coarse_space, Log &log);
+  std::size_t n_unknowns() const override { return space.size(); }
+  std::size_t n_pieces() const override { return space.node_set().n_systems(); }
+  std::string describe(const std::size_t piece) const override
+  {
+    return rigid_motions.describe(piece);
+  }
 
-  /// Assembles the loads. Throws NoSolution if they drive a piece that nothing holds.
-  void set_time(double time);
+  void set_time(double time) override;
+  double solve(Vector &displacement, const Vector &z, const Accuracy &accuracy) override;
+  void trace(Vector &on_interfaces, const Vector &displacement) const override;
+  void add_interface_load(Vector &nodal, const Vector &tractions) const override;
+  const CoarseBasis<dim> *coarse_basis() const override
+  {
+    return coarse_space ? &*coarse_space : nullptr;
+  }
 
-  /// `displacement` holds a guess on entry. Returns an estimate of the error left by iterative
-  /// solvers, in the energy norm.
-  double solve(Vector &displacement, const Vector &z, const Accuracy &accuracy);
+  double strain_energy(const Vector &displacement) const override;
+  double compliance() const override { return bulk.compliance(); }
+  double external_force(const Vector &displacement) const override;
+  bool hangs_on_pairings() const override { return rigid_motions.any_hangs_on_contact(); }
+  typename Subdomain<dim>::Imbalance imbalance(const Vector &nodal,
+                                               const double noise) const override
+  {
+    return rigid_motions.imbalance(nodal, noise);
+  }
 
-  /// The sum of the sizes of the boundary conditions' resultants.
-  double external_force(const Vector &displacement) const;
-
-  /// The displacements W on both sides of the interfaces.
-  void trace(Vector &on_interfaces, const Vector &displacement) const;
-  /// Adds the nodal forces of tractions on both sides of the interfaces.
-  void add_interface_load(Vector &nodal, const Vector &tractions) const;
+  /// For each body, the name of its largest piece's solver.
+  std::vector<std::string> solver_names() const;
 
   /// That of the worst body's matrix; infinite if it is singular to working precision.
   double condition_number();

@@ -5,7 +5,7 @@
 #include <latincut/driver/mesh_keys.h>
 #include <latincut/input/parameter_file.h>
 #include <latincut/interface/filter.h>
-#include <latincut/latin/iteration.h>
+#include <latincut/latin/loop.h>
 
 namespace latincut
 {

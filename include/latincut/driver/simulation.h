@@ -2,6 +2,7 @@
 
 #include <latincut/driver/checkpoint.h>
 #include <latincut/driver/discretization.h>
+#include <latincut/interface/contact_pairings.h>
 #include <latincut/output/estimate/error_estimate.h>
 #include <latincut/output/results/quantities.h>
 
@@ -41,6 +42,8 @@ public:
   /// Frees the solvers. The displacement stays readable, and no step can follow.
   void release_solvers()
   {
+    stages->decomposition.reset();
+    stages->pairings.reset();
     stages->spins.reset();
     stages->linear.reset();
   }
@@ -55,6 +58,9 @@ private:
     std::optional<LinearStage<dim>> linear;
     LocalStage<dim> local;
     std::optional<Spins<dim>> spins;
+    std::optional<ContactPairings<dim>> pairings;
+    /// What LaTIn sees of the others.
+    std::optional<Decomposition<dim>> decomposition;
     bool has_iterated = false;
   };
 

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <latincut/latin/iteration.h>
+#include <latincut/interface/local_stage.h>
+#include <latincut/latin/loop.h>
 
 namespace latincut
 {

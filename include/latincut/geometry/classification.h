@@ -31,10 +31,11 @@ struct CellContent
 };
 
 /// Collective. The content of each of mesh.cells(), from level sets interpolated with `degree`,
-/// and from the facets of polyhedra.
+/// and from the facets of polyhedra. With `exact_balls`, a ball that is too small for the nodes is
+/// listed wherever it or its facets are.
 template <int dim>
 std::vector<CellContent> classify(const Mesh<dim> &mesh, const Regions<dim> &regions,
-                                  unsigned int degree);
+                                  unsigned int degree, bool exact_balls = false);
 
 /// The nodal values of the side's continuous interpolant: a hanging node follows the larger cell.
 template <int dim>

@@ -84,8 +84,15 @@ struct CutSettings
   std::vector<Condition> conditions = {};
 };
 
-/// Integrates an own cell that one side cuts, with deal.II's quadrature generators. Gives nothing
-/// if the surface passes through a node, or if the rules fail the divergence theorem.
+/// Whether the one side that meets a cell only lies on a face of it. Such a cell is whole, and
+/// cut_by_clipping() finds what is beyond that face.
+template <int dim>
+bool has_surface_on_face(const Mesh<dim> &mesh, const Regions<dim> &regions, std::size_t cell,
+                         const CellContent &content, unsigned int degree);
+
+/// Integrates an own cell that one level set's side or one ball meets, with deal.II's quadrature
+/// generators. Gives nothing if the surface lies on a face, or is so rough that their rules fail
+/// the divergence theorem however the cell is divided.
 template <int dim>
 std::optional<CutCell<dim>> cut_with_generators(const Mesh<dim> &mesh, const Regions<dim> &regions,
                                                 std::size_t cell, const CellContent &content,

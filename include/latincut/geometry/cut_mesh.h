@@ -1,8 +1,7 @@
 #pragma once
 
 #include <latincut/base/directory.h>
-#include <latincut/base/log.h>
-#include <latincut/geometry/cut_cell.h>
+#include <latincut/geometry/cut_methods.h>
 
 #include <set>
 #include <string>
@@ -154,8 +153,9 @@ public:
 private:
   struct CompactCut;
   std::vector<CompactCut> cut_cells(Log &log);
-  bool uses_generators(const CellContent &content) const;
-  CompactCut compact(CutCell<dim> cut) const;
+  /// Nothing if the generators are to cut the cell, and fail.
+  std::optional<CutCell<dim>> cut(std::size_t cell) const;
+  CompactCut compact(CutCell<dim> full) const;
   void collect(std::vector<CompactCut> cuts);
   void add_cut_parts(const Part &whole, CompactCut &cut);
   void copy_neighbouring_parts();
@@ -165,8 +165,7 @@ private:
   bool remove_crumbs();
 
   std::vector<CellContent> contents;
-  /// For each region and part of its level set: 1 if it is clipped.
-  std::vector<std::vector<double>> clipped;
+  CutMethods<dim> methods;
   std::vector<Part> all_parts;
   std::vector<std::uint32_t> cell_start;
   std::vector<std::vector<double>> rules;

@@ -2,13 +2,19 @@
 
 #include <latincut/geometry/lattice.h>
 
+#include <deal.II/base/template_constraints.h>
+
 #include <functional>
 #include <memory>
 #include <unordered_map>
 #include <vector>
 
+// As deal.II's own headers declare it, with the constraint that it has under C++20 from 9.5 on.
 DEAL_II_NAMESPACE_OPEN
 template <int dim, int spacedim>
+#if DEAL_II_VERSION_GTE(9, 5, 0)
+DEAL_II_CXX20_REQUIRES((concepts::is_valid_dim_spacedim<dim, spacedim>))
+#endif
 class Triangulation;
 DEAL_II_NAMESPACE_CLOSE
 

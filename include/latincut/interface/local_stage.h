@@ -76,6 +76,9 @@ private:
   /// The modulus of a patch's softer side over its cell's size.
   double cell_stiffness(const Patch &patch) const;
 
+  /// The tractions on both sides for those on the first, with the couples across voids.
+  void put_on_sides(Vector &on_sides, const Vector &on_first) const;
+
   /// For each point, the normal trial that the law sees for a normal jump of `jumps`.
   Vector filtered_springs(const Vector &jumps) const;
   void filter_stiffness();

@@ -26,8 +26,7 @@ public:
   std::optional<Outcome> judge(LatinState &state, unsigned int iteration, bool linear_is_exact);
 
 private:
-  /// A piece that only contact holds, and the share of the forces on it that is unbalanced.
-  using Imbalance = std::pair<std::size_t, double>;
+  using Imbalance = typename Decomposition<dim>::Imbalance;
 
   /// Gives why the step fails, an empty text if it has converged, and nothing if it goes on.
   std::optional<std::string> verdict(const LatinState &state, const Imbalance &imbalance);
@@ -35,11 +34,13 @@ private:
   std::optional<std::string> uncertain_quantity(const LatinState &state);
 
   // Estimates of relative errors.
-  double reaction_error(const LatinState &state) const;
+  double reaction_error(double external_force) const;
+  double reaction_drift() const;
   double traction_error() const;
   /// It need only be exact enough to compare with `allowed`.
   double energy_error(double allowed);
 
+  double carried_force() const;
   Imbalance measure_imbalance() const;
   bool is_balanced(const Imbalance &imbalance) const;
   bool runs_away(const Imbalance &imbalance);
@@ -48,10 +49,12 @@ private:
   std::string advice(const Imbalance &imbalance) const;
 
   Residual<dim> &residual;
-  const LinearStage<dim> &linear;
-  const LocalStage<dim> &local;
+  const Decomposition<dim> &decomposition;
+  const Pairings<dim> &pairings;
   const IterationSettings &settings;
 
+  /// That of the earlier steps.
+  const double largest_energy;
   /// A force below this is lost in rounding.
   const double least_force;
   /// Whether a load pushes a piece that only contact holds. Then there must be strain, and a large
@@ -68,6 +71,8 @@ private:
   /// For each iteration so far.
   std::vector<double> residuals;
   std::vector<double> z_norms;
+  /// The same once the iteration has proved slow.
+  std::vector<double> external_forces;
   /// Those of the iterate before.
   Vector last_tractions;
   bool has_run_away = false;

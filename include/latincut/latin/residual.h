@@ -1,7 +1,7 @@
 #pragma once
 
-#include <latincut/latin/coarse_problem.h>
-#include <latincut/latin/iteration.h>
+#include <latincut/latin/coarse_correction.h>
+#include <latincut/latin/loop.h>
 
 namespace latincut
 {
@@ -11,12 +11,10 @@ template <int dim>
 class Residual
 {
 public:
-  Residual(const LinearStage<dim> &linear, LocalStage<dim> &local, const Spins<dim> &spins,
-           Log &log)
-      : linear(linear), local(local), spins(spins), log(log)
+  Residual(Decomposition<dim> &decomposition, Log &log) : decomposition(decomposition), log(log)
   {
-    if (linear.coarse_space)
-      coarse.emplace(linear, local, spins);
+    if (decomposition.has_coarse_problem())
+      coarse.emplace(decomposition);
   }
 
   /// Collective. Runs the local stage.
@@ -25,10 +23,8 @@ public:
     log.timed("local stage",
               [&]
               {
-                linear.trace(traces, state.displacement);
-                local.evaluate(change, state.z, traces);
-                spins.resist(change, traces);
-                norm = local.norm(change);
+                decomposition.evaluate(change, traces, state.z, state.displacement);
+                norm = decomposition.norm(change);
               });
     if (coarse)
       coarse_forces =
@@ -43,10 +39,8 @@ public:
   /// Empty if there is no coarse problem.
   Vector coarse_forces;
 
-  const LinearStage<dim> &linear;
-  LocalStage<dim> &local;
-  const Spins<dim> &spins;
-  std::optional<CoarseProblem<dim>> coarse;
+  Decomposition<dim> &decomposition;
+  std::optional<CoarseCorrection<dim>> coarse;
   Log &log;
 };
 } // namespace latincut

@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 
 namespace latincut
 {
@@ -18,8 +19,10 @@ class GatheredSolvers
 public:
   /// Collective. Takes the systems for which `chosen` holds. `shift` times the diagonal is added
   /// to each matrix, so that a positive shift admits semidefinite ones. Throws NotPositiveDefinite.
+  /// With no `library`, it is the one that suits the systems' size.
   GatheredSolvers(const NodeSet &nodes, const std::vector<bool> &chosen, unsigned int width,
-                  const AssembleSystem &assemble, double shift, MPI_Comm communicator);
+                  const AssembleSystem &assemble, double shift, MPI_Comm communicator,
+                  std::optional<CholeskyLibrary> library = std::nullopt);
 
   /// Collective. Takes new values for the same nodes and patterns.
   void factorise(const NodeSet &nodes, const AssembleSystem &assemble, double shift);
@@ -31,9 +34,11 @@ public:
   /// added.
   const std::vector<bool> &singular() const { return is_singular; }
 
+  CholeskyLibrary library() const { return chosen_library; }
+
 private:
-  /// A system whose home is this rank.
-  struct Resident
+  /// A system that this rank factorises.
+  struct OwnSystem
   {
     std::size_t system;
     /// Its place in the work vectors, in nodes.
@@ -42,11 +47,14 @@ private:
     std::unique_ptr<Solver> solver;
   };
 
+  void for_each_own_system(const std::function<void(std::size_t)> &work) const;
+
   unsigned int width;
   MPI_Comm communicator;
   /// For each system, the rank that factorises it.
   std::vector<unsigned int> homes;
-  std::vector<Resident> residents;
+  std::vector<OwnSystem> own_systems;
+  CholeskyLibrary chosen_library = CholeskyLibrary::tacho;
   /// For each rank, the nodes here whose home it is, and the places in the work vectors of the
   /// nodes there whose home is here.
   mpi::ByRank<std::uint32_t> sent;

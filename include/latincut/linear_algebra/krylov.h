@@ -9,25 +9,21 @@ namespace latincut
 /// Sets its first argument to an operator applied to the second.
 using LinearMap = std::function<void(Vector &result, const Vector &source)>;
 
-/// Preconditioned conjugate gradients. The operator maps consistent vectors to additive ones, and
-/// the preconditioner maps them back.
+/// Preconditioned conjugate gradients, by Trilinos' Belos. The operator maps consistent vectors to
+/// additive ones, and the preconditioner maps them back.
 class ConjugateGradients : public Solver
 {
 public:
   ConjugateGradients(std::size_t size, LinearMap apply, LinearMap precondition,
                      MPI_Comm communicator);
+  ~ConjugateGradients() override;
 
   double solve(double *solution, const double *right_side, const Accuracy &accuracy) override;
-  unsigned int iterations() const override { return n_iterations; }
+  unsigned int iterations() const override;
 
 private:
-  LinearMap apply;
-  LinearMap precondition;
-  MPI_Comm communicator;
-  Vector iterate, residual, preconditioned, direction, product;
-  /// The longest step so far: a lower bound of how far the preconditioner understates an error.
-  double longest_step = 1;
-  unsigned int n_iterations = 0;
+  class Driver;
+  std::unique_ptr<Driver> driver;
 };
 
 /// A seeded additive vector that is the same on any number of ranks.

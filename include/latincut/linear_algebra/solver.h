@@ -6,6 +6,7 @@
 #include <functional>
 #include <memory>
 #include <stdexcept>
+#include <string>
 
 namespace latincut
 {
@@ -55,19 +56,42 @@ struct LatticeShape
   bool uniform = false;
 };
 
-/// Factorises a matrix that this rank holds in full, with CHOLMOD if it is there and else with
-/// MUMPS. Throws NotPositiveDefinite.
+/// What factorises a matrix that one rank holds in full.
+enum class CholeskyLibrary
+{
+  /// Trilinos: Tacho, through Amesos2.
+  tacho,
+  cholmod,
+  mumps
+};
+
+/// Whether this build has the library. It has at least one.
+bool is_available(CholeskyLibrary library);
+/// Whether several threads may make and use its solvers at once.
+bool is_thread_safe(CholeskyLibrary library);
+/// As the results give it.
+std::string name_of(CholeskyLibrary library);
+
+/// Trilinos, unless CHOLMOD is clearly faster for systems that have this many unknowns together.
+CholeskyLibrary cholesky_library_for(double n_unknowns);
+
+/// Factorises a matrix that this rank holds in full. Throws NotPositiveDefinite.
+std::unique_ptr<Solver> make_cholesky_solver(const BlockMatrix &matrix, CholeskyLibrary library);
+
+/// The same two for the library that suits large matrices.
 std::unique_ptr<Solver> make_cholesky_solver(const BlockMatrix &matrix);
-/// Whether several threads may make and use such solvers at once.
 bool cholesky_is_thread_safe();
 
 // The following are collective, and so are their solves. Each rank gives its part of the matrix.
 
-/// Trilinos: Amesos with MUMPS.
+/// A factorisation that is spread over the ranks. It needs a build with MUMPS.
 std::unique_ptr<Solver> make_mumps_solver(const BlockMatrix &matrix, const std::vector<Node> &nodes,
                                           MPI_Comm communicator);
 
-/// Conjugate gradients with Trilinos' ML, whose coarse spaces hold all rigid-body modes.
+/// Whether this build has Trilinos' ML, which the newest releases of Trilinos lack.
+bool has_amg_solver();
+
+/// Conjugate gradients with ML, whose coarse spaces hold all rigid-body modes.
 std::unique_ptr<Solver> make_amg_solver(BlockMatrix matrix, const std::vector<Node> &nodes,
                                         const LatticeShape &lattice, MPI_Comm communicator);
 

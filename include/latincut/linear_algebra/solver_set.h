@@ -22,14 +22,19 @@ enum class SolverKind
 class SolverSet
 {
 public:
-  /// Collective, like all members. Throws NotPositiveDefinite.
+  /// Collective, like all members. Throws NotPositiveDefinite. `library` is that of the
+  /// factorisations on one rank, which otherwise suits their size.
   SolverSet(const NodeSet &nodes, const std::vector<SolverKind> &kinds, unsigned int width,
-            const AssembleSystem &assemble, const LatticeShape &lattice);
+            const AssembleSystem &assemble, const LatticeShape &lattice,
+            std::optional<CholeskyLibrary> library = std::nullopt);
 
   /// As Solver::solve, for all systems; the error is that of all together.
   double solve(Vector &solution, const Vector &right_side, const Accuracy &accuracy = {});
 
   const std::vector<bool> &singular() const { return gathered.singular(); }
+
+  /// The name of a system's solver, as the results give it.
+  std::string solver_name(std::size_t system) const;
 
   /// The most iterations that any system has taken in all.
   unsigned int iterations() const;
@@ -49,13 +54,14 @@ private:
     std::unique_ptr<Solver> solver;
   };
 
+  std::vector<SolverKind> kinds;
   GatheredSolvers gathered;
   std::vector<Collective> collectives;
   unsigned int n_iterative = 0;
 };
 
-/// A factorisation for a system of this many unknowns: on one rank if it is small or there is no
-/// other.
+/// A factorisation for a system of this many unknowns: on one rank if it is small, there is no
+/// other, or the build has no MUMPS.
 SolverKind direct_solver_for(double n_unknowns);
 
 /// The number of distinct nodes of each system.

@@ -20,6 +20,9 @@ inline double local_dot(const Vector &first, const Vector &second)
   return local_dot(first.data(), second.data(), first.size());
 }
 
+/// Collective. The Euclidean norm, over all ranks, of the entries times their `scales`.
+double scaled_norm(const Vector &vector, const Vector &scales);
+
 /// target = own_factor * target + factor * source.
 void scale_and_add(Vector &target, double own_factor, double factor, const Vector &source);
 } // namespace latincut

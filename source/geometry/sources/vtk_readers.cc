@@ -1,4 +1,4 @@
-#include "images/formats.h"
+#include "images/formats/formats.h"
 
 #include <latincut/geometry/sources/messages.h>
 #include <latincut/geometry/sources/vtk_readers.h>

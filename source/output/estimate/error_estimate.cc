@@ -70,23 +70,17 @@ private:
   void add_bulk()
   {
     std::vector<std::array<double, 2 * std::size_t{dim}>> on_faces(cut_mesh.n_owned_parts());
-    parallel_for(
-        cut_mesh.n_owned_parts(), 1024,
-        [&](const std::size_t part)
-        {
-          std::optional<Elasticity<dim>> storage;
-          const Elasticity<dim> *uniform = bulk.model(part).uniform();
-          const Elasticity<dim> &law =
-              uniform != nullptr
-                  ? *uniform
-                  : bulk.model(part).at(
-                        space.lattice.point(parts[part].box, cut_mesh.centroid(part)), storage);
-          const auto own = space.polynomial(part, solution.displacement);
-          if (space.basis.degree > 1)
-            squares[part] = cell_residual(part, own);
-          cut_mesh.for_each_joint(part, [&](const auto &joint)
-                                  { on_faces[part][joint.face] = face_residual(joint, own, law); });
-        });
+    parallel_for(cut_mesh.n_owned_parts(), 1024,
+                 [&](const std::size_t part)
+                 {
+                   const MaterialPoint<dim> material = bulk.material_of(part);
+                   const auto own = space.polynomial(part, solution.displacement);
+                   if (space.basis.degree > 1)
+                     squares[part] = cell_residual(part, own);
+                   cut_mesh.for_each_joint(
+                       part, [&](const auto &joint)
+                       { on_faces[part][joint.face] = face_residual(joint, own, material); });
+                 });
     for (std::size_t part = 0; part < on_faces.size(); ++part)
       cut_mesh.for_each_joint(part,
                               [&](const auto &joint)
@@ -107,21 +101,20 @@ private:
       cut_mesh.interior_rule(part, space.basis.degree + 1, rule);
     else
       cut_mesh.polynomial_rule(part, rule);
-    std::optional<Elasticity<dim>> storage;
     // The direction of the error's waves is not known, so all axes count alike.
-    const auto compliance_of = [&own](const Elasticity<dim> &law)
+    const auto compliance_of = [&own](const MaterialPoint<dim> &material)
     {
       Tensor<2, dim> compliance;
       for (unsigned int axis = 0; axis < dim; ++axis)
-        compliance +=
-            own.widths[axis] * own.widths[axis] / dim *
-            invert(law.traction_map(Point<dim>::unit_vector(axis), Point<dim>::unit_vector(axis)));
+        compliance += own.widths[axis] * own.widths[axis] / dim *
+                      invert(material.acoustic_tensor(Point<dim>::unit_vector(axis)));
       return compliance;
     };
     const auto stress = [&](const Point<dim> &unit)
     {
-      return model.at(space.lattice.clamped(space.lattice.point(parts[part].box, unit)), storage)
-          .stress(own.at(unit).gradient);
+      return bulk
+          .material_at(part, space.lattice.clamped(space.lattice.point(parts[part].box, unit)))
+          .stress(own.at(unit));
     };
 
     double sum = 0;
@@ -135,19 +128,20 @@ private:
         residual += (stress(point.unit + 1e-6 * Point<dim>::unit_vector(axis))[axis] - here[axis]) /
                     (1e-6 * own.widths[axis]);
       if (!compliance || model.uniform() == nullptr)
-        compliance = compliance_of(model.at(position, storage));
+        compliance = compliance_of(bulk.material_at(part, position));
       sum += point.weight * (residual * (*compliance * residual));
     }
     return std::abs(sum) / 60;
   }
 
   double face_residual(const typename CutMesh<dim>::Joint &joint,
-                       const typename Space<dim>::Polynomial &own, const Elasticity<dim> &law) const
+                       const typename Space<dim>::Polynomial &own,
+                       const MaterialPoint<dim> &material) const
   {
     const CellBox &box = parts[joint.part].box;
     const auto other = space.polynomial(joint.other, solution.displacement);
     const Tensor<1, dim> normal = face_normal<dim>(joint.face);
-    const Tensor<2, dim> acoustic = law.traction_map(normal, normal);
+    const Tensor<2, dim> acoustic = material.acoustic_tensor(normal);
     double sum = 0;
     for (const QuadraturePoint<dim - 1> &point : gauss_rule<dim - 1>(space.basis.degree + 1))
     {
@@ -169,11 +163,10 @@ private:
                           const SurfacePoint<dim> &point, const Traction &traction,
                           const Tensor<1, dim> &offset = {}) const
   {
-    std::optional<Elasticity<dim>> storage;
-    const Elasticity<dim> &law = bulk.model(part).at(point.position, storage);
+    const MaterialPoint<dim> material = bulk.material_at(part, point.position);
     const Jet<dim> jet = polynomial.at(space.lattice.unit(parts[part].box, point.position));
-    const Tensor<1, dim> residual = traction(jet) - law.stress(jet.gradient) * point.normal;
-    const Tensor<2, dim> acoustic = law.traction_map(point.normal, point.normal);
+    const Tensor<1, dim> residual = traction(jet) - material.stress(jet) * point.normal;
+    const Tensor<2, dim> acoustic = material.acoustic_tensor(point.normal);
     const double h = space.lattice.width_along(parts[part].box, point.normal);
     // A surface sees half the jump that a face sees.
     return std::abs(point.weight) *

@@ -11,7 +11,6 @@ template <int dim, typename Difference>
 void add_squares(ErrorNorms &squares, const Bulk<dim> &bulk, const std::size_t part,
                  const Rule<dim> &rule, const Difference &difference)
 {
-  std::optional<Elasticity<dim>> storage;
   for (const QuadraturePoint<dim> &point : rule)
   {
     const Point<dim> position =
@@ -19,9 +18,8 @@ void add_squares(ErrorNorms &squares, const Bulk<dim> &bulk, const std::size_t p
     const Jet<dim> error = difference(point.unit, position);
     squares.l2 += point.weight * error.value.norm_square();
     squares.h1 += point.weight * (error.value.norm_square() + error.gradient.norm_square());
-    squares.energy +=
-        point.weight * scalar_product(bulk.model(part).at(position, storage).stress(error.gradient),
-                                      error.gradient);
+    squares.energy += point.weight * scalar_product(bulk.material_at(part, position).stress(error),
+                                                    strain_of(error));
   }
 }
 

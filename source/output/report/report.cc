@@ -1,9 +1,9 @@
 #include <latincut/base/mpi.h>
-#include <latincut/output/results/files.h>
 #include <latincut/output/report/report.h>
 #include <latincut/output/report/report_assets.h>
 #include <latincut/output/report/report_data.h>
 #include <latincut/output/report/report_picture.h>
+#include <latincut/output/results/files.h>
 
 namespace latincut
 {

@@ -143,7 +143,7 @@ private:
     if (displacement == nullptr)
       return point;
     const Jet<dim> jet = polynomial.at(unit);
-    const auto state = bulk.model(part).at(position, storage).state(jet.gradient);
+    const auto state = bulk.material_at(part, position).state(jet);
     sums[point].displacement += jet.value;
     for (unsigned int component = 0; component < 6; ++component)
     {
@@ -203,7 +203,6 @@ private:
 
   std::size_t part = 0;
   typename Space<dim>::Polynomial polynomial{};
-  std::optional<Elasticity<dim>> storage;
   std::vector<std::uint32_t> part_points;
 
   Drawing drawing;

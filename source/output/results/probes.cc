@@ -92,7 +92,6 @@ Json Probes<dim>::measure(const Vector &displacement) const
   };
   const Space<dim> &space = bulk.space;
   std::vector<Reading> readings(probes.size());
-  std::optional<Elasticity<dim>> storage;
   for (std::size_t index = 0; index < probes.size(); ++index)
     for (const std::uint32_t part : probes[index].parts)
     {
@@ -101,8 +100,7 @@ Json Probes<dim>::measure(const Vector &displacement) const
               .at(space.lattice.unit(space.cut_mesh.parts()[part].box, probes[index].point));
       ++readings[index].count;
       readings[index].displacement += jet.value;
-      readings[index].stress +=
-          bulk.model(part).at(probes[index].point, storage).stress(jet.gradient);
+      readings[index].stress += bulk.material_at(part, probes[index].point).stress(jet);
     }
   mpi::sum_doubles(readings);
   Json result = Json::object();

@@ -43,19 +43,18 @@ std::vector<BodyPeaks> find_body_peaks(const Solution<dim> &solution)
   std::vector<BodyPeaks> at_parts(cut_mesh.parts().size());
   const auto sample = [&](const std::size_t part, const std::size_t count, const auto &unit_of)
   {
-    std::optional<Elasticity<dim>> storage;
     const auto polynomial = space.polynomial(part, solution.displacement);
     for (std::size_t index = 0; index < count; ++index)
     {
       const Point<dim> unit = unit_of(index);
-      const Tensor<2, dim> gradient = polynomial.at(unit).gradient;
-      const Elasticity<dim> &law = solution.bulk.model(part).at(
-          space.lattice.point(cut_mesh.parts()[part].box, unit), storage);
+      const Jet<dim> jet = polynomial.at(unit);
+      const MaterialPoint<dim> material =
+          solution.bulk.material_at(part, space.lattice.point(cut_mesh.parts()[part].box, unit));
       at_parts[part].von_mises =
-          std::max(at_parts[part].von_mises, law.state(gradient).von_mises());
+          std::max(at_parts[part].von_mises, material.state(jet).von_mises());
       for (unsigned int entry = 0; entry < dim * dim; ++entry)
         at_parts[part].gradient =
-            std::max(at_parts[part].gradient, std::abs(gradient[entry / dim][entry % dim]));
+            std::max(at_parts[part].gradient, std::abs(jet.gradient[entry / dim][entry % dim]));
     }
   };
   parallel_for(cut_mesh.n_owned_parts(), 2048,

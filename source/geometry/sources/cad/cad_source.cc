@@ -1,7 +1,7 @@
 #include <latincut/base/log.h>
 #include <latincut/geometry/sources/cad/cad_source.h>
-#include <latincut/geometry/sources/extent.h>
 #include <latincut/geometry/sources/cad/plane_section.h>
+#include <latincut/geometry/sources/extent.h>
 #include <latincut/input/schema.h>
 #include <latincut/input/spelling.h>
 #include <latincut/input/text_tools.h>

@@ -1,7 +1,7 @@
 #include <latincut/base/log.h>
 #include <latincut/geometry/sources/cad/cad_source.h>
-#include <latincut/geometry/sources/file_content.h>
 #include <latincut/geometry/sources/cad/step_file.h>
+#include <latincut/geometry/sources/file_content.h>
 #include <latincut/input/text_file.h>
 
 namespace latincut

@@ -1,5 +1,5 @@
-#include <latincut/geometry/sources/messages.h>
 #include <latincut/geometry/sources/images/pixel_levels.h>
+#include <latincut/geometry/sources/messages.h>
 #include <latincut/input/schema.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include <latincut/geometry/sources/file_content.h>
-#include <latincut/geometry/sources/messages.h>
 #include <latincut/geometry/sources/images/png_chunks.h>
+#include <latincut/geometry/sources/messages.h>
 
 #include <zlib.h>
 

@@ -1,5 +1,5 @@
-#include <latincut/geometry/sources/outlines/dxf_drawing.h>
 #include <latincut/geometry/sources/messages.h>
+#include <latincut/geometry/sources/outlines/dxf_drawing.h>
 
 #ifdef LATINCUT_WITH_DXFLIB
 #include <latincut/base/log.h>

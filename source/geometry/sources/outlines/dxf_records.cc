@@ -1,6 +1,6 @@
 #include <latincut/base/log.h>
-#include <latincut/geometry/sources/outlines/dxf_drawing.h>
 #include <latincut/geometry/sources/messages.h>
+#include <latincut/geometry/sources/outlines/dxf_drawing.h>
 #include <latincut/input/text_tools.h>
 
 #include <algorithm>

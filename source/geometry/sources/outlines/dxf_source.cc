@@ -1,8 +1,8 @@
 #include <latincut/base/log.h>
 #include <latincut/geometry/sources/cad/cad_source.h>
-#include <latincut/geometry/sources/outlines/dxf_drawing.h>
 #include <latincut/geometry/sources/extent.h>
 #include <latincut/geometry/sources/file_content.h>
+#include <latincut/geometry/sources/outlines/dxf_drawing.h>
 #include <latincut/geometry/sources/outlines/outlines.h>
 #include <latincut/geometry/sources/surfaces/smooth_faces.h>
 #include <latincut/input/text_file.h>

@@ -1,5 +1,5 @@
-#include <latincut/geometry/sources/surfaces/curved_faces.h>
 #include <latincut/geometry/sources/extent.h>
+#include <latincut/geometry/sources/surfaces/curved_faces.h>
 #include <latincut/geometry/sources/surfaces/round_faces.h>
 #include <latincut/geometry/sources/surfaces/smooth_faces.h>
 #include <latincut/input/schema.h>

@@ -2,8 +2,8 @@
 #include <latincut/geometry/sources/file_content.h>
 #include <latincut/geometry/sources/messages.h>
 #include <latincut/geometry/sources/surfaces/surface_file.h>
-#include <latincut/geometry/sources/vtk_readers.h>
 #include <latincut/geometry/sources/surfaces/written_precision.h>
+#include <latincut/geometry/sources/vtk_readers.h>
 #include <latincut/input/text_file.h>
 #include <latincut/input/text_tools.h>
 

@@ -1,8 +1,8 @@
 #include <latincut/geometry/sources/box_tree.h>
 #include <latincut/geometry/sources/extent.h>
 #include <latincut/geometry/sources/file_content.h>
-#include <latincut/geometry/sources/tables/particle_table.h>
 #include <latincut/geometry/sources/shapes/round_shapes.h>
+#include <latincut/geometry/sources/tables/particle_table.h>
 
 namespace latincut
 {

@@ -1,4 +1,4 @@
-#include "../images/stored_image.h"
+#include "../images/formats/stored_image.h"
 #include "readers.h"
 
 #include <latincut/geometry/sources/file_content.h>

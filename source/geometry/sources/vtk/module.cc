@@ -1,4 +1,4 @@
-#include "../images/formats.h"
+#include "../images/formats/formats.h"
 #include "readers.h"
 
 namespace

@@ -2,8 +2,8 @@
 #include "text.h"
 
 #include <latincut/geometry/sources/file_content.h>
-#include <latincut/geometry/sources/messages.h>
 #include <latincut/geometry/sources/images/raw_samples.h>
+#include <latincut/geometry/sources/messages.h>
 
 #include <algorithm>
 #include <cmath>

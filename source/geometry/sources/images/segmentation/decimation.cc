@@ -1,5 +1,5 @@
-#include <latincut/geometry/sources/index_groups.h>
 #include <latincut/geometry/sources/images/segmentation/label_surfaces.h>
+#include <latincut/geometry/sources/index_groups.h>
 
 #include <boost/container/small_vector.hpp>
 

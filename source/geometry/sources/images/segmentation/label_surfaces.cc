@@ -1,7 +1,7 @@
 #include <latincut/base/threads.h>
-#include <latincut/geometry/sources/index_groups.h>
 #include <latincut/geometry/sources/images/segmentation/label_surfaces.h>
 #include <latincut/geometry/sources/images/segmentation/tangent_planes.h>
+#include <latincut/geometry/sources/index_groups.h>
 
 #include <deal.II/base/symmetric_tensor.h>
 

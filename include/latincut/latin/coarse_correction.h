@@ -1,6 +1,5 @@
 #pragma once
 
-#include <latincut/body/linear_stage.h>
 #include <latincut/latin/coarse_matrix.h>
 
 namespace latincut
@@ -14,32 +13,29 @@ namespace latincut
 /// spaces, by nonlinear conjugate gradients. It only ever goes downhill, so a bond that snaps ends
 /// in the next stable state. At convergence no force is unbalanced, so the answer is not changed.
 template <int dim>
-class CoarseProblem
+class CoarseCorrection
 {
 public:
   /// A displacement in the coarse spaces, and what comes of it.
-  struct Correction
+  struct Motion
   {
-    /// At the nodes of the pieces, and on both sides of the interfaces.
+    /// In the subdomains' unknowns, and on the sides.
     Vector displacement;
     Vector traces;
-    /// What it adds to the tractions on both sides.
+    /// What it adds to the tractions on the sides, with zeros up to the length of z.
     Vector tractions;
     /// Its energy norm, in the pieces and their interfaces.
     double size = 0;
-  };
-
-  /// `linear` must have a coarse space.
-  CoarseProblem(const LinearStage<dim> &linear, const LocalStage<dim> &local,
-                const Spins<dim> &spins);
+  }; /// It must have a coarse problem.
+  explicit CoarseCorrection(const Decomposition<dim> &decomposition);
 
   /// Collective, like the following. The coarse forces that are unbalanced when the local stage
   /// gives `change`.
   Vector unbalanced_forces(Vector change) const;
 
-  /// Makes the tangent follow the law's state at the last LocalStage::evaluate().
-  /// Returns whether that has changed the matrix.
-  bool update();
+  /// Makes the tangent follow the law, with `extra` added to its trials and these forces
+  /// unbalanced. Returns whether that has changed the matrix.
+  bool update(const Vector &extra, const Vector &forces);
 
   /// The coarse displacement that the forces cause, by the tangent.
   Vector solve(const Vector &forces);
@@ -49,7 +45,7 @@ public:
 
   /// The correction that balances the forces, but for an error of about `accuracy` in the energy
   /// norm. The search ends early once its size is above `largest_size`.
-  Correction balance(Vector forces, double accuracy, double largest_size = INFINITY);
+  Motion balance(Vector forces, double accuracy, double largest_size = INFINITY);
 
   /// While it is restrained, a correction is one step and no longer than the tangent's, so that it
   /// snaps no bond.
@@ -59,25 +55,16 @@ public:
   double distance(const Vector &forces, double limit);
 
   /// Moves `displacement` by a correction, and the springs' anchors in `z` with it.
-  void move(Vector &z, Vector &displacement, const Correction &correction) const;
-
-  /// move() by one step towards balance, with the tractions that come of it added to `z`.
-  void correct(Vector &z, Vector &displacement, const Vector &forces);
+  void move(Vector &z, Vector &displacement, const Motion &correction) const;
 
 private:
   /// Sets `direction` to the next one of conjugate gradients, and returns the forces' work in it.
-  double turn(Vector &direction, const Vector &forces);
-  /// Sets `result` to the law's tractions when `extra` plus `step` times `trials` is added to its
-  /// trials. Returns their work in the jumps that give `trials`.
-  double respond(Vector &result, const Vector &extra, const Vector &trials, double step) const;
-  /// The coarse forces of tractions on both sides of the interfaces.
+  double
+  turn(Vector &direction,
+       const Vector &forces); /// The coarse forces of tractions on both sides of the interfaces.
   Vector restrict(Vector tractions) const;
-  bool update(const Vector &extra, const Vector &forces);
-
-  const LinearStage<dim> &linear;
-  const LocalStage<dim> &local;
-  const Spins<dim> &spins;
-  const CoarseSpace<dim> &space;
+  const Decomposition<dim> &decomposition;
+  const CoarsePairings<dim> &pairings;
   CoarseMatrix<dim> matrix;
   unsigned int factorisations = 0;
   /// Whether the last steps have shown the tangent to be far off.

@@ -20,16 +20,15 @@ constexpr unsigned int most_linear_attempts = 4;
 } // namespace
 
 template <int dim>
-Outcome iterate(LinearStage<dim> &linear, LocalStage<dim> &local, const Spins<dim> &spins,
-                LatinState &state, const IterationSettings &settings,
-                const IterationObserver &observe, Log &log)
+Outcome iterate(Decomposition<dim> &decomposition, LatinState &state,
+                const IterationSettings &settings, const IterationObserver &observe, Log &log)
 {
-  Residual<dim> residual(linear, local, spins, log);
+  Residual<dim> residual(decomposition, log);
   Convergence<dim> convergence(residual, state, settings);
   Acceleration<dim> acceleration(residual, settings.accelerate);
 
   Accuracy accuracy{0, state.displacement.empty() ? reduction_from_zero : reduction_from_guess};
-  state.displacement.resize(linear.space.size());
+  state.displacement.resize(decomposition.n_unknowns());
   for (unsigned int iteration = 1;; ++iteration)
   {
     // Both stages, and again more exactly if the linear solvers' error could hide in a residual
@@ -37,8 +36,9 @@ Outcome iterate(LinearStage<dim> &linear, LocalStage<dim> &local, const Spins<di
     bool linear_is_exact = false;
     for (unsigned int attempt = 0; attempt < most_linear_attempts && !linear_is_exact; ++attempt)
     {
-      const double linear_error = log.timed(
-          "linear stage", [&] { return linear.solve(state.displacement, state.z, accuracy); });
+      const double linear_error =
+          log.timed("linear stage",
+                    [&] { return decomposition.solve(state.displacement, state.z, accuracy); });
       residual.evaluate(state);
       const double allowed = convergence.measure(state);
       linear_is_exact = linear_error <= allowed;
@@ -56,8 +56,8 @@ Outcome iterate(LinearStage<dim> &linear, LocalStage<dim> &local, const Spins<di
   }
 }
 
-template Outcome iterate(LinearStage<2> &, LocalStage<2> &, const Spins<2> &, LatinState &,
-                         const IterationSettings &, const IterationObserver &, Log &);
-template Outcome iterate(LinearStage<3> &, LocalStage<3> &, const Spins<3> &, LatinState &,
-                         const IterationSettings &, const IterationObserver &, Log &);
+template Outcome iterate(Decomposition<2> &, LatinState &, const IterationSettings &,
+                         const IterationObserver &, Log &);
+template Outcome iterate(Decomposition<3> &, LatinState &, const IterationSettings &,
+                         const IterationObserver &, Log &);
 } // namespace latincut

@@ -1,5 +1,5 @@
 #include <latincut/base/threads.h>
-#include <latincut/latin/coarse_problem.h>
+#include <latincut/latin/coarse_correction.h>
 
 namespace latincut
 {
@@ -63,15 +63,14 @@ double line_search(const Resisted &resisted, const bool may_lengthen)
 } // namespace
 
 template <int dim>
-CoarseProblem<dim>::CoarseProblem(const LinearStage<dim> &linear, const LocalStage<dim> &local,
-                                  const Spins<dim> &spins)
-    : linear(linear), local(local), spins(spins), space(linear.coarse_space.value()),
-      matrix(space, local, spins)
+CoarseCorrection<dim>::CoarseCorrection(const Decomposition<dim> &decomposition)
+    : decomposition(decomposition), pairings(*decomposition.pairings.coarse()),
+      matrix(decomposition)
 {
 }
 
 template <int dim>
-bool CoarseProblem<dim>::update(const Vector &extra, const Vector &forces)
+bool CoarseCorrection<dim>::update(const Vector &extra, const Vector &forces)
 {
   if (!matrix.follow_law(extra, forces) && !misleads)
     return false;
@@ -83,24 +82,15 @@ bool CoarseProblem<dim>::update(const Vector &extra, const Vector &forces)
 }
 
 template <int dim>
-bool CoarseProblem<dim>::update()
+Vector CoarseCorrection<dim>::restrict(Vector tractions) const
 {
-  return update({}, Vector(space.n_nodes() * dim));
+  tractions.resize(decomposition.n_side_entries());
+  pairings.remove_settled(tractions);
+  return decomposition.restrict(decomposition.load_of(tractions));
 }
 
 template <int dim>
-Vector CoarseProblem<dim>::restrict(Vector tractions) const
-{
-  // The springs on spins are as stiff as the search direction, so the iteration settles them
-  // itself.
-  spins.remove_moments(tractions);
-  Vector nodal(linear.space.size());
-  linear.add_interface_load(nodal, tractions);
-  return space.restrict(nodal);
-}
-
-template <int dim>
-Vector CoarseProblem<dim>::unbalanced_forces(Vector change) const
+Vector CoarseCorrection<dim>::unbalanced_forces(Vector change) const
 {
   Vector forces = restrict(std::move(change));
   scale_and_add(forces, 0.5, 0, forces);
@@ -108,40 +98,13 @@ Vector CoarseProblem<dim>::unbalanced_forces(Vector change) const
 }
 
 template <int dim>
-Vector CoarseProblem<dim>::solve(const Vector &forces)
+Vector CoarseCorrection<dim>::solve(const Vector &forces)
 {
   return matrix.solve(forces);
 }
 
 template <int dim>
-double CoarseProblem<dim>::respond(Vector &result, const Vector &extra, const Vector &trials,
-                                   const double step) const
-{
-  const auto &patches = local.interfaces.patches();
-  const auto &points = local.interfaces.points();
-  result.resize(trials.size());
-  return mpi::sum(parallel_sum(
-      patches.size(), 128,
-      [&](const std::size_t begin, const std::size_t end)
-      {
-        double sum = 0;
-        for (std::size_t index = begin; index < end; ++index)
-          for (std::size_t point = patches[index].begin; point < patches[index].end; ++point)
-          {
-            const Tensor<1, dim> trial = tensor_at<dim>(trials, point);
-            const Tensor<1, dim> traction = local.traction_of(
-                local.respond(patches[index], point, tensor_at<dim>(extra, point) + step * trial),
-                point);
-            for (unsigned int axis = 0; axis < dim; ++axis)
-              result[point * dim + axis] = traction[axis];
-            sum += points[point].weight * 2 / patches[index].k * (traction * trial);
-          }
-        return sum;
-      }));
-}
-
-template <int dim>
-double CoarseProblem<dim>::turn(Vector &direction, const Vector &forces)
+double CoarseCorrection<dim>::turn(Vector &direction, const Vector &forces)
 {
   const Vector descent = matrix.solve(forces);
   const double work = mpi::sum(local_dot(forces, descent));
@@ -163,13 +126,14 @@ double CoarseProblem<dim>::turn(Vector &direction, const Vector &forces)
 }
 
 template <int dim>
-typename CoarseProblem<dim>::Correction
-CoarseProblem<dim>::balance(Vector forces, const double accuracy, const double largest_size)
+typename CoarseCorrection<dim>::Motion
+CoarseCorrection<dim>::balance(Vector forces, const double accuracy, const double largest_size)
 {
-  Correction result{Vector(linear.space.size()), Vector(local.size()), Vector(local.size())};
+  const std::size_t n_entries = decomposition.n_side_entries();
+  Motion result{Vector(decomposition.n_unknowns()), Vector(n_entries), Vector(n_entries)};
   // The coarse displacement so far, and what it adds to the law's trials.
   Vector total(forces.size());
-  Vector extra(local.size() / 2);
+  Vector extra(n_entries / 2);
   double work = 0;
 
   Vector direction(forces.size());
@@ -186,16 +150,17 @@ CoarseProblem<dim>::balance(Vector forces, const double accuracy, const double l
     if (!(driving > 0))
       break;
 
-    const Vector nodal = space.prolongate(direction);
-    linear.trace(on_sides, nodal);
-    local.trial_of(trials, on_sides);
-    const Vector elastic = space.elastic_forces(direction);
+    const Vector nodal = decomposition.prolongate(direction);
+    decomposition.trace(on_sides, nodal);
+    pairings.trial_of(trials, on_sides);
+    const Vector elastic = decomposition.coarse_forces(direction);
     const double elastic_work = mpi::sum(local_dot(elastic, direction));
-    const double contact_work = respond(before, extra, trials, 0);
+    const double contact_work = pairings.respond(before, extra, trials, 0);
     const double step = line_search(
         [&](const double length)
         {
-          return (length * elastic_work + respond(after, extra, trials, length) - contact_work) /
+          return (length * elastic_work + pairings.respond(after, extra, trials, length) -
+                  contact_work) /
                  driving;
         },
         !is_restrained);
@@ -206,7 +171,7 @@ CoarseProblem<dim>::balance(Vector forces, const double accuracy, const double l
     scale_and_add(result.displacement, 1, step, nodal);
     scale_and_add(result.traces, 1, step, on_sides);
     scale_and_add(after, 1, -1, before);
-    local.spread(on_sides, after);
+    pairings.spread(on_sides, after);
     scale_and_add(result.tractions, 1, 1, on_sides);
     work += step * driving;
     // A step that a kink has cut short says nothing of the way that is left.
@@ -218,41 +183,33 @@ CoarseProblem<dim>::balance(Vector forces, const double accuracy, const double l
     scale_and_add(forces, 1, 1, restrict(on_sides));
   }
   // Where bonds soften, the pieces move further than the work shows.
-  result.size = std::sqrt(std::max(work, mpi::sum(space.stiffness_product(total))));
+  result.size =
+      std::sqrt(std::max(work, mpi::sum(local_dot(decomposition.coarse_forces(total), total))));
+  result.tractions.resize(decomposition.size());
   return result;
 }
 
 template <int dim>
-double CoarseProblem<dim>::distance(const Vector &forces, const double limit)
+double CoarseCorrection<dim>::distance(const Vector &forces, const double limit)
 {
   constexpr double share_of_limit = 0.3;
   return balance(forces, share_of_limit * limit, limit).size;
 }
 
 template <int dim>
-void CoarseProblem<dim>::move(Vector &z, Vector &displacement, const Correction &correction) const
+void CoarseCorrection<dim>::move(Vector &z, Vector &displacement, const Motion &correction) const
 {
-  scale_and_add(displacement, 1, 1, correction.displacement);
-  const auto &patches = local.interfaces.patches();
-  parallel_for(patches.size(), 128,
-               [&](const std::size_t index)
+  scale_and_add(displacement, 1, 1, correction.displacement); // z = F + k W.
+  constexpr std::size_t points_per_task = 4096;
+  const auto &points = decomposition.pairings.points();
+  parallel_for(points.size(), points_per_task,
+               [&](const std::size_t point)
                {
-                 const auto &patch = patches[index];
-                 for (const std::size_t side : {std::size_t{0}, z.size() / 2})
-                   for (std::size_t entry = side + patch.begin * dim;
-                        entry < side + patch.end * dim; ++entry)
-                     z[entry] += patch.k * correction.traces[entry];
+                 for (const std::size_t side : {point, points.size() + point})
+                   add_at(z, side, points[point].k * tensor_at<dim>(correction.traces, side));
                });
 }
 
-template <int dim>
-void CoarseProblem<dim>::correct(Vector &z, Vector &displacement, const Vector &forces)
-{
-  const Correction correction = balance(forces, INFINITY);
-  move(z, displacement, correction);
-  scale_and_add(z, 1, 1, correction.tractions);
-}
-
-template class CoarseProblem<2>;
-template class CoarseProblem<3>;
+template class CoarseCorrection<2>;
+template class CoarseCorrection<3>;
 } // namespace latincut

@@ -1,9 +1,8 @@
-#include <latincut/base/threads.h>
-#include <latincut/linear_algebra/solver.h>
+#include "libraries.h"
 
-#ifdef LATINCUT_WITH_CHOLMOD
+#include <latincut/base/threads.h>
+
 #include <cholmod.h>
-#endif
 
 #include <algorithm>
 #include <mutex>
@@ -11,7 +10,6 @@
 
 namespace latincut
 {
-#ifdef LATINCUT_WITH_CHOLMOD
 namespace
 {
 class CholmodSolver : public Solver
@@ -124,7 +122,8 @@ private:
     const std::size_t width = matrix.block_size();
     // Nested dissection pays where the fill is heavy. METIS has a global state.
     static std::mutex metis;
-    const bool dissect = width == 3 && matrix.n_nodes() > 1000;
+    constexpr std::size_t most_nodes_undissected = 1000;
+    const bool dissect = width == 3 && matrix.n_nodes() > most_nodes_undissected;
     const auto lock = dissect ? std::unique_lock(metis) : std::unique_lock<std::mutex>();
     common.nmethods = dissect ? 2 : 1;
     common.method[0].ordering = CHOLMOD_AMD;
@@ -156,26 +155,10 @@ private:
 };
 } // namespace
 
-std::unique_ptr<Solver> make_cholesky_solver(const BlockMatrix &matrix)
+std::unique_ptr<Solver> factorise_with_cholmod(const BlockMatrix &matrix)
 {
   auto solver = std::make_unique<CholmodSolver>();
   solver->factorise(matrix);
   return solver;
 }
-
-bool cholesky_is_thread_safe()
-{
-  return true;
-}
-#else
-std::unique_ptr<Solver> make_cholesky_solver(const BlockMatrix &matrix)
-{
-  return make_mumps_solver(matrix, std::vector<Node>(matrix.n_nodes()), MPI_COMM_SELF);
-}
-
-bool cholesky_is_thread_safe()
-{
-  return false;
-}
-#endif
 } // namespace latincut

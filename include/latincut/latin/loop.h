@@ -1,8 +1,7 @@
 #pragma once
 
-#include <latincut/body/linear_stage.h>
-#include <latincut/interface/local_stage.h>
-#include <latincut/interface/spins.h>
+#include <latincut/base/log.h>
+#include <latincut/latin/decomposition.h>
 
 namespace latincut
 {
@@ -17,9 +16,9 @@ struct IterationSettings
 /// The unknowns of the iteration.
 struct LatinState
 {
-  /// F + k W of the local stage, on both sides of the interfaces.
+  /// F + k W of the local stage on both sides of the pairings, then any internal variables.
   Vector z;
-  /// What the linear stage gives for z; at the start a guess of that, or empty.
+  /// The subdomains' unknowns for z; at the start a guess of that, or empty.
   Vector displacement;
   /// The largest norm of z, and strain energy, at the end of a step.
   double largest_norm = 0;
@@ -44,10 +43,9 @@ struct Outcome
 /// Is told the residual after each iteration.
 using IterationObserver = std::function<void(unsigned int iteration, double residual)>;
 
-/// Collective. Solves one load step from the given z; both stages have its time. Afterwards `local`
-/// has the tractions that belong to `state`, whether it converged or not.
+/// Collective. Solves one load step from the given z; `decomposition` has its time. Afterwards the
+/// pairings have the tractions that belong to `state`, whether it converged or not.
 template <int dim>
-Outcome iterate(LinearStage<dim> &linear, LocalStage<dim> &local, const Spins<dim> &spins,
-                LatinState &state, const IterationSettings &settings,
-                const IterationObserver &observe, Log &log);
+Outcome iterate(Decomposition<dim> &decomposition, LatinState &state,
+                const IterationSettings &settings, const IterationObserver &observe, Log &log);
 } // namespace latincut
