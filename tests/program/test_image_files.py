@@ -5,6 +5,8 @@ the block moves by a pixel, or if the image is mirrored or transposed.
 """
 
 import gzip
+import json
+import struct
 
 import h5py
 import nibabel
@@ -120,6 +122,27 @@ def test_pictures_of_pillow(scans, name, mode, options, keys):
     scans.check(name, *keys, dimension=2)
 
 
+@pytest.mark.parametrize("header, first", [
+    (b"P5\r\n40 30\r\n255\r\n", 0), (b"P5\r# by hand\r40 30\r255\r", ord("\n")),
+    (b"P5 40# wide\n30 255# levels\n", 0)])
+def test_pgm_starts_where_its_header_ends(scans, header, first):
+    (scans / "a.pgm").write_bytes(header + bytes([first]) + PICTURE.tobytes()[1:])
+    scans.check("a.pgm", "Label=1", dimension=2)
+
+
+def test_second_picture_of_a_pgm_warns(scans):
+    (scans / "a.pgm").write_bytes(2 * (b"P5 40 30 255\n" + PICTURE.tobytes()))
+    scans.check("a.pgm", dimension=2, warning="1213 bytes after its 40 x 30 pixels")
+
+
+def test_bmp_with_padding_before_its_pixels(scans):
+    Image.fromarray(255 * PICTURE).convert("RGB").save(scans / "a.bmp")
+    plain = (scans / "a.bmp").read_bytes()
+    (scans / "a.bmp").write_bytes(plain[:10] + struct.pack("<I", 54 + 10) + plain[14:54]
+                                  + bytes(10) + plain[54:])
+    scans.check("a.bmp", dimension=2)
+
+
 def test_photograph_is_turned_as_its_camera_says(scans):
     exif = Image.Exif()
     exif[274] = 6
@@ -135,6 +158,39 @@ def test_imagej_hyperstack(scans, contiguous):
                      metadata={"axes": "TZCYX", "spacing": 2, "unit": "um"})
     scans.check("a.tif", "Channel=2", "Array=2", "Label=1", "Crop=3:, 5:, 1:", spacing=SPACING)
     scans.refusal("a.tif", "Channel=2").says("2 time points", "Set Array")
+
+
+@pytest.mark.parametrize("step, resolution, unit", [(-2, (2, 4), "none"),
+                                                    (2, (2e4, 4e4), "centimeter")])
+def test_spacing_is_what_imagej_shows(scans, step, resolution, unit):
+    tifffile.imwrite(scans / "a.tif", STACK, resolution=resolution, resolutionunit=unit,
+                     description=f"ImageJ=1.54\nimages=20\nunit=um\nspacing={step}\n",
+                     metadata=None)
+    scans.check("a.tif", spacing=SPACING)
+
+
+def test_screen_resolution_in_centimetres_is_no_pixel_size(scans):
+    tifffile.imwrite(scans / "a.tif", PICTURE, resolution=(37.79, 37.79),
+                     resolutionunit="centimeter")
+    scans.check("a.tif", dimension=2)
+
+
+def test_two_arrays_in_one_tiff_warn(scans):
+    with tifffile.TiffWriter(scans / "a.tif") as file:
+        file.write(STACK)
+        file.write(1 - STACK)
+    scans.check("a.tif", warning="has 40 such pages")
+
+
+@pytest.mark.parametrize("axes", ["XYZ", "YXZ"])
+def test_tiff_whose_pages_are_no_pictures_is_refused(scans, axes):
+    tifffile.imwrite(scans / "a.tif", STACK.T, metadata={"axes": axes})
+    scans.refusal("a.tif").says(f"'{axes}'", "'ZYX'")
+
+
+def test_ome_tiff_with_just_a_slice_distance_warns(scans):
+    tifffile.imwrite(scans / "a.ome.tif", STACK, metadata={"axes": "ZYX", "PhysicalSizeZ": 2})
+    scans.check("a.ome.tif", warning="no pixel size along x")
 
 
 def test_ome_tiff(scans):
@@ -208,6 +264,56 @@ def test_dream3d(scans, is_nx):
                 spacing=SPACING, origin=ORIGIN)
 
 
+def test_dream3d_array_right_in_its_grid(scans):
+    with h5py.File(scans / "a.dream3d", "w") as file:
+        file["DataStructure/Grid/Image"] = BLOCK[..., None]
+        file["DataStructure/Grid"].attrs.update(
+            {"_DIMENSIONS": BLOCK.shape[::-1], "_SPACING": SPACING, "_ORIGIN": ORIGIN})
+    scans.check("a.dream3d", spacing=SPACING, origin=ORIGIN)
+
+
+@pytest.mark.parametrize("is_nx", [False, True])
+def test_rectilinear_grid_of_dream3d_warns(scans, is_nx):
+    with h5py.File(scans / "a.dream3d", "w") as file:
+        file["Grid/CellData/FeatureIds"] = BLOCK[..., None]
+        if is_nx:
+            file["Grid"].attrs.update({"Dimensions": BLOCK.shape[::-1], "X Bounds ID": 3})
+        else:
+            file["Grid/_SIMPL_GEOMETRY/DIMENSIONS"] = BLOCK.shape[::-1]
+            file["Grid/_SIMPL_GEOMETRY/xBounds"] = np.arange(41.) ** 2
+    scans.check("a.dream3d", warning="rectilinear")
+
+
+@pytest.mark.parametrize("axes, array, warning", [
+    ("zyxc", BLOCK, None), ("xyzc", BLOCK.T, None), ("tyxc", BLOCK, "'tyx' is read as 'zyx'")])
+def test_hdf5_of_ilastik(scans, axes, array, warning):
+    with h5py.File(scans / "a.h5", "w") as file:
+        file["exported_data"] = array[..., None]
+        file["exported_data"].attrs["axistags"] = json.dumps(
+            {"axes": [{"key": key, "resolution": 0} for key in axes]}, indent=2)
+    scans.check("a.h5", warning=warning)
+
+
+def test_dataset_that_was_never_filled_is_refused(scans):
+    with h5py.File(scans / "a.h5", "w") as file:
+        file.create_dataset("scan", (20, 30, 40, 0), np.uint8, maxshape=(20, 30, 40, None))
+    scans.refusal("a.h5").says("(20, 30, 40, 0)", "no pixels")
+
+
+def test_virtual_dataset_needs_its_files(scans):
+    (scans / "scan").mkdir()
+    layout = h5py.VirtualLayout(BLOCK.shape, BLOCK.dtype)
+    for name, part in [("low.h5", np.s_[:5]), ("high.h5", np.s_[5:])]:
+        with h5py.File(scans / "scan" / name, "w") as file:
+            file["part"] = BLOCK[part]
+        layout[part] = h5py.VirtualSource(name, "part", BLOCK[part].shape)
+    with h5py.File(scans / "scan/a.h5", "w") as file:
+        file.create_virtual_dataset("whole", layout)
+    scans.check("scan/a.h5")
+    (scans / "scan/high.h5").unlink()
+    scans.refusal("scan/a.h5").says("'high.h5'", "does not exist")
+
+
 def test_hdf5_of_fans(scans):
     with h5py.File(scans / "a.h5", "w") as file:
         file.create_dataset("plain/ms", data=BLOCK.astype(bool), chunks=(3, 7, 9),
@@ -225,6 +331,59 @@ def test_hdf5_of_fans(scans):
 def test_nrrd_axis_mins(scans, fields):
     write_nrrd(scans / "a.nrrd", BLOCK, *fields)
     scans.check("a.nrrd", spacing=SPACING, origin=ORIGIN)
+
+
+def test_nrrd_in_a_plane(scans):
+    write_nrrd(scans / "a.nrrd", PLANE, "space: right-up", "space directions: (0.5,0) (0,0.25)")
+    scans.check("a.nrrd", dimension=2, spacing=SPACING)
+
+
+def test_nrrd_with_colours_last(scans):
+    write_nrrd(scans / "a.nrrd", np.stack([1 - PLANE, PLANE, 1 - PLANE]),
+               "kinds: domain domain RGB-color")
+    scans.check("a.nrrd", "Channel=2", dimension=2)
+
+
+@pytest.mark.parametrize("field, warning", [
+    ('space units: "um" "um" "mm"', "different units"),
+    ('units: "um" "um" "mm"', "different units"), ("sizes: 40 30 19", "1200 bytes after")])
+def test_doubtful_nrrd_warns(scans, field, warning):
+    write_nrrd(scans / "a.nrrd", BLOCK, field)
+    scans.check("a.nrrd", warning=warning)
+
+
+def test_nrrd_without_a_byte_order_warns(scans):
+    write_nrrd(scans / "a.nrrd", BLOCK.astype("<u2"), "type: ushort")
+    scans.check("a.nrrd", "Label=1", warning="byte order")
+
+
+@pytest.mark.parametrize("field, phrase", [("kinds: domain list domain", "lies between"),
+                                           ("byte skip: -5", "below -1")])
+def test_nrrd_that_would_be_misread_is_refused(scans, field, phrase):
+    write_nrrd(scans / "a.nrrd", BLOCK, field)
+    scans.refusal("a.nrrd").says(phrase)
+
+
+@pytest.mark.parametrize("fields, array, start", [
+    (["FileFormatVersion = 1", "Offset = 0 0 0", "TransformMatrix = 1 0 0 0 1 0 0 0 1",
+      "ElementOrigin = 29.75 -19.875 31", "ElementDirection = -1 0 0 0 1 0 0 0 1"],
+     BLOCK[..., ::-1], 0),
+    (["ImagePosition: 10.25 -19.875 31", "ElementByteOrderMSB = T"], BLOCK, 0),
+    (["Offset = 10.25 -19.875 31", "HeaderSize = 512"], BLOCK, 512),
+    (["Offset = 10.25 -19.875 31", "HeaderSize = -1"], BLOCK, 512)])
+def test_meta_image(scans, fields, array, start):
+    header = "\n".join(["NDims = 3", "DimSize = 40 30 20", "ElementType = MET_USHORT",
+                        "ElementSpacing = 0.5 0.25 2", *fields, "ElementDataFile = LOCAL", ""])
+    pixels = array.astype(">u2" if "MSB" in header else "<u2").tobytes()
+    (scans / "a.mha").write_bytes(header.ljust(start).encode() + pixels)
+    scans.check("a.mha", "Label=1", spacing=SPACING, origin=ORIGIN)
+
+
+def test_data_file_longer_than_its_header_says_warns(scans):
+    BLOCK.tofile(scans / "a.raw")
+    (scans / "a.mhd").write_text("NDims = 3\nDimSize = 40 30 10\nElementType = MET_UCHAR\n"
+                                 "ElementDataFile = a.raw\n")
+    scans.check("a.mhd", warning="12000 bytes after its 40 x 30 x 10 pixels")
 
 
 def test_layers_of_slicer(scans):

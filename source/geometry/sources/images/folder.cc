@@ -48,7 +48,8 @@ std::map<std::string, std::vector<SliceFile>> list_series(const std::filesystem:
       if (first < position)
       {
         pattern += '*';
-        file.numbers.push_back(whole_number(stem.substr(first, position - first)).value_or(0));
+        file.numbers.push_back(
+            whole_number(stem.substr(first, position - first)).value_or(SIZE_MAX));
       }
     }
     series[pattern + extension].push_back(file);

@@ -13,35 +13,53 @@ namespace latincut::images
 {
 namespace
 {
-/// The grid of DREAM.3D whose cells the dataset describes, if there is one. It belongs to the group
-/// two levels up: as datasets up to version 6, and as attributes in DREAM3D-NX.
-std::optional<Image> dream3d_grid(const Hdf5File &file, const Hdf5Dataset &dataset)
+/// The group's grid, if the dataset describes its cells. DREAM.3D writes it as datasets up to
+/// version 6, and as attributes in DREAM3D-NX.
+std::optional<Image> grid_of_group(const Hdf5File &file, const std::string &group,
+                                   const Hdf5Dataset &dataset)
 {
-  if (dataset.shape.size() < 3)
-    return {};
-  const std::string group =
-      std::filesystem::path('/' + dataset.path).parent_path().parent_path().string();
   const auto numbers = [&](const std::string &name)
   {
     const std::vector<double> older = file.dataset_numbers(group + "/_SIMPL_GEOMETRY/" + name);
     return older.empty() ? file.attribute_numbers(group, '_' + name) : older;
   };
-  const std::vector<double> size = numbers("DIMENSIONS");
+  std::vector<double> size = numbers("DIMENSIONS");
+  if (!file.attribute_numbers(group, "X Bounds ID").empty())
+    size = file.attribute_numbers(group, "Dimensions");
   const std::vector<double> spacing = numbers("SPACING");
   const std::vector<double> origin = numbers("ORIGIN");
-  if (size.size() != 3 || spacing.size() != 3 || origin.size() != 3)
+  if (size.size() != 3)
     return {};
   Image grid;
-  grid.first_centre.emplace();
   for (unsigned int axis = 0; axis < 3; ++axis)
   {
     grid.size[axis] = dataset.shape[2 - axis];
     if (static_cast<double>(grid.size[axis]) != size[axis])
       return {};
+  }
+  if (spacing.size() != 3 || origin.size() != 3)
+  {
+    grid.spacing_warning = "has a grid without one pixel size, such as a rectilinear one, so its "
+                           "pixels have the size 1. Set Spacing, or resample it to an image.";
+    return grid;
+  }
+  grid.first_centre.emplace();
+  for (unsigned int axis = 0; axis < 3; ++axis)
+  {
     grid.spacing[axis] = spacing[axis];
     (*grid.first_centre)[axis] = origin[axis] + spacing[axis] / 2;
   }
   return grid;
+}
+
+/// A dataset lies in a group of cell data below its grid's. In DREAM3D-NX it may lie right in that.
+std::optional<Image> dream3d_grid(const Hdf5File &file, const Hdf5Dataset &dataset)
+{
+  if (dataset.shape.size() < 3)
+    return {};
+  const std::filesystem::path group = std::filesystem::path('/' + dataset.path).parent_path();
+  const std::optional<Image> grid = grid_of_group(file, group.parent_path().string(), dataset);
+  return grid ? grid : grid_of_group(file, group.string(), dataset);
 }
 
 /// Tables, such as DREAM.3D's of the grains, are left out if the file has real images.
@@ -106,6 +124,34 @@ void set_spacing_by_edges(std::vector<double> edges, Image &image)
                           "so its pixels have the size 1. Set Spacing.";
 }
 
+/// The letters of the axes in ilastik's attribute axistags, which is JSON, from the first index on.
+std::string tagged_axes(const Hdf5File &file, const Hdf5Dataset &dataset)
+{
+  const std::vector<std::string> words =
+      words_in(file.attribute_text(dataset.path, "axistags"), "{}[]:,");
+  std::string letters;
+  for (std::size_t index = 1; index < words.size(); ++index)
+    if (words[index - 1] == "\"key\"" && words[index].size() == 3)
+      letters += words[index][1];
+  return letters.size() == dataset.shape.size() ? letters : "";
+}
+
+/// Whether the tags give the axes in space from x on. Warns if they fit neither order.
+bool is_tagged_as_reversed(const std::string &tags, const ArrayAxes &axes, Image &image)
+{
+  if (tags.empty())
+    return false;
+  const std::string spatial = tags.substr(axes.first_spatial, axes.n_spatial);
+  if (spatial == "xyz" || spatial == "xy")
+    return true;
+  if (spatial != "zyx" && spatial != "yx")
+    image.warnings.push_back("names its axes '" + tags + "' in the attribute axistags, but '" +
+                             spatial + "' is read as '" + (axes.n_spatial == 3 ? "zyx" : "yx") +
+                             "'. " +
+                             (spatial.back() == 'c' ? "Set Channel." : "Export it as 'zyxc'."));
+  return false;
+}
+
 void set_hdf5_grid(const Hdf5File &file, const Hdf5Dataset &dataset, const ArrayAxes &axes,
                    StoredImage &stored)
 {
@@ -114,7 +160,9 @@ void set_hdf5_grid(const Hdf5File &file, const Hdf5Dataset &dataset, const Array
   std::string order = file.attribute_text(dataset.path, "permute_order");
   if (order.empty())
     order = file.attribute_text(group, "permute_order");
-  if (order == "xyz")
+  order = lower_case(order);
+  if (order == "xyz" ||
+      (order.empty() && is_tagged_as_reversed(tagged_axes(file, dataset), axes, image)))
     stored.axis_order = axes.reversed_order();
   else if (!order.empty() && order != "zyx")
     throw FileError("its permute_order is '" + order + "'. Save it as 'zyx' or 'xyz'");
@@ -184,6 +232,10 @@ StoredImage open_hdf5(const std::filesystem::path &file, Choice &choice)
   const Hdf5File opened(file);
   std::vector<std::string> warnings;
   const Hdf5Dataset dataset = choose_dataset(opened, choice, warnings);
+  if (std::count(dataset.shape.begin(), dataset.shape.end(), 0) != 0)
+    throw FileError("its dataset '" + dataset.path + "' has the shape " +
+                    shape_text(dataset.shape) + ", and so no pixels. Export it again");
+  opened.check_sources(dataset, file.parent_path());
   const std::optional<Image> grid = dream3d_grid(opened, dataset);
   const ArrayAxes axes(dataset.shape, choice, grid.has_value());
 
@@ -193,9 +245,8 @@ StoredImage open_hdf5(const std::filesystem::path &file, Choice &choice)
     stored.header = *grid;
   else
     set_hdf5_grid(opened, dataset, axes, stored);
-  stored.header.warnings = warnings;
-  stored.header.warnings.insert(stored.header.warnings.end(), axes.warnings.begin(),
-                                axes.warnings.end());
+  warnings.insert(warnings.end(), axes.warnings.begin(), axes.warnings.end());
+  stored.header.warnings.insert(stored.header.warnings.begin(), warnings.begin(), warnings.end());
   stored.read = [file, dataset, axes, channel = choice.channel(axes.channels)](const Window &window,
                                                                                const RowSink &sink)
   { read_slabs(Hdf5File(file), dataset, axes, channel, window, sink); };

@@ -1,6 +1,8 @@
 #ifdef LATINCUT_WITH_HDF5
 #include "hdf5_file.h"
 
+#include <cstdlib>
+
 namespace latincut::images
 {
 namespace
@@ -164,6 +166,32 @@ std::string Hdf5File::attribute_text(const std::string &path, const std::string 
   std::vector<char> letters(H5Tget_size(type) + 1);
   H5Aread(attribute, type, letters.data());
   return letters.data();
+}
+
+void Hdf5File::check_sources(const Hdf5Dataset &dataset, const std::filesystem::path &folder) const
+{
+  const Hdf5Handle opened(H5Dopen2(file, dataset.path.c_str(), H5P_DEFAULT));
+  const Hdf5Handle properties(H5Dget_create_plist(opened));
+  std::size_t n_sources = 0;
+  // With this variable HDF5 looks in other folders too.
+  if (H5Pget_layout(properties) == H5D_VIRTUAL && std::getenv("HDF5_VDS_PREFIX") == nullptr)
+    H5Pget_virtual_count(properties, &n_sources);
+  for (std::size_t index = 0; index < n_sources; ++index)
+  {
+    std::array<char, 4096> name{};
+    H5Pget_virtual_filename(properties, index, name.data(), name.size() - 1);
+    const std::filesystem::path source = name.data();
+    const auto is_there = [](const std::filesystem::path &path)
+    {
+      std::error_code ignored;
+      return std::filesystem::exists(path, ignored);
+    };
+    // A name with '%' stands for as many files as there are.
+    if (source.string().find('%') == std::string::npos && !is_there(source) &&
+        !is_there(folder / (source.is_absolute() ? source.filename() : source)))
+      throw FileError("its virtual dataset takes pixels from '" + source.string() +
+                      "', which does not exist. Keep the files together");
+  }
 }
 
 std::vector<std::size_t> Hdf5File::chunk_shape(const Hdf5Dataset &dataset) const

@@ -49,6 +49,10 @@ public:
   std::vector<double> attribute_numbers(const std::string &path, const std::string &name) const;
   std::string attribute_text(const std::string &path, const std::string &name) const;
 
+  /// Refuses a virtual dataset that lacks a file, since HDF5 would make up its pixels. `folder`
+  /// holds this file.
+  void check_sources(const Hdf5Dataset &dataset, const std::filesystem::path &folder) const;
+
   /// The lengths of a chunk, or ones. Refuses a compression that cannot be decoded.
   std::vector<std::size_t> chunk_shape(const Hdf5Dataset &dataset) const;
   void read(const Hdf5Dataset &dataset, const std::vector<hsize_t> &first,

@@ -12,9 +12,11 @@ namespace
 void set_meta_image_grid(const VolumeHeader &header, const std::size_t n_axes, StoredImage &stored)
 {
   const std::vector<double> spacing = header.numbers({"ElementSpacing", "ElementSize"}, n_axes);
-  const std::vector<double> steps =
-      header.numbers({"TransformMatrix", "Rotation", "Orientation"}, n_axes * n_axes);
-  const std::vector<double> origin = header.numbers({"Offset", "Origin", "Position"}, n_axes);
+  // Of several names for one thing, the first here prevails, as in MetaIO.
+  const std::vector<double> steps = header.numbers(
+      {"ElementDirection", "TransformMatrix", "Rotation", "Orientation"}, n_axes * n_axes);
+  const std::vector<double> origin =
+      header.numbers({"ElementOrigin", "ImagePosition", "Origin", "Position", "Offset"}, n_axes);
   const std::size_t n_spatial = std::min<std::size_t>(n_axes, 3);
   for (unsigned int axis = 0; axis < n_spatial; ++axis)
   {
@@ -61,8 +63,12 @@ StoredImage open_meta_image(const std::filesystem::path &file, Choice &choice)
                    header.flag({"BinaryDataByteOrderMSB", "ElementByteOrderMSB"})};
   if (header.flag({"CompressedData"}))
     layout.encoding = RawSamples::Encoding::deflated;
-  else if (lower_case(header.find({"BinaryData"})) == "false")
+  else if (!header.find({"BinaryData"}).empty() && !header.flag({"BinaryData"}))
     layout.encoding = RawSamples::Encoding::text;
+  // HeaderSize counts from the start of the file, even if the header is in it.
+  if (const std::intmax_t n_bytes = header.integer("HeaderSize", 0);
+      n_bytes > layout.offset || (n_bytes == -1 && layout.encoding == RawSamples::Encoding::binary))
+    layout.offset = n_bytes;
   if (n_axes == 4)
   {
     layout.n_volumes = lengths[3];

@@ -8,6 +8,9 @@
 #include <algorithm>
 #include <cmath>
 #include <fstream>
+#include <iomanip>
+#include <set>
+#include <sstream>
 
 namespace latincut::images
 {
@@ -52,8 +55,12 @@ NrrdAxes read_nrrd_axes(const VolumeHeader &header)
   axes.first_spatial = n_axes > 2 && (starts_with(directions, "none") || is_other(0)) ? 1 : 0;
   axes.n_spatial = n_axes - axes.first_spatial;
   // A third axis that is called a list or a time still stacks the pictures.
-  if (ends_with(directions, "none") || (axes.n_spatial > 3 && is_other(n_axes - 1)))
+  if (ends_with(directions, "none") || (axes.n_spatial > 3 && is_other(n_axes - 1)) ||
+      (axes.n_spatial == 3 && ends_with(axes.kinds.back(), "-color")))
     --axes.n_spatial;
+  if (axes.n_spatial == 3 && is_other(axes.first_spatial + 1))
+    throw FileError("its axis of the kind '" + axes.kinds[axes.first_spatial + 1] +
+                    "' lies between those in space. Save it as the first or the last axis");
   if (axes.n_spatial != 2 && axes.n_spatial != 3)
     throw FileError("its header gives " + std::to_string(axes.n_spatial) +
                     " axes in space, not 2 or 3. Save one picture or volume, or mark its first or "
@@ -103,8 +110,9 @@ void set_nrrd_grid(const VolumeHeader &header, const NrrdAxes &axes, StoredImage
   std::copy_n(&axes.lengths[axes.first_spatial], axes.n_spatial, image.size.begin());
   set_aligned_grid(header, axes, image);
 
-  const bool is_in_space =
-      !header.find({"space"}).empty() || header.integer("space dimension", 0) == 3;
+  const std::vector<std::string> space = words_in(lower_case(header.find({"space"})), "-");
+  const bool is_in_space = (!space.empty() && space.back() != "up" && space.back() != "down") ||
+                           header.integer("space dimension", 0) == 3;
   const std::size_t n_coordinates = is_in_space ? 3 : axes.n_spatial;
   const std::vector<double> steps =
       header.numbers({"space directions"}, axes.n_spatial * n_coordinates);
@@ -117,6 +125,20 @@ void set_nrrd_grid(const VolumeHeader &header, const NrrdAxes &axes, StoredImage
   const std::vector<double> origin = header.numbers({"space origin"}, n_coordinates);
   if (!origin.empty() && !std::isnan(origin[0]))
     std::copy(origin.begin(), origin.end(), image.first_centre.emplace().begin());
+}
+
+bool has_mixed_units(const VolumeHeader &header, const NrrdAxes &axes)
+{
+  // Each unit is quoted. Those of 'units' belong to the axes, and the others to the coordinates.
+  const bool is_by_axis = header.find({"space units"}).empty();
+  std::istringstream list(header.find({is_by_axis ? "units" : "space units"}));
+  const std::size_t first = is_by_axis ? axes.first_spatial : 0;
+  std::set<std::string> units;
+  std::string unit;
+  for (std::size_t axis = 0; axis < first + axes.n_spatial && list >> std::quoted(unit); ++axis)
+    if (axis >= first && !unit.empty())
+      units.insert(unit);
+  return units.size() > 1;
 }
 
 std::intmax_t after_lines(const std::filesystem::path &file, const std::intmax_t offset,
@@ -156,6 +178,8 @@ RawLayout nrrd_layout(const std::filesystem::path &file, const VolumeHeader &hea
       n_lines > 0 && std::filesystem::is_regular_file(layout.file, ignored))
     layout.offset = after_lines(layout.file, layout.offset, n_lines);
   const std::intmax_t n_bytes = header.integer("byte skip", 0);
+  if (n_bytes < -1)
+    throw FileError("its header's 'byte skip' is below -1. Correct it");
   if (n_bytes < 0)
     layout.offset = -1;
   else if (layout.encoding == RawSamples::Encoding::deflated)
@@ -230,6 +254,9 @@ StoredImage open_nrrd(const std::filesystem::path &file, Choice &choice)
   const NrrdAxes axes = read_nrrd_axes(header);
   StoredImage stored;
   set_nrrd_grid(header, axes, stored);
+  if (has_mixed_units(header, axes))
+    stored.header.spacing_warning = "has different units along its axes, which are not converted. "
+                                    "Set Spacing in one unit.";
   stored.type = number_type_named(header.required("type"));
 
   const Alternatives segments = slicer_segments(header);
@@ -242,6 +269,10 @@ StoredImage open_nrrd(const std::filesystem::path &file, Choice &choice)
     stored.set_colour_components(n_components);
 
   RawLayout layout = nrrd_layout(file, header);
+  if (stored.type.bytes > 1 && layout.encoding != RawSamples::Encoding::text &&
+      header.find({"endian"}).empty())
+    stored.header.warnings.emplace_back("does not give its byte order, so it is read as little "
+                                        "endian. Add 'endian' to its header.");
   if (axes.has_trailing_axis())
   {
     layout.n_volumes = axes.lengths.back();

@@ -2,12 +2,17 @@
 #include "byte_stream.h"
 #include "text.h"
 
+#include <latincut/geometry/sources/file_content.h>
+
 #include <cstring>
 
 namespace latincut::images
 {
 namespace
 {
+/// Deflate's greatest ratio, which text does not reach either.
+constexpr double greatest_ratio = 1032;
+
 /// Numbers in text, as a stream of doubles.
 class NumberStream
 {
@@ -89,8 +94,6 @@ private:
   /// Refuses a file that cannot hold the samples before any memory is taken for them.
   std::uintmax_t checked_start() const
   {
-    // Deflate's greatest ratio, which text does not reach either.
-    constexpr double greatest_ratio = 1032;
     const std::uintmax_t file_size = std::filesystem::file_size(layout.file);
     const double room = static_cast<double>(file_size) -
                         static_cast<double>(std::max<std::intmax_t>(layout.offset, 0));
@@ -138,6 +141,39 @@ private:
   NumberType type;
   std::size_t pixel_bytes;
 };
+
+/// The bytes from the first sample to the end, or fewer if only decoding would tell.
+double least_stored_bytes(const RawLayout &layout)
+{
+  const std::uintmax_t file_size = std::filesystem::file_size(layout.file);
+  const double room = static_cast<double>(file_size) - static_cast<double>(layout.offset);
+  if (layout.offset < 0 || room < 4 || layout.encoding == RawSamples::Encoding::text)
+    return 0;
+  if (layout.encoding == RawSamples::Encoding::binary)
+    return room;
+  if (read_file_part(layout.file, layout.offset, 2) != "\x1F\x8B")
+    return 0;
+  // A gzip stream ends with its inflated length, modulo 2^32.
+  const auto length =
+      static_cast<double>(integer_in(read_file_part(layout.file, file_size - 4, 4), 0, 4, false));
+  return length > room * greatest_ratio ? 0 : length - static_cast<double>(layout.inflated_offset);
+}
+
+/// The formats allow bytes after the samples, but a header that is wrong leaves them too.
+void warn_of_unread_bytes(const RawLayout &layout, StoredImage &stored)
+{
+  constexpr double line_end_bytes = 2;
+  double announced =
+      static_cast<double>(stored.pixel_bytes()) * static_cast<double>(layout.n_volumes);
+  for (const std::size_t length : stored.header.size)
+    announced *= static_cast<double>(length);
+  if (const double unread = least_stored_bytes(layout) - announced; unread > line_end_bytes)
+    stored.header.warnings.push_back(
+        "has " + std::to_string(static_cast<std::uintmax_t>(unread)) + " bytes after its " +
+        size_text(stored.header.size) +
+        " pixels, which are not read. Check its header's size, pixel type and offset, and that it "
+        "holds one image.");
+}
 } // namespace
 
 void read_from_raw(const RawLayout &layout, StoredImage &stored)
@@ -147,6 +183,7 @@ void read_from_raw(const RawLayout &layout, StoredImage &stored)
                     "' does not exist. Keep the header and its one data file together");
   if (layout.encoding == RawSamples::Encoding::text)
     stored.type = {NumberType::Kind::real, sizeof(double)};
+  warn_of_unread_bytes(layout, stored);
   stored.read = RawRows(layout, stored);
 }
 

@@ -71,8 +71,10 @@ void set_spacing_by_resolution(TIFF *tiff, const std::string &description, Image
   constexpr double millimetres_per_inch = 25.4;
   constexpr double millimetres_per_centimetre = 10;
   constexpr std::array<double, 5> printing_defaults{1, 72, 96, 150, 300};
+  constexpr double micrometres_per_centimetre = 1e4;
+  // ImageJ drops the sign, which stacks from DICOM may have.
   if (const std::optional<double> step = real_number(imagej_value(description, "spacing")))
-    image.spacing[2] = *step;
+    image.spacing[2] = std::abs(*step);
   float along_x = 0;
   float along_y = 0;
   TIFFGetField(tiff, TIFFTAG_XRESOLUTION, &along_x);
@@ -82,14 +84,19 @@ void set_spacing_by_resolution(TIFF *tiff, const std::string &description, Image
 
   const bool is_calibrated = !imagej_value(description, "unit").empty();
   std::uint16_t unit = RESUNIT_NONE;
-  if (!is_calibrated)
-    TIFFGetFieldDefaulted(tiff, TIFFTAG_RESOLUTIONUNIT, &unit);
-  if (unit == RESUNIT_INCH && std::count(printing_defaults.begin(), printing_defaults.end(),
-                                         std::round(10. * along_x) / 10) != 0)
-    return;
+  TIFFGetFieldDefaulted(tiff, TIFFTAG_RESOLUTIONUNIT, &unit);
   double length = 1;
-  if (unit != RESUNIT_NONE)
+  // This is the one pair of units that ImageJ converts.
+  if (unit == RESUNIT_CENTIMETER && imagej_value(description, "unit") == "um")
+    length = micrometres_per_centimetre;
+  else if (!is_calibrated && unit != RESUNIT_NONE)
+  {
     length = unit == RESUNIT_INCH ? millimetres_per_inch : millimetres_per_centimetre;
+    const double per_inch = along_x * millimetres_per_inch / length;
+    if (std::count(printing_defaults.begin(), printing_defaults.end(),
+                   std::round(10 * per_inch) / 10) != 0)
+      return;
+  }
   image.spacing[0] = pixel_size(length, along_x);
   image.spacing[1] = pixel_size(length, along_y);
   if (!is_calibrated && image.spacing[0] != 1)
@@ -201,7 +208,12 @@ TiffStack choose_stack(const std::filesystem::path &file, const std::vector<Tiff
   if (!stack)
     stack = tifffile_stack(description, shape, most_planes, choice);
   if (!stack)
-    return plain_stack(pages, choice);
+  {
+    TiffStack plain = plain_stack(pages, choice);
+    if (plain.planes[0] == 0)
+      compare_with_tifffile_shape(description, shape, plain);
+    return plain;
+  }
 
   if (stack->n_planes > pages.size() && !stack->may_be_contiguous)
     throw truncated_file("it lacks pages that its description announces");
@@ -237,6 +249,9 @@ StoredImage open_tiff(const std::filesystem::path &file, Choice &choice)
     set_described_spacing(stack.spacing, header);
   else
     set_spacing_by_resolution(tiff, description, header);
+  if (stack.spacing[0] == 0 && stack.spacing != Image::Triple{})
+    header.spacing_warning = "gives no pixel size along x in its OME description, so those along y "
+                             "and z are not used either. Set Spacing.";
   if (page.photometric == PHOTOMETRIC_MINISWHITE)
     header.warnings.emplace_back("asks to be shown inverted, with 0 as white. Its stored values "
                                  "are used, as ImageJ and tifffile give them.");

@@ -7,6 +7,42 @@
 
 namespace latincut::images
 {
+namespace
+{
+/// The first array of a file by tifffile.
+struct TifffileArray
+{
+  std::vector<std::size_t> shape;
+  /// The name of each axis, or '?'.
+  std::string letters;
+  /// The number of axes along which pages follow each other.
+  std::size_t n_outer;
+};
+
+std::optional<TifffileArray> tifffile_array(const std::string &description,
+                                            const Counts &page_shape)
+{
+  if (!starts_with(description, "{") || description.find("\"shape\": [") == std::string::npos)
+    return {};
+  const std::vector<std::size_t> shape = lengths_in(text_after(description, "\"shape\": [", "]"));
+  std::string letters = text_after(description, R"("axes": ")", "\"");
+  letters.resize(shape.size(), '?');
+
+  // The last axes are those within a page.
+  double page_size = 1;
+  for (const std::size_t length : page_shape)
+    page_size *= static_cast<double>(length);
+  std::size_t n_outer = shape.size();
+  double inner_size = 1;
+  while (n_outer > 0 && inner_size < page_size)
+    inner_size *= static_cast<double>(shape[--n_outer]);
+  // A program that resizes a picture may well copy its description.
+  if (inner_size != page_size)
+    return {};
+  return TifffileArray{shape, letters, n_outer};
+}
+} // namespace
+
 std::size_t PlaneAxes::n_planes(const std::size_t most) const
 {
   const double count = static_cast<double>(n_slices) * static_cast<double>(channels.count) *
@@ -95,23 +131,16 @@ std::optional<TiffStack> imagej_stack(const std::string &description, const std:
 std::optional<TiffStack> tifffile_stack(const std::string &description, const Counts &page_shape,
                                         const std::size_t most_planes, Choice &choice)
 {
-  if (!starts_with(description, "{") || description.find("\"shape\": [") == std::string::npos)
+  const std::optional<TifffileArray> array = tifffile_array(description, page_shape);
+  if (!array)
     return {};
-  const std::vector<std::size_t> shape = lengths_in(text_after(description, "\"shape\": [", "]"));
-  std::string letters = text_after(description, R"("axes": ")", "\"");
-  letters.resize(shape.size(), '?');
-
-  // The last axes are those within a page.
-  double page_size = 1;
-  for (const std::size_t length : page_shape)
-    page_size *= static_cast<double>(length);
-  std::size_t n_outer = shape.size();
-  double inner_size = 1;
-  while (n_outer > 0 && inner_size < page_size)
-    inner_size *= static_cast<double>(shape[--n_outer]);
-  // A program that resizes a picture may well copy its description.
-  if (inner_size != page_size)
-    return {};
+  const auto &[shape, letters, n_outer] = *array;
+  const std::size_t x = letters.find('X');
+  const std::size_t y = letters.find('Y');
+  if (x != std::string::npos && y != std::string::npos && (x < y || (y < n_outer && shape[y] > 1)))
+    throw FileError("it names its axes '" + letters +
+                    "', so its pages are not pictures of rows along x. Save it with the axes "
+                    "'YX', 'ZYX' or 'ZCYX'");
 
   PlaneAxes axes;
   axes.order.clear();
@@ -136,5 +165,20 @@ std::optional<TiffStack> tifffile_stack(const std::string &description, const Co
   TiffStack stack = axes.choose(choice, most_planes);
   stack.may_be_contiguous = is_contiguous;
   return stack;
+}
+
+void compare_with_tifffile_shape(const std::string &description, const Counts &page_shape,
+                                 TiffStack &stack)
+{
+  const std::optional<TifffileArray> array = tifffile_array(description, page_shape);
+  double n_slices = 1;
+  for (std::size_t axis = 0; array && axis < array->n_outer; ++axis)
+    n_slices *= static_cast<double>(array->shape[axis]);
+  // A volume is often written picture by picture.
+  if (n_slices > 1 && n_slices != static_cast<double>(stack.planes.size()))
+    stack.warnings.push_back("announces an array of the shape " + shape_text(array->shape) +
+                             ", but has " + std::to_string(stack.planes.size()) +
+                             " such pages, all of which are read as slices. If it holds several "
+                             "arrays, take one by Crop.");
 }
 } // namespace latincut::images

@@ -45,6 +45,10 @@ std::optional<TiffStack> tifffile_stack(const std::string &description, const Co
 std::optional<TiffStack> ome_stack(const std::string &description, std::size_t n_pages,
                                    Choice &choice);
 
+/// Warns if tifffile's description announces a volume of another number of slices.
+void compare_with_tifffile_shape(const std::string &description, const Counts &page_shape,
+                                 TiffStack &stack);
+
 /// The value in the line "name=value" of ImageJ's description.
 std::string imagej_value(const std::string &description, const std::string &name);
 } // namespace latincut::images

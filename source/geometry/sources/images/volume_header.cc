@@ -56,12 +56,14 @@ VolumeHeader::VolumeHeader(const std::filesystem::path &file, const char separat
     const std::size_t end = std::min(text.find('\n', length), text.size());
     const std::string line = text.substr(length, end - length);
     length = end + 1;
-    const std::size_t split = line.find(separator);
+    // MetaImage takes a colon as well as its equals sign.
+    const std::size_t split = line.find_first_of({separator, ':'});
     const std::string name = plain_name(line.substr(0, split));
-    if (split != std::string::npos && line.compare(split, 2, ":=") == 0)
+    if (separator == ':' && split != std::string::npos && line.compare(split, 2, ":=") == 0)
       fields[name + ":="] = without_margins(line.substr(split + 2));
     else if (split != std::string::npos)
-      fields[name] = without_margins(line.substr(split + 1));
+      fields[name] =
+          without_margins(line.substr(split + (line.compare(split, 2, ":=") == 0 ? 2 : 1)));
     if (name == last)
       break;
   }
@@ -92,15 +94,18 @@ std::string VolumeHeader::annotation(const std::string &key) const
 std::vector<double> VolumeHeader::numbers(const std::vector<std::string> &names,
                                           const std::size_t count) const
 {
+  const auto name = std::find_if(names.begin(), names.end(),
+                                 [&](const std::string &one) { return !find({one}).empty(); });
+  if (name == names.end())
+    return {};
   std::vector<double> values;
-  for (const std::string &word : words_in(find(names), "(),"))
+  for (const std::string &word : words_in(find({*name}), "(),"))
     if (const std::optional<double> value = real_number(word); value && !std::isinf(*value))
       values.push_back(*value);
     else if (word != "none")
-      throw FileError("its header's '" + names[0] + "' has '" + word +
-                      "' for a number. Correct it");
+      throw FileError("its header's '" + *name + "' has '" + word + "' for a number. Correct it");
   if (!values.empty() && values.size() != count)
-    throw FileError("its header's '" + names[0] + "' has " + std::to_string(values.size()) +
+    throw FileError("its header's '" + *name + "' has " + std::to_string(values.size()) +
                     " numbers, not " + std::to_string(count) + ". Correct it");
   return values;
 }
@@ -116,6 +121,7 @@ std::intmax_t VolumeHeader::integer(const std::string &name, const std::intmax_t
 
 bool VolumeHeader::flag(const std::vector<std::string> &names) const
 {
-  return lower_case(find(names)) == "true" || find(names) == "1";
+  const std::string value = lower_case(find(names));
+  return starts_with(value, "t") || starts_with(value, "1");
 }
 } // namespace latincut::images
