@@ -81,6 +81,7 @@ BALLS = {
                  '"BaryCenterY (mm)","BaryCenterZ (mm)","index"\n'
                  "14.137,28.3,2.5,3,6,1\n33.51,50.3,7,6.5,3.5,2\n",
     "unsorted.liggghts": DUMP,
+    "pasted.dump": DUMP.replace("ITEM: BOX ", "ITEM:\u00a0BOX\u00a0"),
     "tilted.lammpstrj": frame("id xs ys zs diameter", *FRACTIONS,
                               box="xy xz yz pp pp pp\n-1 11 -2\n0 10 0\n-1 9 0"),
     "general.dump": frame("id xs ys zs diameter", *FRACTIONS,
@@ -112,6 +113,16 @@ def test_discs(latincut, kind):
     run = check(latincut, DISCS[kind], dimension=2)
     assert_particles(run, dimension=2)
     assert "table.txt" not in warnings(run)
+
+
+def test_dump_cut_within_its_last_number_warns(latincut):
+    text = frame("id x y radius", "1 2.5 3 1.5", "2 7 6.5 2.25")[:-3]
+    assert "last number may be cut short" in warnings(check(latincut, text, dimension=2))
+
+
+def test_superquadrics_of_older_liggghts_are_refused(latincut):
+    text = frame("id x y z radius roundness1", "1 2.5 3 6 1.5 8")
+    check(latincut, text, status=2).says("only balls")
 
 
 def test_last_frame_is_used_with_a_warning(latincut):

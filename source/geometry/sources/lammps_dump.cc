@@ -2,8 +2,10 @@
 #include <latincut/geometry/sources/lammps_dump.h>
 
 #include <boost/algorithm/string/join.hpp>
+#include <boost/algorithm/string/split.hpp>
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 
 namespace latincut
@@ -31,6 +33,13 @@ std::optional<TableRow> next_dump_row(TableReader &reader)
   std::optional<TableRow> row = reader.next();
   while (row && row->is_comment)
     row = reader.next();
+  // In text from a web page, no-break spaces join the words, and reach here as blanks in a cell.
+  if (row && !row->cells.empty() && row->cells[0].rfind("ITEM: ", 0) == 0)
+  {
+    const std::string line = boost::algorithm::join(row->cells, " ");
+    boost::algorithm::split(
+        row->cells, line, [](const char sign) { return sign == ' '; }, boost::token_compress_on);
+  }
   return row;
 }
 
@@ -118,7 +127,7 @@ public:
       : frame(frame), dimension(dimension), id(column("id"))
   {
     // The radius of an ellipsoid or a superquadric is that of a ball around it.
-    if (column("shapex") || column("blockiness1"))
+    if (column("shapex") || column("blockiness1") || column("roundness1"))
       throw error_in_row(frame.header, "the particles have a shape, but only balls can be read. "
                                        "Leave those columns out if they are balls");
     find_position();
@@ -280,6 +289,10 @@ Packing parse_lammps_dump(const std::string_view text, const unsigned int dimens
                                " frames. The last one is used" +
                                (frame.timestep.empty() ? "" : ", of timestep " + frame.timestep) +
                                ". For another, keep only that frame in the file.");
+  // The count of the cells does not show a cut within the last one.
+  if (std::isdigit(static_cast<unsigned char>(text.back())) != 0 || text.back() == '.')
+    packing.warnings.emplace_back("ends without a line break, so its last number may be cut "
+                                  "short. If it is whole, add the line break.");
   const auto n_crossing =
       std::count_if(packing.particles.begin(), packing.particles.end(),
                     [&](const Particle &particle)
