@@ -31,6 +31,16 @@ target_link_libraries(sanitized_parsers
   PUBLIC Boost::boost nlohmann_json::nlohmann_json ZLIB::ZLIB ${MUPARSER_LIBRARY})
 use_image_libraries(sanitized_parsers TIFF PNG JPEG STB NIFTI)
 
+# Of deal.II's libraries, just its HDF5.
+set(hdf5_libraries ${DEAL_II_LIBRARIES_RELEASE})
+list(FILTER hdf5_libraries INCLUDE REGEX "libhdf5[^/]*\\.(so|dylib)[^/]*$")
+if(LATINCUT_WITH_HDF5 AND hdf5_libraries)
+  target_compile_definitions(sanitized_parsers
+    PUBLIC LATINCUT_WITH_HDF5 OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  target_include_directories(sanitized_parsers SYSTEM PUBLIC ${DEAL_II_INCLUDE_DIRS})
+  target_link_libraries(sanitized_parsers PUBLIC ${hdf5_libraries})
+endif()
+
 function(add_fuzzer name)
   add_executable(fuzz_${name} EXCLUDE_FROM_ALL fuzz_${name}.cc)
   target_link_libraries(fuzz_${name} PRIVATE sanitized_parsers)

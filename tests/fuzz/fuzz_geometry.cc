@@ -1,11 +1,11 @@
-// A seeded mutation fuzzer for particle tables and for the headers of images, meant for the
-// sanitizers:
+// A seeded mutation fuzzer for particle tables, the headers of images, the names of slices and the
+// layout of HDF5 files, meant for the sanitizers:
 //
 //   fuzz_geometry SEED CASES
 //
 // Each case must be refused with a FileError, or else give particles or pixels that can be used. A
 // case that fails or crashes is left in the file fuzz_geometry.case, to which links with
-// the formats' extensions point.
+// the formats' extensions point. For a folder or an HDF5 file, the case is a list of what it holds.
 
 #include "mutator.h"
 
@@ -15,11 +15,16 @@
 #include <latincut/geometry/sources/particle_table.h>
 #include <latincut/geometry/sources/png_chunks.h>
 
+#ifdef LATINCUT_WITH_HDF5
+#include <hdf5.h>
+#endif
 #include <zlib.h>
 
+#include <algorithm>
 #include <cmath>
 #include <fstream>
 #include <iostream>
+#include <sstream>
 
 namespace
 {
@@ -27,12 +32,7 @@ using namespace latincut;
 using namespace latincut::tests;
 
 const char *const case_file = "fuzz_geometry.case";
-
-void require(const bool holds, const std::string &what)
-{
-  if (!holds)
-    throw std::logic_error(what);
-}
+const char *const slice_folder = "fuzz_geometry_slices";
 
 template <unsigned int dimension>
 void use_table()
@@ -45,7 +45,27 @@ void use_table()
             "a particle has no size or no place");
 }
 
-/// Reads the case as a file with this extension, as it is and then cropped and binned.
+/// Reads the file as it is, and then cropped and binned.
+void use_image(const std::filesystem::path &file, const std::string &array,
+               const std::string &channel)
+{
+  ImageSelection selection;
+  selection.array = array;
+  selection.channel = channel;
+  for (const bool is_reduced : {false, true})
+  {
+    const Image image = read_image_file(file, selection);
+    require(image.n_pixels() > 0, "an image without pixels was accepted");
+    const std::size_t step = image.n_pixels() / 1000 + 1;
+    for (std::size_t pixel = 0; pixel < image.n_pixels(); pixel += step)
+      image.grey(pixel);
+    selection.crop[0].first = image.size[0] / 2;
+    selection.binning = {1, 2, 2};
+    selection.values_are_labels = !is_reduced && image.size[0] % 2 == 1;
+  }
+}
+
+/// Reads the case as a file with this extension.
 std::function<void()> image_user(const std::string &extension, const std::string &array = "",
                                  const std::string &channel = "")
 {
@@ -54,22 +74,134 @@ std::function<void()> image_user(const std::string &extension, const std::string
     const std::filesystem::path link = case_file + extension;
     if (!std::filesystem::is_symlink(link))
       std::filesystem::create_symlink(case_file, link);
-    ImageSelection selection;
-    selection.array = array;
-    selection.channel = channel;
-    for (const bool is_reduced : {false, true})
-    {
-      const Image image = read_image_file(link, selection);
-      require(image.n_pixels() > 0, "an image without pixels was accepted");
-      const std::size_t step = image.n_pixels() / 1000 + 1;
-      for (std::size_t pixel = 0; pixel < image.n_pixels(); pixel += step)
-        image.grey(pixel);
-      selection.crop[0].first = image.size[0] / 2;
-      selection.binning = {1, 2, 2};
-      selection.values_are_labels = !is_reduced && image.size[0] % 2 == 1;
-    }
+    use_image(link, array, channel);
   };
 }
+
+Texts lines_of_case()
+{
+  Texts lines;
+  std::ifstream stream(case_file, std::ios::binary);
+  for (std::string line; std::getline(stream, line);)
+    lines.push_back(line);
+  return lines;
+}
+
+/// The numbers in a name, with so many zeros in front that they compare as texts.
+Texts numbers_in_name(const std::string &name)
+{
+  constexpr std::size_t longest_name = 256;
+  std::string digits = name;
+  std::replace_if(
+      digits.begin(), digits.end(), [](const char sign) { return sign < '0' || sign > '9'; }, ' ');
+  Texts numbers;
+  std::istringstream words(digits);
+  for (std::string word; words >> word;)
+    numbers.push_back(std::string(longest_name - word.size(), '0') + word);
+  return numbers;
+}
+
+/// Each line names a slice, whose one pixel is the line's index. No slice may come out of order,
+/// and none may be left out without a warning.
+void use_folder()
+{
+  const std::filesystem::path folder = slice_folder;
+  std::filesystem::remove_all(folder);
+  std::filesystem::create_directory(folder);
+  const Texts names = lines_of_case();
+  for (std::size_t index = 0; index < names.size(); ++index)
+    if (names[index].find_first_of({'/', '\0'}) == std::string::npos)
+      std::ofstream(folder / names[index]) << "P2 1 1 65535 " << index << '\n';
+
+  const Image image = read_image_file(folder, {});
+  const auto name_of = [&](const std::size_t slice)
+  { return names.at(static_cast<std::size_t>(image.grey(slice))); };
+  for (std::size_t slice = 1; slice < image.size[2]; ++slice)
+    require(numbers_in_name(name_of(slice - 1)) < numbers_in_name(name_of(slice)),
+            "the slices are out of order");
+  std::size_t n_pictures = 0;
+  for (const auto &entry : std::filesystem::directory_iterator(folder))
+    if (entry.path().extension() == ".pgm" && entry.path().filename().string()[0] != '.')
+      ++n_pictures;
+  require(image.size[2] >= n_pictures || !image.warnings.empty(), "a slice was left out silently");
+}
+
+#ifdef LATINCUT_WITH_HDF5
+/// Adds what a line describes, unless HDF5 refuses it:
+///
+///   image PATH LENGTH...
+///   list PATH NUMBER...
+///   numbers PATH ATTRIBUTE NUMBER...
+///   text PATH ATTRIBUTE TEXT
+void add_to_hdf5(const hid_t file, const std::string &line)
+{
+  std::istringstream words(line);
+  std::string kind;
+  std::string path;
+  std::string name;
+  std::string text;
+  words >> kind >> path;
+  if (kind == "numbers" || kind == "text")
+    words >> name;
+  if (kind == "text")
+    std::getline(words >> std::ws, text);
+  std::vector<double> numbers;
+  for (std::string word; words >> word;)
+    numbers.push_back(std::strtod(word.c_str(), nullptr));
+
+  // An image's pixels are left at their default, and few, since only its shape matters here.
+  std::vector<hsize_t> shape{kind == "text" ? 1 : numbers.size()};
+  if (kind == "image")
+  {
+    constexpr double most_pixels = 1e4;
+    shape.clear();
+    double n_pixels = 1;
+    for (const double length : numbers)
+    {
+      n_pixels *= std::max(length, 1.);
+      if (!(length >= 0 && n_pixels <= most_pixels))
+        return;
+      shape.push_back(static_cast<hsize_t>(length));
+    }
+  }
+  const hid_t space = H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr);
+  const hid_t type = H5Tcopy(kind == "text"    ? H5T_C_S1
+                             : kind == "image" ? H5T_NATIVE_INT16
+                                               : H5T_NATIVE_FLOAT);
+  const hid_t links = H5Pcreate(H5P_LINK_CREATE);
+  H5Pset_create_intermediate_group(links, 1);
+  if (kind == "text")
+    H5Tset_size(type, text.size() + 1);
+  const hid_t object =
+      name.empty() ? H5Dcreate2(file, path.c_str(), type, space, links, H5P_DEFAULT, H5P_DEFAULT)
+                   : H5Acreate_by_name(file, path.c_str(), name.c_str(), type, space, H5P_DEFAULT,
+                                       H5P_DEFAULT, H5P_DEFAULT);
+  if (kind == "text")
+    H5Awrite(object, type, text.c_str());
+  else if (kind == "numbers")
+    H5Awrite(object, H5T_NATIVE_DOUBLE, numbers.data());
+  else if (kind == "list")
+    H5Dwrite(object, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, numbers.data());
+  for (const hid_t identifier : {object, links, type, space})
+    H5Idec_ref(identifier);
+}
+
+/// HDF5 writes a sound file, so the case reaches our search for grids and axes, and not its parser.
+std::function<void()> hdf5_user(const std::string &array, const std::string &channel)
+{
+  return [=]
+  {
+    const std::string name = std::string(case_file) + ".h5";
+    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+    std::filesystem::remove(name);
+    const hid_t file = H5Fcreate(name.c_str(), H5F_ACC_EXCL, H5P_DEFAULT, H5P_DEFAULT);
+    for (const std::string &line : lines_of_case())
+      add_to_hdf5(file, line);
+    require(H5Fclose(file) >= 0, "the HDF5 file cannot be written");
+    use_image(name, array, channel);
+  };
+}
+#endif
 
 std::string big_endian(const std::uint64_t value, const unsigned int length)
 {
@@ -164,12 +296,12 @@ std::string nifti_sample(const std::string &pixels)
   return file + pixels;
 }
 
-/// 2 x 2 pixels with a palette of two colours.
-std::string bmp_sample()
+/// 2 x 2 pixels with a palette of two colours, which 16 bits do not use.
+std::string bmp_sample(const unsigned int bits)
 {
   std::string file = "BM";
-  for (const unsigned int field :
-       {70, 0, 62, 40, 2, 2, 0x80001, 0, 8, 0, 0, 2, 0, 0, 0xFFFFFF, 1, 256})
+  for (const unsigned int field : std::initializer_list<unsigned int>{
+           70, 0, 62, 40, 2, 2, bits << 16U | 1U, 0, 8, 0, 0, 2, 0, 0, 0xFFFFFF, 1, 256})
     file += little_endian(field, 4);
   return file;
 }
@@ -193,6 +325,8 @@ struct Format
 {
   std::function<void()> use;
   Texts samples;
+  /// A format whose cases are slow gets just one in so many of its turns.
+  unsigned int rarity = 1;
 };
 
 std::vector<Format> formats()
@@ -202,7 +336,7 @@ std::vector<Format> formats()
                            "TransformMatrix = 0 1 0 1 0 0 0 0 -1\nElementType = MET_FLOAT\n";
   const std::string nrrd = "NRRD0004\ntype: short\ndimension: 3\nsizes: 2 3 4\nendian: big\n"
                            "space: RAS\nspace directions: (1,0,0) (0,2,0) (0,0,-1)\n"
-                           "space origin: (0,1,2)\n";
+                           "space origin: (0,1,2)\nspace units: \"mm\" \"mm\" \"um\"\n";
   return {
       {use_table<2>, {"x,y,r\n0.1,0.2,0.05\n0.5,0.5,1e-1\n", "# discs\n0 1 2\n3\t4\t5\n"}},
       {use_table<3>,
@@ -232,7 +366,26 @@ std::vector<Format> formats()
        {npy_sample("{'descr': '<f2', 'fortran_order': False, 'shape': (2, 3, 2, 2), }\n", pixels),
         npy_sample("{'descr': '>i4', 'fortran_order': True, 'shape': (2, 3, 2), }\n", pixels)}},
       {image_user(".nii", "2"), {nifti_sample(pixels), nifti_sample(pixels + pixels)}},
-      {image_user(".bmp"), {bmp_sample()}},
+      {image_user(".bmp"), {bmp_sample(8), bmp_sample(16)}},
+      {use_folder,
+       {"s_8.pgm\ns_9.pgm\ns_10.pgm\n._s_9.pgm\nlog.txt\n", "1.pgm\n2.pgm\n",
+        "2um_c1_002.PGM\n2um_c1_004.pgm\n2um_c1_000.pgm\npreview.pgm\n"},
+       3},
+#ifdef LATINCUT_WITH_HDF5
+      {hdf5_user("", ""),
+       {"image g/c/FeatureIds 2 3 4 1\nimage g/c/Phases 2 3 4 1\n"
+        "list g/_SIMPL_GEOMETRY/DIMENSIONS 4 3 2\nlist g/_SIMPL_GEOMETRY/SPACING 1 2 3\n"
+        "list g/_SIMPL_GEOMETRY/ORIGIN 0 1 2\n",
+        "image g/a 2 3 4\nnumbers g _DIMENSIONS 4 3 2\nnumbers g _SPACING 1 2 3\n"
+        "numbers g _ORIGIN 0 1 2\n",
+        "image ms 2 3 4\ntext ms permute_order xyz\nnumbers ms L 2 3 4\n"},
+       6},
+      {hdf5_user("a", "2"),
+       {"image g/a 1 2 3 4 2\nimage b 2 2\nnumbers g/a element_size_um 1 2 3\n",
+        R"(image a 4 3 2
+           text a axistags {"axes": [{"key": "x"}, {"key": "y"}, {"key": "c"}]})"},
+       6},
+#endif
       {image_user(".jpg"), {jpeg_sample()}},
       {image_user(".png"), {png_sample()}},
       {image_user(".tif"),
@@ -276,14 +429,18 @@ void fuzz(const unsigned long seed, const unsigned long cases)
   for (unsigned long index = 0; index < cases; ++index)
     try
     {
-      const Format &format = all[mutator.below(all.size())];
-      run_case(format, mutator.mutated(mutator.one_of(format.samples), format.samples));
+      const Format *format = nullptr;
+      do
+        format = &all[mutator.below(all.size())];
+      while (mutator.below(format->rarity) != 0);
+      run_case(*format, mutator.mutated(mutator.one_of(format->samples), format->samples));
     }
     catch (const FileError &)
     {
       ++refused;
     }
   std::filesystem::remove(case_file);
+  std::filesystem::remove_all(slice_folder);
   std::cout << cases << " cases: " << cases - refused << " read, " << refused << " refused\n";
 }
 } // namespace

@@ -23,12 +23,6 @@ using namespace latincut::tests;
 
 const char *const case_file = "fuzz_tables.case";
 
-void require(const bool holds, const std::string &what)
-{
-  if (!holds)
-    throw std::logic_error(what);
-}
-
 const std::string &recorded(const std::string &text)
 {
   std::filesystem::remove(case_file);

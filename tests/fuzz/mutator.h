@@ -1,6 +1,7 @@
 #pragma once
 
 #include <random>
+#include <stdexcept>
 #include <string>
 #include <utility>
 #include <vector>
@@ -8,6 +9,13 @@
 namespace latincut::tests
 {
 using Texts = std::vector<std::string>;
+
+/// Fails the case.
+inline void require(const bool holds, const std::string &what)
+{
+  if (!holds)
+    throw std::logic_error(what);
+}
 
 /// Damages the content of a file, in the same way for the same seed.
 class Mutator
