@@ -271,8 +271,8 @@ Tensor<1, dim> BoundaryTerms<dim>::traction(const Patch &patch, const std::size_
                               : only_components(condition.load(point, time), patch.loaded[index]);
   if (patch.held[index] == 0)
     return result;
-  // With the penalty's share, the reactions balance the loads exactly.  const MaterialPoint<dim>
-  // material = bulk.material_at(surface.inner_part, point.position);
+  // With the penalty's share, the reactions balance the loads exactly.
+  const MaterialPoint<dim> material = bulk.material_at(surface.inner_part, point.position);
   const Tensor<1, dim> flux = material.stress(jet) * point.normal;
   for (unsigned int component = 0; component < dim; ++component)
     if ((patch.held[index] >> component & 1) != 0)

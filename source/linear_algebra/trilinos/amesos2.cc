@@ -1,6 +1,6 @@
 #include "../libraries.h"
 
-#include <Amesos2.hpp>
+#include <Amesos2_Tacho.hpp>
 #include <Teuchos_DefaultSerialComm.hpp>
 #include <Tpetra_CrsMatrix.hpp>
 #include <Tpetra_MultiVector.hpp>
