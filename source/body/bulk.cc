@@ -32,17 +32,20 @@ Bulk<dim>::Bulk(const Space<dim> &space, const std::vector<BodyModel<dim>> &mode
         plain[surface.outer_part != no_index ? surface.outer_part : surface.inner_part] = false;
 
   std::vector<double> volumes(piece_moduli.size());
-  mpi::together([&] { // A sliver's volume may round to nothing.
-    constexpr double least_share_of_cell = 1e-12;
-    for (std::size_t index = 0; index < cut_mesh.n_owned_parts(); ++index)
-    {
-      const Part &part = cut_mesh.parts()[index];
-      const double volume =
-          std::max(part.volume, least_share_of_cell * space.lattice.volume(part.box));
-      piece_moduli[part.piece] += volume * material_of(index).modulus();
-      volumes[part.piece] += volume;
-    }
-  });
+  // A sliver's volume may round to nothing.
+  constexpr double least_share_of_cell = 1e-12;
+  mpi::together(
+      [&]
+      {
+        for (std::size_t index = 0; index < cut_mesh.n_owned_parts(); ++index)
+        {
+          const Part &part = cut_mesh.parts()[index];
+          const double volume =
+              std::max(part.volume, least_share_of_cell * space.lattice.volume(part.box));
+          piece_moduli[part.piece] += volume * material_of(index).modulus();
+          volumes[part.piece] += volume;
+        }
+      });
   mpi::sum(piece_moduli);
   mpi::sum(volumes);
   for (std::size_t piece = 0; piece < volumes.size(); ++piece)

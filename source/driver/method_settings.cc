@@ -8,9 +8,10 @@ const Declaration discretization_keys(
     "Discretization",
     {{"Degree", "1", "1, 2", "The degree of the elements and of the geometry."},
      {"Cut quadrature", "auto", "auto, nonmatching, simplex",
-      "How cut cells are integrated. `nonmatching` takes deal.II's quadrature generators for each "
-      "smooth surface that shares no cell with another, and warns where it must clip. `auto` takes "
-      "them unless that would slow the run by over a tenth. `simplex` clips simplices everywhere."},
+      "How cut cells are integrated. `auto` takes deal.II's quadrature generators for each smooth "
+      "surface that shares no cell with another, and clips the rest. `nonmatching` does the same "
+      "and warns "
+      "where it must clip. `simplex` clips simplices everywhere."},
      {"Interface scheme", "local frame", "local frame, vector, piecewise constant",
       "How the interface traction is filtered. `local frame` gives an answer that does not depend "
       "on the search direction. `vector` is the paper's scheme, and `piecewise constant` its "

@@ -335,8 +335,7 @@ bool Clipping<dim>::is_fold(const Facet &facet, const Point<dim> &unit,
                             const Tensor<1, dim> &area) const
 {
   // A large facet that opposes the level set may instead span a feature that the mesh misses. It
-  // then does not lie on the surface.  // `largest_fold` is an area in the unit cell, and
-  // `on_surface` a distance there.
+  // then does not lie on the surface. Areas and distances are those in the unit cell.
   constexpr double largest_fold = 0.2;
   constexpr double cosine_of_opposite = -0.9;
   constexpr double on_surface = 0.008;

@@ -33,7 +33,7 @@ CutMesh<dim>::CutMesh(const Mesh<dim> &mesh, const Regions<dim> &regions,
       contents(log.timed("classification",
                          [&] {
                            return classify(mesh, regions, settings.degree,
-                                           settings.method == CutSettings::nonmatching);
+                                           settings.method != CutSettings::simplex);
                          })),
       methods(mesh, regions, this->settings)
 {

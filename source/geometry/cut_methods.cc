@@ -29,15 +29,13 @@ void CutMethods<dim>::add_cell(const std::size_t cell, const CellContent &conten
   for (const Side &side : content.sides)
   {
     raise(side, settings.method == CutSettings::simplex ? clipped_as_asked : generators);
-    if (settings.method == CutSettings::automatic && dim == 3)
-      raise(side, clipped_for_speed);
     if (content.layers != 0)
       raise(side, clipped_as_too_thin);
     if (has_border_of_condition)
       raise(side, clipped_at_condition);
     if (content.sides.size() > 1)
       raise(side, clipped_beside_others);
-    if (side.is_polyhedron() && !(settings.method == CutSettings::nonmatching &&
+    if (side.is_polyhedron() && !(settings.method != CutSettings::simplex &&
                                   ExactBall<dim>::of(regions, side, mesh.cells()[cell].box)))
       raise(side, cut_by_facets);
   }
@@ -56,7 +54,7 @@ void CutMethods<dim>::report(Log &log) const
   const std::map<Method, const char *> words = {
       {generators, "deal.II's quadrature generators"},
       {clipped_as_asked, "simplex clipping"},
-      {clipped_for_speed, "simplex clipping (the generators would slow the run)"},
+
       {clipped_as_too_rough, "simplex clipping (the surface is too rough for the generators)"},
       {clipped_as_too_thin, "simplex clipping (a wall or slit is thinner than a cell)"},
       {clipped_at_condition, "simplex clipping (the border of a Where crosses the surface)"},

@@ -199,7 +199,8 @@ double CoarseCorrection<dim>::distance(const Vector &forces, const double limit)
 template <int dim>
 void CoarseCorrection<dim>::move(Vector &z, Vector &displacement, const Motion &correction) const
 {
-  scale_and_add(displacement, 1, 1, correction.displacement); // z = F + k W.
+  scale_and_add(displacement, 1, 1, correction.displacement);
+  // z = F + k W.
   constexpr std::size_t points_per_task = 4096;
   const auto &points = decomposition.pairings.points();
   parallel_for(points.size(), points_per_task,

@@ -18,7 +18,6 @@ public:
     cuts_nothing,
     generators,
     clipped_as_asked,
-    clipped_for_speed,
     clipped_as_too_rough,
     clipped_as_too_thin,
     clipped_at_condition,

@@ -26,7 +26,9 @@ public:
     Vector tractions;
     /// Its energy norm, in the pieces and their interfaces.
     double size = 0;
-  }; /// It must have a coarse problem.
+  };
+
+  /// It must have a coarse problem.
   explicit CoarseCorrection(const Decomposition<dim> &decomposition);
 
   /// Collective, like the following. The coarse forces that are unbalanced when the local stage
@@ -54,15 +56,15 @@ public:
   /// The size of that correction, as exactly as it takes to compare it with `limit`.
   double distance(const Vector &forces, double limit);
 
-  /// Moves `displacement` by a correction, and the springs' anchors in `z` with it.
+  /// Moves `displacement` by a correction, and `z` with it.
   void move(Vector &z, Vector &displacement, const Motion &correction) const;
 
 private:
   /// Sets `direction` to the next one of conjugate gradients, and returns the forces' work in it.
-  double
-  turn(Vector &direction,
-       const Vector &forces); /// The coarse forces of tractions on both sides of the interfaces.
+  double turn(Vector &direction, const Vector &forces);
+  /// The coarse forces of tractions on the sides.
   Vector restrict(Vector tractions) const;
+
   const Decomposition<dim> &decomposition;
   const CoarsePairings<dim> &pairings;
   CoarseMatrix<dim> matrix;
