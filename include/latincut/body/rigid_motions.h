@@ -111,7 +111,10 @@ private:
       for (unsigned int from = 0; from < n_modes - dim; ++from)
       {
         const unsigned int to = (from + 1) % dim;
-        modes[dim + from] = component == to ? arm[from] : component == from ? -arm[to] : 0;
+        if (component == to)
+          modes[dim + from] = arm[from];
+        else if (component == from)
+          modes[dim + from] = -arm[to];
       }
       return modes;
     }

@@ -19,6 +19,18 @@ std::string csv_text(std::string value)
   return quoted + '"';
 }
 
+std::string terminal_text(const Json &cell)
+{
+  if (cell.is_null())
+    return "";
+  if (cell.is_string())
+    return cell.get<std::string>();
+  if (cell.is_number_float())
+    return text(cell.get<double>());
+  return cell.dump();
+}
+
+/// Counts the bytes that do not continue a letter of UTF-8.
 std::size_t letters_in(const std::string &value)
 {
   return std::count_if(value.begin(), value.end(),
@@ -83,10 +95,7 @@ std::string Table::aligned() const
   {
     lines.emplace_back();
     for (const Json &cell : row)
-      lines.back().push_back(cell.is_null()           ? ""
-                             : cell.is_string()       ? cell.get<std::string>()
-                             : cell.is_number_float() ? text(cell.get<double>())
-                                                      : cell.dump());
+      lines.back().push_back(terminal_text(cell));
   }
   std::vector<std::size_t> widths(columns.size());
   for (const std::vector<std::string> &line : lines)

@@ -38,6 +38,8 @@ constexpr double drawing_flatness = 0.005;
 template <int dim>
 unsigned int drawing_divisions(const unsigned int degree)
 {
-  return degree == 1 ? 1 : dim == 2 ? 4 : 2;
+  if (degree == 1)
+    return 1;
+  return dim == 2 ? 4 : 2;
 }
 } // namespace latincut

@@ -192,11 +192,10 @@ LevelSetPointer<dim> read_image(const SourceInput<dim> &input)
   std::vector<Section> covering;
   std::copy_if(later.begin(), later.end(), std::back_inserter(covering),
                [&](const Section &other) { return section.has("Label") && other.has("Label"); });
+  const std::vector<Section> added = segmented ? std::vector<Section>() : covering;
   const auto in_pixels = std::make_shared<ImageLevelSet<dim>>(
       *image,
-      section.has("Label")
-          ? label_levels(image, section, segmented ? std::vector<Section>() : covering)
-          : threshold_levels(image, section),
+      section.has("Label") ? label_levels(image, section, added) : threshold_levels(image, section),
       placement.to_source(input.box));
   const LevelSetPointer<dim> interpolated = placement.apply(in_pixels);
 

@@ -23,16 +23,29 @@ function logarithmicMarks(low, high) {
     marks.filter(mark => mark < 0.999 * high).length + 1);
 }
 
+// The range of an axis whose values are all the same.
+function rangeAroundConstant(low, high, log) {
+  if (log)
+    return [low / 2, 2 * high];
+  if (high === 0)
+    return [-1, 1];
+  return [Math.min(0, 1.2 * low), Math.max(0, 1.2 * high)];
+}
+
 // Chart.js's own marks fail on ranges below 1e-14, which small units bring.
 function axisOptions({title, log = false, integer = false, tight = false}, values) {
   let [low, high] = [Math.min(...values), Math.max(...values)];
   // A constant with round-off on it must look constant.
   if (high - low <= 1e-4 * Math.abs(high))
-    [low, high] = log ? [low / 2, 2 * high] : high === 0
-      ? [-1, 1] : [Math.min(0, 1.2 * low), Math.max(0, 1.2 * high)];
-  let marks = log ? logarithmicMarks(low, high) : roundMarks(low, high, integer ? 1 : 0);
+    [low, high] = rangeAroundConstant(low, high, log);
+  const leastStep = integer ? 1 : 0;
+  let marks = log ? logarithmicMarks(low, high) : roundMarks(low, high, leastStep);
   // A slight overshoot does not earn the axis another interval.
-  const slack = tight ? Infinity : log ? 0 : (marks[1] - marks[0]) / 4;
+  let slack = 0;
+  if (tight)
+    slack = Infinity;
+  else if (!log)
+    slack = (marks[1] - marks[0]) / 4;
   if (marks[0] < low && marks[1] - low < slack)
     marks = marks.slice(1);
   if (marks[marks.length - 1] > high && high - marks[marks.length - 2] < slack)
