@@ -3,10 +3,112 @@
 #include <latincut/body/node_copies.h>
 #include <latincut/interface/filter.h>
 
+#include <cassert>
 #include <set>
 
 namespace latincut
 {
+namespace
+{
+/// The factor on what the mass leaves open: derivatives along the normal, and the normal part of a
+/// tangential vector.
+constexpr double filter_normal_penalty = 1e-3;
+
+/// For each shape function, the terms of first and second order in Taylor's series for one step.
+template <int dim>
+struct TaylorTerms
+{
+  double first[max_nodes<dim>] = {};
+  double second[max_nodes<dim>] = {};
+};
+
+template <int dim>
+TaylorTerms<dim> taylor_terms(const Space<dim> &space, const std::uint32_t part,
+                              const Point<dim> &unit, const Tensor<1, dim> &step)
+{
+  TaylorTerms<dim> terms;
+  const auto add = [&](double *sums, const auto &orders, const double factor)
+  {
+    double derivatives[max_nodes<dim>];
+    space.derivatives(part, unit, orders, derivatives);
+    for (std::size_t shape = 0; shape < space.n_shapes(); ++shape)
+      sums[shape] += factor * derivatives[shape];
+  };
+  for (unsigned int a = 0; a < dim; ++a)
+    add(terms.first, space.basis.along(a), step[a]);
+  if (space.basis.degree > 1)
+    for (unsigned int a = 0; a < dim; ++a)
+      for (unsigned int b = a; b < dim; ++b)
+        add(terms.second, space.basis.along(a, b), step[a] * step[b] / (a == b ? 2 : 1));
+  return terms;
+}
+
+/// Adds one point's share of
+///
+///   penalty int h^2 du/dn dv/dn + h^4 / 4 d^2u/dn^2 d^2v/dn^2,
+///
+/// with the cell's width h along the normal; the second term only at degree 2. A function that
+/// vanishes on the sheet may have no jump either, and only this term sees it.
+template <int dim>
+void add_normal_derivative_penalty(std::vector<double> &cell_matrix, const Space<dim> &space,
+                                   const std::uint32_t part, const ContactPoint<dim> &point,
+                                   const double penalty)
+{
+  const std::size_t n_shapes = space.n_shapes();
+  const CellBox &cell = space.cut_mesh.parts()[part].box;
+  const Tensor<1, dim> step = space.lattice.width_along(cell, point.normal) * point.normal;
+  const TaylorTerms<dim> terms =
+      taylor_terms<dim>(space, part, space.lattice.unit(cell, point.source_position()), step);
+  for (std::size_t i = 0; i < n_shapes; ++i)
+    for (std::size_t j = 0; j < n_shapes; ++j)
+      cell_matrix[i * n_shapes + j] +=
+          penalty * std::abs(point.weight) *
+          (terms.first[i] * terms.first[j] + terms.second[i] * terms.second[j]);
+}
+
+/// Adds
+///
+///   penalty sum over the cell's nodes i of (u_i - mean u) (v_i - mean v).
+///
+/// A sheet of a few points leaves slopes along it open too. This term spares only constants.
+void add_levelling_penalty(std::vector<double> &cell_matrix, const std::size_t n_shapes,
+                           const double penalty)
+{
+  for (std::size_t i = 0; i < n_shapes; ++i)
+    for (std::size_t j = 0; j < n_shapes; ++j)
+      cell_matrix[i * n_shapes + j] +=
+          penalty * ((i == j ? 1 : 0) - 1. / static_cast<double>(n_shapes));
+}
+
+/// For vectors u and v on one patch, in the layout of BlockMatrix::add(),
+///
+///   int rho u . (I - n (x) n) v + penalty (u . n) (v . n),
+///
+/// where rho is the factor that the weights of `trace` carry.
+template <int dim>
+std::vector<double> tangential_mass_blocks(const Interfaces<dim> &interfaces,
+                                           const typename Interfaces<dim>::Patch &patch,
+                                           const Trace &trace, const double penalty)
+{
+  const std::size_t n_shapes = interfaces.bulk.space.n_shapes();
+  std::vector<double> blocks(n_shapes * n_shapes * dim * dim);
+  for (std::size_t q = patch.begin; q < patch.end; ++q)
+  {
+    const ContactPoint<dim> &point = interfaces.points()[q];
+    const Tensor<2, dim> plane = trace.weight(q) * identity_times<dim>(1) -
+                                 (trace.weight(q) - penalty * std::abs(point.weight)) *
+                                     outer_product(point.normal, point.normal);
+    double *entry = blocks.data();
+    for (std::size_t i = 0; i < n_shapes; ++i)
+      for (std::size_t j = 0; j < n_shapes; ++j)
+        for (unsigned int component = 0; component < dim * dim; ++component)
+          *entry++ += trace.shapes_at(q)[i] * trace.shapes_at(q)[j] *
+                      plane[component / dim][component % dim];
+  }
+  return blocks;
+}
+} // namespace
+
 template <int dim>
 Filter<dim>::Filter(const Interfaces<dim> &interfaces, const InterfaceScheme scheme,
                     const double penalty)
@@ -176,6 +278,9 @@ void Filter<dim>::apply(Vector &traction)
 {
   if (!scalar_solvers)
     return;
+  assert(traction.size() >= normals.size() * dim && "each interface point needs a traction");
+  constexpr std::size_t patches_per_task = 256;
+  constexpr std::size_t points_per_task = 4096;
   const auto &patches = interfaces.patches();
   unsigned int most_scalars = 0;
   for (std::size_t sheet = 0; sheet < interfaces.sheets().size(); ++sheet)
@@ -198,7 +303,7 @@ void Filter<dim>::apply(Vector &traction)
           use(scalar, point, direction);
         }
     };
-    parallel_for(patches.size(), 256, on_patch);
+    parallel_for(patches.size(), patches_per_task, on_patch);
   };
   std::vector<Vector> scalars(most_scalars);
   for (Vector &values : scalars)
@@ -213,9 +318,9 @@ void Filter<dim>::apply(Vector &traction)
     const auto drop_normal_part = [&](const std::size_t point) {
       add_at(traction, point, -(tensor_at<dim>(traction, point) * normals[point]) * normals[point]);
     };
-    parallel_for(normals.size(), 4096, drop_normal_part);
+    parallel_for(normals.size(), points_per_task, drop_normal_part);
     project(*tangential_solvers, traction, dim);
-    parallel_for(normals.size(), 4096, drop_normal_part);
+    parallel_for(normals.size(), points_per_task, drop_normal_part);
   }
   else
     std::fill(traction.begin(), traction.end(), 0.);
@@ -262,25 +367,27 @@ BlockMatrix Filter<dim>::assemble(const std::size_t index) const
 {
   const auto &sheet = interfaces.sheets()[index];
   const std::size_t n_shapes = space.n_shapes();
-  NodeLists cliques;
-  const auto add_clique = [&](const std::size_t first_cell, const std::size_t n_cells)
+
+  // The nodes of each local matrix: those of the patches, then those of the faces.
+  NodeLists local_nodes;
+  const auto list_nodes = [&](const std::size_t first_cell, const std::size_t n_cells)
   {
     for (std::size_t entry = first_cell * n_shapes; entry < (first_cell + n_cells) * n_shapes;
          ++entry)
-      cliques.nodes.push_back(cell_nodes[entry] - nodes.start[index]);
-    cliques.close();
+      local_nodes.nodes.push_back(cell_nodes[entry] - nodes.start[index]);
+    local_nodes.close();
   };
   for (const std::size_t patch : sheet_patches[index])
-    add_clique(patch, 1);
+    list_nodes(patch, 1);
   for (const std::size_t face : sheet_faces[index])
-    add_clique(interfaces.patches().size() + 2 * face, 2);
-  BlockMatrix matrix(width, nodes.count(index), cliques);
-  std::size_t clique = 0;
-  const auto add = [&](const std::vector<double> &blocks)
+    list_nodes(interfaces.patches().size() + 2 * face, 2);
+  BlockMatrix matrix(width, nodes.count(index), local_nodes);
+  std::size_t next = 0;
+  const auto add_next_local_matrix = [&](const std::vector<double> &blocks)
   {
-    matrix.add(&cliques.nodes[cliques.start[clique]],
-               cliques.start[clique + 1] - cliques.start[clique], blocks.data());
-    ++clique;
+    matrix.add(&local_nodes.nodes[local_nodes.start[next]],
+               local_nodes.start[next + 1] - local_nodes.start[next], blocks.data());
+    ++next;
   };
 
   // The penalties act as a compliance of their weight over k. With k h / E in the weight, the
@@ -295,76 +402,49 @@ BlockMatrix Filter<dim>::assemble(const std::size_t index) const
   {
     const auto &patch = interfaces.patches()[number];
     const std::uint32_t part = host(number);
-    const CellBox &cell = space.cut_mesh.parts()[part].box;
-    const double weight = weight_for(space.lattice.shortest_edge(cell));
-    std::vector<double> scalar = trace.mass_matrix(number);
-    // For a vector, the mass in the tangent plane is added below.
-    scale_and_add(scalar, (width == 1 ? 1 : 0) + softening_of(number), 0, scalar);
-    std::vector<double> tangential(width == 1 ? 0 : scalar.size() * width * width);
-    double area = 0;
-    for (std::size_t place = patch.begin; place < patch.end; ++place)
-    {
-      // A function that vanishes on the sheet may have no jump either, so its derivatives along
-      // the normal are penalised.
-      const ContactPoint<dim> &point = interfaces.points()[place];
-      const Tensor<1, dim> step = space.lattice.width_along(cell, point.normal) * point.normal;
-      const Point<dim> unit = space.lattice.unit(cell, point.source_position());
-      double slopes[2][max_nodes<dim>] = {};
-      for (unsigned int first = 0; first < dim; ++first)
-        for (unsigned int second = first; second <= dim; ++second)
-        {
-          const bool once = second == dim;
-          if (!once && space.basis.degree == 1)
-            continue;
-          double derivatives[max_nodes<dim>];
-          space.derivatives(part, unit,
-                            once ? space.basis.along(first) : space.basis.along(first, second),
-                            derivatives);
-          // The term of Taylor's series for one step.
-          const double factor = step[first] * (once ? 1 : step[second]) / (first == second ? 2 : 1);
-          for (std::size_t shape = 0; shape < n_shapes; ++shape)
-            slopes[once ? 0 : 1][shape] += factor * derivatives[shape];
-        }
-      for (std::size_t i = 0; i < n_shapes; ++i)
-        for (std::size_t j = 0; j < n_shapes; ++j)
-          scalar[i * n_shapes + j] += 1e-3 * weight * std::abs(point.weight) *
-                                      (slopes[0][i] * slopes[0][j] + slopes[1][i] * slopes[1][j]);
-      area += std::abs(point.weight);
+    const double weight = weight_for(space.lattice.shortest_edge(space.cut_mesh.parts()[part].box));
+    const double normal_penalty = filter_normal_penalty * weight;
 
-      if constexpr (width > 1)
-      {
-        const Tensor<2, dim> plane =
-            trace.weight(place) * identity_times<dim>(1) -
-            (trace.weight(place) - 1e-3 * weight * std::abs(point.weight)) *
-                outer_product(point.normal, point.normal);
-        double *entry = tangential.data();
-        for (std::size_t i = 0; i < n_shapes; ++i)
-          for (std::size_t j = 0; j < n_shapes; ++j)
-            for (unsigned int component = 0; component < dim * dim; ++component)
-              *entry++ += trace.shapes_at(place)[i] * trace.shapes_at(place)[j] *
-                          plane[component / dim][component % dim];
-      }
+    // (1 + softening) int rho u v, where rho is the sheet's k over the patch's. For a vector, the
+    // mass in the tangent plane takes the place of the 1.
+    std::vector<double> cell_matrix = trace.mass_matrix(number);
+    scale_and_add(cell_matrix, (width == 1 ? 1 : 0) + softening_of(number), 0, cell_matrix);
+
+    double area = 0;
+    for (std::size_t q = patch.begin; q < patch.end; ++q)
+    {
+      const ContactPoint<dim> &point = interfaces.points()[q];
+      add_normal_derivative_penalty(cell_matrix, space, part, point, normal_penalty);
+      area += std::abs(point.weight);
     }
-    // A sheet of a few points leaves slopes along it open too. This term spares only constants.
-    for (std::size_t i = 0; i < n_shapes; ++i)
-      for (std::size_t j = 0; j < n_shapes; ++j)
-        scalar[i * n_shapes + j] +=
-            levelling * weight * area * ((i == j ? 1 : 0) - 1. / static_cast<double>(n_shapes));
-    std::vector<double> blocks = blocks_of(scalar, identity_times<width>(1));
-    std::transform(tangential.begin(), tangential.end(), blocks.begin(), blocks.begin(),
-                   std::plus<>());
-    add(blocks);
+    add_levelling_penalty(cell_matrix, n_shapes, levelling * weight * area);
+
+    std::vector<double> blocks = blocks_of(cell_matrix, identity_times<width>(1));
+    if constexpr (width > 1)
+    {
+      const std::vector<double> tangential =
+          tangential_mass_blocks(interfaces, patch, trace, normal_penalty);
+      std::transform(tangential.begin(), tangential.end(), blocks.begin(), blocks.begin(),
+                     std::plus<>());
+    }
+    add_next_local_matrix(blocks);
   }
 
-  // On a sheet of slivers alone, the jumps would drown the mass in rounding errors.
-  const double thinning = std::min(1., 100 * sheet.filling);
+  // On each face of the band, and at degree 2 likewise for the second derivatives,
+  //
+  //   penalty thinning weight int h^2 [du/dn] [dv/dn].
+  //
+  // On a sheet of slivers alone, the jumps would drown the mass in rounding errors. So they are
+  // thinned where it fills less than a hundredth of its cells' sections.
+  constexpr double thinning_per_filling = 100;
+  const double thinning = std::min(1., thinning_per_filling * sheet.filling);
   FaceJumps<dim> jumps(space);
   for (const std::size_t number : sheet_faces[index])
   {
-    const auto &joint = faces[number].joint;
-    const double h = space.lattice.shortest_edge(space.cut_mesh.parts()[joint.part].box);
-    add(blocks_of(jumps.matrix(joint),
-                  identity_times<width>(penalty * thinning * weight_for(h) * h)));
+    const auto &neighbours = faces[number].joint;
+    const double h = space.lattice.shortest_edge(space.cut_mesh.parts()[neighbours.part].box);
+    add_next_local_matrix(blocks_of(jumps.matrix(neighbours),
+                                    identity_times<width>(penalty * thinning * weight_for(h) * h)));
   }
   return matrix;
 }
