@@ -252,7 +252,8 @@ void doubt_passing_through(const Solution<dim> &solution, const double energy, C
     if (reach > 0)
       opposites[index] = look_across(cut_mesh.regions, own.phase, own.point, own.cell_width, reach);
   };
-  mpi::together([&] { parallel_for(samples.size(), 64, look); });
+  constexpr std::size_t samples_per_task = 64;
+  mpi::together([&] { parallel_for(samples.size(), samples_per_task, look); });
   std::vector<std::size_t> facing;
   for (std::size_t index = 0; index < samples.size(); ++index)
     if (opposites[index])
@@ -273,11 +274,12 @@ void doubt_passing_through(const Solution<dim> &solution, const double energy, C
   // at the end of any contact closes a little.
   constexpr double share_of_stretch = 0.05;
   constexpr double share_of_displacement = 1e-3;
+  const double mean_stress = solution.bulk.mean_stress(energy);
   std::vector<double> stretches(cut_mesh.bodies().size());
   for (std::size_t piece = 0; piece < cut_mesh.pieces().size(); ++piece)
     stretches[cut_mesh.pieces()[piece].body] =
         std::max(stretches[cut_mesh.pieces()[piece].body],
-                 solution.bulk.mean_stress(energy) / solution.bulk.moduli()[piece] *
+                 mean_stress / solution.bulk.moduli()[piece] *
                      std::pow(std::abs(cut_mesh.pieces()[piece].volume), 1. / dim));
   Peak<dim> deepest;
   double widest = 0;

@@ -17,7 +17,8 @@ class Estimator
 public:
   explicit Estimator(const Solution<dim> &solution)
       : solution(solution), bulk(solution.bulk), space(bulk.space), cut_mesh(space.cut_mesh),
-        parts(cut_mesh.parts()), jump_weight(space.basis.degree == 1 ? 1. / 12 : 1. / 30),
+        parts(cut_mesh.parts()),
+        jump_weight(space.basis.degree == 1 ? linear_jump_weight : quadratic_jump_weight),
         squares(parts.size())
   {
   }
@@ -62,6 +63,10 @@ public:
 private:
   using Patch = typename Interfaces<dim>::Patch;
 
+  static constexpr double linear_jump_weight = 1. / 12;
+  static constexpr double quadratic_jump_weight = 1. / 30;
+  static constexpr double cell_residual_divisor = 60;
+
   double filled(const std::size_t part) const
   {
     return std::clamp(parts[part].volume / space.lattice.volume(parts[part].box), 0., 1.);
@@ -69,29 +74,34 @@ private:
 
   void add_bulk()
   {
+    constexpr std::size_t parts_per_task = 1024;
     std::vector<std::array<double, 2 * std::size_t{dim}>> on_faces(cut_mesh.n_owned_parts());
-    parallel_for(cut_mesh.n_owned_parts(), 1024,
+    parallel_for(cut_mesh.n_owned_parts(), parts_per_task,
                  [&](const std::size_t part)
                  {
                    const MaterialPoint<dim> material = bulk.material_of(part);
                    const auto own = space.polynomial(part, solution.displacement);
                    if (space.basis.degree > 1)
                      squares[part] = cell_residual(part, own);
-                   cut_mesh.for_each_joint(
-                       part, [&](const auto &joint)
-                       { on_faces[part][joint.face] = face_residual(joint, own, material); });
+                   cut_mesh.for_each_joint(part,
+                                           [&](const auto &neighbours) {
+                                             on_faces[part][neighbours.face] =
+                                                 face_residual(neighbours, own, material);
+                                           });
                  });
     for (std::size_t part = 0; part < on_faces.size(); ++part)
       cut_mesh.for_each_joint(part,
-                              [&](const auto &joint)
+                              [&](const auto &neighbours)
                               {
-                                squares[joint.part] +=
-                                    on_faces[part][joint.face] * filled(joint.part) / 2;
-                                squares[joint.other] +=
-                                    on_faces[part][joint.face] * filled(joint.other) / 2;
+                                squares[neighbours.part] +=
+                                    on_faces[part][neighbours.face] * filled(neighbours.part) / 2;
+                                squares[neighbours.other] +=
+                                    on_faces[part][neighbours.face] * filled(neighbours.other) / 2;
                               });
   }
 
+  /// 1 / 60 int r . C r over the part, with the residual r = f + div sigma(u). C is the mean over
+  /// the axes of h^2 A^-1, with the acoustic tensor A along each.
   double cell_residual(const std::size_t part, const typename Space<dim>::Polynomial &own) const
   {
     const BodyModel<dim> &model = bulk.model(part);
@@ -117,6 +127,8 @@ private:
           .stress(own.at(unit));
     };
 
+    // In cells: the step of the forward differences that give div sigma.
+    constexpr double step = 1e-6;
     double sum = 0;
     std::optional<Tensor<2, dim>> compliance;
     for (const QuadraturePoint<dim> &point : rule)
@@ -125,30 +137,32 @@ private:
       Tensor<1, dim> residual = evaluate(model.force, position, solution.time);
       const Tensor<2, dim> here = stress(point.unit);
       for (unsigned int axis = 0; axis < dim; ++axis)
-        residual += (stress(point.unit + 1e-6 * Point<dim>::unit_vector(axis))[axis] - here[axis]) /
-                    (1e-6 * own.widths[axis]);
+        residual += (stress(point.unit + step * Point<dim>::unit_vector(axis))[axis] - here[axis]) /
+                    (step * own.widths[axis]);
       if (!compliance || model.uniform() == nullptr)
         compliance = compliance_of(bulk.material_at(part, position));
       sum += point.weight * (residual * (*compliance * residual));
     }
-    return std::abs(sum) / 60;
+    return std::abs(sum) / cell_residual_divisor;
   }
 
-  double face_residual(const typename CutMesh<dim>::Joint &joint,
+  /// jump_weight h int [du/dn] . A [du/dn] over the face, with the acoustic tensor A along its
+  /// normal.
+  double face_residual(const typename CutMesh<dim>::Joint &neighbours,
                        const typename Space<dim>::Polynomial &own,
                        const MaterialPoint<dim> &material) const
   {
-    const CellBox &box = parts[joint.part].box;
-    const auto other = space.polynomial(joint.other, solution.displacement);
-    const Tensor<1, dim> normal = face_normal<dim>(joint.face);
+    const CellBox &box = parts[neighbours.part].box;
+    const auto other = space.polynomial(neighbours.other, solution.displacement);
+    const Tensor<1, dim> normal = face_normal<dim>(neighbours.face);
     const Tensor<2, dim> acoustic = material.acoustic_tensor(normal);
     double sum = 0;
     for (const QuadraturePoint<dim - 1> &point : gauss_rule<dim - 1>(space.basis.degree + 1))
     {
-      const Point<dim> unit = point_on_face<dim>(joint.face, point.unit);
+      const Point<dim> unit = point_on_face<dim>(neighbours.face, point.unit);
       const Tensor<1, dim> jump =
           (own.at(unit).gradient -
-           other.at(space.lattice.unit(parts[joint.other].box, space.lattice.point(box, unit)))
+           other.at(space.lattice.unit(parts[neighbours.other].box, space.lattice.point(box, unit)))
                .gradient) *
           normal;
       sum += point.weight * (jump * (acoustic * jump));
@@ -157,7 +171,9 @@ private:
   }
 
   /// The share of a surface point at which the traction should be `traction(jet)`, and the
-  /// displacement is off by `offset`.
+  /// displacement is off by `offset`:
+  ///
+  ///   int 2 jump_weight h r . A^-1 r + offset . A offset / h, with r = traction - sigma(u) n.
   template <typename Traction>
   double surface_residual(const std::size_t part, const typename Space<dim>::Polynomial &polynomial,
                           const SurfacePoint<dim> &point, const Traction &traction,
@@ -195,8 +211,9 @@ private:
 
     // No penalty removes all of the mismatch, so the large one that cut cells and degree 2 need
     // for stability would only inflate the estimate.
-    const double most_penalty =
-        10 * space.basis.degree / space.lattice.width_along(part.box, surface.points[0].normal);
+    constexpr double penalty_per_degree = 10;
+    const double most_penalty = penalty_per_degree * space.basis.degree /
+                                space.lattice.width_along(part.box, surface.points[0].normal);
     const auto &all = solution.boundary.patches();
     std::vector<typename BoundaryTerms<dim>::Patch> patches;
     for (auto patch = std::partition_point(

@@ -2,11 +2,14 @@
 #include <latincut/geometry/nearby.h>
 #include <latincut/output/estimate/errors.h>
 
+#include <cassert>
+
 namespace latincut
 {
 namespace
 {
-/// Adds the squares of the norms of `difference(unit, position)` over one part.
+/// Adds the squares of the norms of `difference(unit, position)` over one part. For that
+/// difference e they are int e . e, int e . e + grad e : grad e, and int sigma(e) : epsilon(e).
 template <int dim, typename Difference>
 void add_squares(ErrorNorms &squares, const Bulk<dim> &bulk, const std::size_t part,
                  const Rule<dim> &rule, const Difference &difference)
@@ -38,15 +41,18 @@ ErrorNorms errors_against_exact(const Bulk<dim> &bulk, const Vector &displacemen
                                 const double time)
 {
   const Space<dim> &space = bulk.space;
-  constexpr std::size_t grain = 256;
-  std::vector<ErrorNorms> squares(space.cut_mesh.n_owned_parts() / grain + 1, {0, 0, 0});
+  assert(displacement.size() >= space.size() && "each node needs a displacement");
+  constexpr std::size_t parts_per_task = 256;
+  // In cells: the step of the central differences that give the exact gradient.
+  constexpr double difference_step = 1e-4;
+  std::vector<ErrorNorms> squares(space.cut_mesh.n_owned_parts() / parts_per_task + 1, {0, 0, 0});
   const auto add_part = [&](const std::size_t part)
   {
     Rule<dim> rule;
     space.cut_mesh.interior_rule(part, space.basis.degree + 2, rule);
     const auto polynomial = space.polynomial(part, displacement);
     const std::vector<Field> &exact = bulk.model(part).exact_displacement;
-    add_squares(squares[part / grain], bulk, part, rule,
+    add_squares(squares[part / parts_per_task], bulk, part, rule,
                 [&](const Point<dim> &unit, const Point<dim> &position)
                 {
                   Jet<dim> error = polynomial.at(unit);
@@ -54,7 +60,7 @@ ErrorNorms errors_against_exact(const Bulk<dim> &bulk, const Vector &displacemen
                   for (unsigned int axis = 0; axis < dim; ++axis)
                   {
                     const Tensor<1, dim> step =
-                        1e-4 * polynomial.widths[axis] * Point<dim>::unit_vector(axis);
+                        difference_step * polynomial.widths[axis] * Point<dim>::unit_vector(axis);
                     const Point<dim> ahead = space.lattice.clamped(position + step);
                     const Point<dim> behind = space.lattice.clamped(position - step);
                     const Tensor<1, dim> slope =
@@ -66,7 +72,7 @@ ErrorNorms errors_against_exact(const Bulk<dim> &bulk, const Vector &displacemen
                   return error;
                 });
   };
-  mpi::together([&] { parallel_for(space.cut_mesh.n_owned_parts(), grain, add_part); });
+  mpi::together([&] { parallel_for(space.cut_mesh.n_owned_parts(), parts_per_task, add_part); });
   return roots_of_sums(squares);
 }
 
@@ -75,6 +81,9 @@ ErrorNorms errors_against_reference(const Space<dim> &space, const Vector &displ
                                     const Bulk<dim> &reference,
                                     const Vector &reference_displacement)
 {
+  assert(displacement.size() >= space.size() &&
+         reference_displacement.size() >= reference.space.size() &&
+         "each node of both meshes needs a displacement");
   struct Record
   {
     CellBox box;

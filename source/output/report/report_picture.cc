@@ -167,20 +167,28 @@ ReportPicture report_picture(const Drawing &bodies, const unsigned int dimension
   const double area = mpi::sum(measure_skin(full, dimension));
   const double full_triangles = mpi::sum(static_cast<double>(full.triangles.size()));
 
-  const double room = 0.75 * static_cast<double>(most_bytes) - 3;
+  // Base 64 writes three bytes as four letters.
+  constexpr double bytes_per_letter = 0.75;
+  const double room = bytes_per_letter * static_cast<double>(most_bytes) - 3;
   const auto excess_of = [&](const Skin &skin)
   { return mpi::sum(static_cast<double>(packed_skin_bytes(skin, dimension))) / room; };
   double excess = excess_of(full);
   const bool reduced = excess > 1;
-  // A cell of the grid costs some 32 bytes. The search starts well above the grid that this gives,
-  // since a graded mesh leaves most cells empty.
+  // The search starts well above the grid that the cost of a cell gives, since a graded mesh leaves
+  // most cells empty.
+  constexpr double bytes_per_cell = 32;
+  constexpr double head_start = 8;
   double cells = finest_skin_grid;
   if (reduced)
-    cells = std::min(cells, 8 * std::sqrt(room / 32 / area));
+    cells = std::min(cells, head_start * std::sqrt(room / bytes_per_cell / area));
   Skin skin = reduced ? Skin() : full;
+  // The bytes go with the square of `cells`. Each try aims a little below the room.
+  constexpr double aim = 0.97;
+  constexpr double least_factor = 0.5;
+  constexpr double largest_factor = 0.85;
   while (excess > 1)
   {
-    cells *= std::clamp(0.97 / std::sqrt(excess), 0.5, 0.85);
+    cells *= std::clamp(aim / std::sqrt(excess), least_factor, largest_factor);
     mpi::together([&] { skin = clustered(full, dimension, cells); });
     excess = excess_of(skin);
   }

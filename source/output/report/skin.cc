@@ -1,6 +1,7 @@
 #include <latincut/output/report/skin.h>
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <limits>
 #include <tuple>
@@ -13,7 +14,8 @@ namespace
 /// ranks may differ by round-off, do not lie on its lines.
 double skin_grid_coordinate(const float position, const double cells)
 {
-  return position * cells + 0.4142;
+  constexpr double shift = 0.4142;
+  return position * cells + shift;
 }
 
 struct SkinPlace
@@ -52,6 +54,8 @@ Skin::Vertex outermost_vertex(const Skin &skin, const SkinPlace *first, const Sk
     for (unsigned int axis = 0; axis < dimension; ++axis)
       outward[axis] += skin.vertices[place->vertex].outward[axis];
   const double per_face = dimension == 2 ? cells : cells * cells;
+  // The weight of the distance from the centre, which is only to decide among equals.
+  constexpr double centring = 0.01;
   Skin::Vertex best = skin.vertices[first->vertex];
   double best_score = std::numeric_limits<double>::lowest();
   for (const SkinPlace *place = first; place != last; ++place)
@@ -62,7 +66,7 @@ Skin::Vertex outermost_vertex(const Skin &skin, const SkinPlace *first, const Sk
     {
       const double coordinate = skin_grid_coordinate(vertex.position[axis], cells);
       const double offset = coordinate - std::floor(coordinate) - 0.5;
-      score += offset * (per_face * outward[axis] - 0.01 * offset);
+      score += offset * (per_face * outward[axis] - centring * offset);
     }
     if (score > best_score)
       std::tie(best, best_score) = std::tie(vertex, score);
@@ -74,6 +78,7 @@ Skin::Vertex outermost_vertex(const Skin &skin, const SkinPlace *first, const Sk
 
 double measure_skin(Skin &skin, const unsigned int dimension)
 {
+  assert((dimension == 2 || dimension == 3) && "a skin lies in the plane or in space");
   double area = 0;
   for (const auto &triangle : skin.triangles)
   {
@@ -102,6 +107,7 @@ double measure_skin(Skin &skin, const unsigned int dimension)
 
 Skin clustered(const Skin &skin, const unsigned int dimension, const double cells)
 {
+  assert((dimension == 2 || dimension == 3) && "a skin lies in the plane or in space");
   const std::vector<SkinPlace> places = sorted_skin_places(skin, cells);
   std::vector<std::size_t> starts;
   std::vector<std::uint32_t> cluster_of(places.size());

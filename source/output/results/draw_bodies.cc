@@ -1,6 +1,8 @@
 #include <latincut/geometry/clipping.h>
 #include <latincut/output/results/draw.h>
 
+#include <cassert>
+
 namespace latincut
 {
 namespace
@@ -20,13 +22,14 @@ public:
   Drawing run()
   {
     // A whole cell is bounded only on the faces where a surface lies.
+    constexpr double least_cosine = 0.9;
     std::vector<unsigned int> bounded(skin ? cut_mesh.parts().size() : 0);
     for (const auto &surface : cut_mesh.surfaces())
       if (skin && (surface.outer.kind == Phase::box_face || surface.outer_cell != no_index))
       {
         const Tensor<1, dim> &normal = surface.points[0].normal;
         for (unsigned int face = 0; face < 2 * dim; ++face)
-          if (normal * face_normal<dim>(face) > 0.9)
+          if (normal * face_normal<dim>(face) > least_cosine)
           {
             bounded[surface.inner_part] |= 1U << face;
             if (surface.outer_part != no_index)
@@ -125,11 +128,13 @@ private:
     if (part_points[vertex] != no_index)
       return part_points[vertex];
     const Part &own = cut_mesh.parts()[part];
+    // Points are the same if they round to the same place on a subdivision of the lattice.
+    constexpr int subdivisions = dim == 2 ? 8 : 4096;
     std::uint64_t key = 0;
     for (unsigned int axis = 0; axis < dim; ++axis)
       key = scrambled(
           key + 1 +
-          std::llround((own.box.corner[axis] + unit[axis] * own.box.size) * (dim == 2 ? 8 : 4096)));
+          std::llround((own.box.corner[axis] + unit[axis] * own.box.size) * subdivisions));
     const std::uint32_t point = part_points[vertex] = collector.add({key, own.piece, {}});
     const Point<dim> position = bulk.space.lattice.point(own.box, unit);
     if (point == counts.size())
@@ -243,6 +248,8 @@ template <int dim>
 Drawing draw_bodies(const Bulk<dim> &bulk, const Extent extent, const Vector *displacement,
                     const std::vector<double> *error_squares)
 {
+  assert((displacement == nullptr || displacement->size() >= bulk.space.size()) &&
+         "each node needs a displacement");
   Drawing drawing;
   mpi::together([&]
                 { drawing = BodyDrawer<dim>(bulk, extent, displacement, error_squares).run(); });

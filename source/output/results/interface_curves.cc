@@ -7,6 +7,12 @@ namespace latincut
 {
 namespace
 {
+/// In cells along each axis: how far the next point of a curve may be.
+constexpr double curve_reach = 1.5;
+
+/// A curve turns by less than 120 degrees from one point to the next.
+constexpr double curve_least_cosine = -0.5;
+
 struct CurvePoint
 {
   std::uint32_t pair;
@@ -35,7 +41,7 @@ std::vector<std::vector<const CurvePoint *>> chain(const CurvePoint *first, cons
   // The nearest free point in the given sense whose tangent does not oppose this one's.
   const auto next_to = [&](const CurvePoint *from, const double sense)
   {
-    const double reach = 1.5 * from->cell;
+    const double reach = curve_reach * from->cell;
     std::vector<Entry> near;
     tree.query(geometry::index::intersects(geometry::model::box<Place>(
                    {from->position[0] - reach, from->position[1] - reach},
@@ -43,7 +49,7 @@ std::vector<std::vector<const CurvePoint *>> chain(const CurvePoint *first, cons
                std::back_inserter(near));
     const CurvePoint *best = nullptr;
     for (const auto &[place, other] : near)
-      if (!used[other - first] && other->tangent * from->tangent > -0.5 &&
+      if (!used[other - first] && other->tangent * from->tangent > curve_least_cosine &&
           sense * ((other->position - from->position) * (other->tangent + from->tangent)) >= 0 &&
           (best == nullptr ||
            from->position.distance(other->position) < from->position.distance(best->position)))

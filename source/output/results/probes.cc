@@ -42,10 +42,13 @@ Probes<dim>::Probes(const Section &sections, const Bulk<dim> &bulk) : bulk(bulk)
       section.fail("Body", "needs the name of one body");
     if (section.has("Body"))
       allowed = named_bodies(section, "Body", cut_mesh)[0];
-    // A point on a curved surface is typed with few digits, so the second try looks further.
+    // Over the box's diagonal. A point on a curved surface is typed with few digits, so the second
+    // try looks further.
+    constexpr double rounding_tolerance = 1e-9;
+    constexpr double typing_tolerance = 1e-4;
     std::vector<std::uint32_t> parts;
     std::vector<std::uint32_t> bodies;
-    for (const double distance : {1e-9 * size, 1e-4 * size})
+    for (const double distance : {rounding_tolerance * size, typing_tolerance * size})
     {
       const std::vector<Phase> phases = phases_around(cut_mesh.regions, point, distance);
       for (std::uint32_t index = 0; index < cut_mesh.n_owned_parts(); ++index)

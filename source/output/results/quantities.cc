@@ -7,6 +7,15 @@ namespace latincut
 {
 namespace
 {
+/// Beyond these the small-displacement model gets a warning: an entry of the displacement's
+/// gradient, and the slip over the smaller body's size.
+constexpr double largest_trusted_gradient = 0.05;
+constexpr double largest_trusted_slip = 0.05;
+
+/// A contact is not resolved if the pressure's work across open gaps is above this share of the
+/// strain energy.
+constexpr double largest_trusted_stray_work = 0.1;
+
 struct BodyPeaks
 {
   double von_mises = 0;
@@ -57,7 +66,8 @@ std::vector<BodyPeaks> find_body_peaks(const Solution<dim> &solution)
             std::max(at_parts[part].gradient, std::abs(jet.gradient[entry / dim][entry % dim]));
     }
   };
-  parallel_for(cut_mesh.n_owned_parts(), 2048,
+  constexpr std::size_t parts_per_task = 2048;
+  parallel_for(cut_mesh.n_owned_parts(), parts_per_task,
                [&](const std::size_t part)
                {
                  if (!cut_mesh.parts()[part].is_cut())
@@ -104,7 +114,7 @@ void measure_bodies(Json &result, const Solution<dim> &solution, Cautions &cauti
   const auto worst = std::max_element(peaks.begin(), peaks.end(),
                                       [](const BodyPeaks &first, const BodyPeaks &second)
                                       { return first.gradient < second.gradient; });
-  if (worst->gradient > 0.05)
+  if (worst->gradient > largest_trusted_gradient)
     cautions.emplace("strain",
                      text("strain or rotation reaches ", std::round(100 * worst->gradient),
                           "% in body '",
@@ -179,14 +189,14 @@ void measure_interfaces(Json &result, const Solution<dim> &solution, const doubl
     const double size = std::pow(
         std::min(volumes[interfaces.pairs()[pair][0]], volumes[interfaces.pairs()[pair][1]]),
         1. / dim);
-    if (peak.slip > 0.05 * size)
+    if (peak.slip > largest_trusted_slip * size)
       cautions.emplace(
           "slip",
           text("the slip on interface '", interfaces.pair_name(pair), "' reaches ",
                std::round(100 * peak.slip / size),
                "% of the smaller body's size, which is too large for the small-displacement model: "
                "points keep the partners that they had at the start"));
-    if (sum.stray_work > 0.1 * energy)
+    if (sum.stray_work > largest_trusted_stray_work * energy)
       cautions.emplace(
           "stray work",
           text("on interface '", interfaces.pair_name(pair),

@@ -128,11 +128,12 @@ private:
 std::string write_vtu(const Drawing &drawing, const std::filesystem::path &folder,
                       const std::string &stem, const unsigned int step)
 {
-  const std::string base = text(stem, '-', std::setfill('0'), std::setw(4), step);
+  constexpr int n_digits = 4;
+  const std::string base = text(stem, '-', std::setfill('0'), std::setw(n_digits), step);
   const auto piece_name = [&](const unsigned int rank)
   {
     return mpi::size() == 1 ? base + ".vtu"
-                            : text(base, '.', std::setfill('0'), std::setw(4), rank, ".vtu");
+                            : text(base, '.', std::setfill('0'), std::setw(n_digits), rank, ".vtu");
   };
   std::string outline;
   mpi::together(
