@@ -3,6 +3,7 @@
 
 #include <boost/pending/disjoint_sets.hpp>
 
+#include <cassert>
 #include <numeric>
 
 namespace latincut
@@ -18,6 +19,15 @@ constexpr double largest_uncertainty = 1e-2;
 
 /// The uncertainty of a resultant of which nothing is known, over the size of its loads.
 constexpr double unknown_uncertainty = 1e-3;
+
+/// A motion is free if its energy is below this share of the matrix's trace: against the supports
+/// alone, and against the supports and a surface's resistance.
+constexpr double unsupported_tolerance = 1e-12;
+constexpr double unresisted_tolerance = 1e-10;
+
+/// A piece must be this much larger to replace an earlier one as the largest, so that rounding does
+/// not choose among equal ones.
+constexpr double clearly_larger_volume = 1.001;
 
 /// An orthonormal basis of the null space of a positive semidefinite matrix.
 template <int size>
@@ -57,6 +67,7 @@ double norm_within(const std::vector<Tensor<1, size>> &basis, const Tensor<1, si
     square += (direction * vector) * (direction * vector);
   return std::sqrt(square);
 }
+
 /// For each piece, the number of its assembly.
 std::vector<std::size_t> find_assemblies(const NodeSet &nodes, const Springs &springs)
 {
@@ -106,10 +117,11 @@ RigidMotions<dim>::make_groups(std::vector<std::size_t> of_piece,
     group.centre = boxes[of_piece[index]].center();
     group.radius = group.centre.distance(boxes[of_piece[index]].vertex(0));
     ++group.n_pieces;
-    if (piece.volume > 1.001 * cut_mesh.pieces()[group.largest_piece].volume)
+    if (piece.volume > clearly_larger_volume * cut_mesh.pieces()[group.largest_piece].volume)
       group.largest_piece = index;
   }
 
+  // int m_c (x) m_c over the supports, for each component c of the modes m that they prescribe.
   std::vector<MotionMatrix> held(groups.size());
   for (const auto &patch : boundary.patches())
   {
@@ -127,7 +139,7 @@ RigidMotions<dim>::make_groups(std::vector<std::size_t> of_piece,
   for (std::size_t group = 0; group < groups.size(); ++group)
   {
     groups[group].held = held[group];
-    groups[group].free = null_space(held[group], 1e-12);
+    groups[group].free = null_space(held[group], unsupported_tolerance);
   }
   return {std::move(groups), std::move(of_piece)};
 }
@@ -143,13 +155,14 @@ template <int dim>
 std::vector<typename RigidMotions<dim>::Motion>
 RigidMotions<dim>::free_motions(const std::size_t piece, const MotionMatrix &resistance) const
 {
-  return null_space(pieces.groups[piece].held + resistance, 1e-10);
+  return null_space(pieces.groups[piece].held + resistance, unresisted_tolerance);
 }
 
 template <int dim>
 bool RigidMotions<dim>::is_driven(const std::size_t piece, const Motion &motion,
                                   const double doubt) const
 {
+  assert(piece < piece_loads.size() && "set_loads() must come first");
   const Motion &load = piece_loads[piece].in_modes;
   return std::abs(load * motion) > motion.norm() * (load_slack[piece] + doubt * load.norm());
 }
@@ -161,19 +174,22 @@ void RigidMotions<dim>::pin(const std::size_t piece, BlockMatrix &matrix) const
   if (assembly.free.empty() || piece != assembly.largest_piece)
     return;
   const CutMesh<dim> &cut_mesh = space.cut_mesh;
-  const CellBox &anchor = cut_mesh.pieces()[piece].anchor;
+  const CellBox &pinned_cell = cut_mesh.pieces()[piece].anchor;
   const auto owned_end = cut_mesh.parts().begin() + cut_mesh.n_owned_parts();
-  const auto part = std::find_if(
-      cut_mesh.parts().begin(), owned_end,
-      [&](const Part &other) { return other.piece == piece && other.box.corner == anchor.corner; });
+  const auto part =
+      std::find_if(cut_mesh.parts().begin(), owned_end,
+                   [&](const Part &other)
+                   { return other.piece == piece && other.box.corner == pinned_cell.corner; });
   if (part == owned_end)
     return;
 
+  // E h^(dim - 2) times the sum over the free motions m of (m . u) (m . v), where the products are
+  // those of the cell's nodal values, in which the motions are made orthonormal.
   std::vector<std::uint32_t> nodes;
   append_piece_nodes(space, part - cut_mesh.parts().begin(), nodes);
   const std::size_t size = nodes.size() * dim;
-  const double stiffness = bulk.moduli()[piece] * space.lattice.volume(anchor) /
-                           std::pow(space.lattice.longest_edge(anchor), 2);
+  const double stiffness = bulk.moduli()[piece] * space.lattice.volume(pinned_cell) /
+                           std::pow(space.lattice.longest_edge(pinned_cell), 2);
   std::vector<double> blocks(size * size);
   std::vector<Vector> shapes;
   for (const Motion &motion : assembly.free)
@@ -221,19 +237,21 @@ std::string RigidMotions<dim>::describe_assembly(const Group &assembly) const
 template <int dim>
 void RigidMotions<dim>::warn_of_pins(Log &log) const
 {
-  std::map<std::uint32_t, std::vector<const Group *>> by_claim;
+  std::map<std::uint32_t, std::vector<const Group *>> by_section;
   for (const Group &assembly : assemblies.groups)
     if (!assembly.free.empty())
-      by_claim[space.cut_mesh.bodies()[space.cut_mesh.pieces()[assembly.largest_piece].body].claim]
+      by_section[space.cut_mesh.bodies()[space.cut_mesh.pieces()[assembly.largest_piece].body]
+                     .claim]
           .push_back(&assembly);
-  for (const auto &[claim, loose] : by_claim)
+  for (const auto &[section, loose] : by_section)
     log.warn_once(
-        text("pins ", claim),
+        text("pins ", section),
         text("nothing holds ", describe_assembly(*loose[0]), " in ", loose[0]->free.size(),
              " of its ", n_modes, " rigid motions",
-             loose.size() > 1 ? text(", and ", loose.size() - 1, " more pieces of '",
-                                     space.cut_mesh.regions.claim_names()[claim], "' are loose too")
-                              : "",
+             loose.size() > 1
+                 ? text(", and ", loose.size() - 1, " more pieces of '",
+                        space.cut_mesh.regions.claim_names()[section], "' are loose too")
+                 : "",
              "; these motions are pinned, which is exact as long as no load drives them"));
   if (const auto &[index, share] = least_balanced; share > unknown_uncertainty)
     log.warn_once(
@@ -268,6 +286,7 @@ RigidMotions<dim>::work_of(const Vector &forces, const Grouping &grouping) const
 template <int dim>
 void RigidMotions<dim>::set_loads(const Vector &load, const std::vector<double> &uncertainties)
 {
+  assert(load.size() == space.size() && "the load must be a vector of the space");
   piece_loads = work_of(load, pieces);
   load_slack.clear();
   std::vector<double> slack(assemblies.groups.size());
@@ -369,6 +388,7 @@ template <int dim>
 std::pair<std::size_t, double> RigidMotions<dim>::imbalance(const Vector &interface_load,
                                                             const double noise) const
 {
+  assert(piece_loads.size() == pieces.groups.size() && "set_loads() must come first");
   const std::vector<Work> work = work_of(interface_load, pieces);
   std::pair<std::size_t, double> worst(0, 0);
   for (std::size_t piece = 0; piece < work.size(); ++piece)

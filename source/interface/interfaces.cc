@@ -20,15 +20,18 @@ void warn_of_bridged_recesses(const Interfaces<dim> &interfaces, Log &log)
   std::vector<std::array<double, 2>> areas(interfaces.pairs().size(), {0, 0});
   std::vector<double> widest(areas.size());
   for (const auto &patch : interfaces.patches())
-    for (std::size_t index = patch.begin;
-         index < patch.end && !interfaces.rule(patch).law->uses_gap(); ++index)
+  {
+    if (interfaces.rule(patch).law->uses_gap())
+      continue;
+    const std::uint32_t pair = interfaces.sheets()[patch.sheet].pair;
+    const auto drawing = cut_mesh.regions.drawing(cut_mesh.parts()[patch.parts[0]].phase);
+    for (std::size_t index = patch.begin; index < patch.end; ++index)
     {
       const ContactPoint<dim> &point = interfaces.points()[index];
-      const std::uint32_t pair = interfaces.sheets()[patch.sheet].pair;
-      const auto &drawing = cut_mesh.regions.drawing(cut_mesh.parts()[patch.parts[0]].phase);
       areas[pair][drawing.is_cad && point.gap > drawing.uncertainty ? 1 : 0] += point.weight;
       widest[pair] = std::max(widest[pair], point.gap);
     }
+  }
   mpi::sum_doubles(areas);
   mpi::max(widest);
   constexpr double least_share = 0.02;
@@ -209,6 +212,8 @@ void Interfaces<dim>::choose_search_directions(const std::optional<double> searc
   // The best k for a wave of length l is about E / l. The waves run from the size of a cell to
   // the depth of the thinner piece behind its interfaces, and k suits their geometric mean.
   constexpr double factor = 0.8;
+  // A softening law has a unique answer only above its least k.
+  constexpr double softening_margin = 3;
   const auto choice_for = [&](const Sheet &sheet, const double cell)
   {
     double compliance = 0;
@@ -219,8 +224,9 @@ void Interfaces<dim>::choose_search_directions(const std::optional<double> searc
       depth = std::min(depth, cut_mesh.pieces()[piece].volume / sums[piece][0]);
     }
     const double length = std::sqrt(cell * std::max(depth, cell / 2));
-    return search_direction.value_or(std::max(factor / (compliance * length),
-                                              3 * rules[sheet.rule].law->least_search_direction()));
+    return search_direction.value_or(
+        std::max(factor / (compliance * length),
+                 softening_margin * rules[sheet.rule].law->least_search_direction()));
   };
   for (Patch &patch : all_patches)
   {
@@ -298,8 +304,9 @@ bool Interfaces<dim>::is_small(const Patch &patch) const
 {
   const CutMesh<dim> &cut_mesh = bulk.space.cut_mesh;
   const CellBox &cell = cut_mesh.parts()[cut_mesh.surfaces()[patch.surface].inner_part].box;
+  constexpr double width_in_cells = 2;
   return all_sheets[patch.sheet].area <
-         std::pow(2 * cut_mesh.mesh.lattice.shortest_edge(cell), dim - 1);
+         std::pow(width_in_cells * cut_mesh.mesh.lattice.shortest_edge(cell), dim - 1);
 }
 
 template <int dim>

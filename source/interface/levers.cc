@@ -1,5 +1,7 @@
 #include <latincut/interface/levers.h>
 
+#include <cassert>
+
 namespace latincut
 {
 template <int dim>
@@ -37,6 +39,9 @@ Levers<dim>::Levers(const Interfaces<dim> &interfaces)
       });
   mpi::sum_doubles(sums);
   sides = sums;
+
+  // int |r|^2 I - r (x) r, with r from the side's centre. In 2D only the rotation about z counts,
+  // to which the second term adds nothing.
   std::vector<std::array<Tensor<2, 3>, 2>> inertias(sides.size());
   const Tensor<2, 3> identity({{1, 0, 0}, {0, 1, 0}, {0, 0, 1}});
   for_each_point(
@@ -55,7 +60,8 @@ Levers<dim>::Levers(const Interfaces<dim> &interfaces)
       const Tensor<2, 3> &inertia = inertias[sheet][side];
       const double least = determinant(inertia) > 0 ? 1 / invert(inertia).norm() : 0;
       const double needed = interfaces.sheets()[sheet].area * widths[sheet] * widths[sheet];
-      if (needed > 1e-30 * trace(inertia))
+      constexpr double negligible_share = 1e-30;
+      if (needed > negligible_share * trace(inertia))
         sides[sheet][side].inverse_inertia =
             invert(inertia + std::max(0., needed - least) * identity);
     }
@@ -97,6 +103,7 @@ void Levers<dim>::add_to_trials(Vector &trials, const Vector &displacements) con
   if (widths.empty())
     return;
   const std::size_t n_points = interfaces.points().size();
+  assert(displacements.size() >= 2 * n_points * dim && "both sides need their displacements");
   const Turns turns = rotations(
       [&](const Patch &patch, const std::size_t point, const unsigned int side)
       {
@@ -117,6 +124,7 @@ void Levers<dim>::add_couples(Vector &on_sides, const double factor, const Vecto
   if (widths.empty())
     return;
   const std::size_t n_points = interfaces.points().size();
+  assert(on_sides.size() >= 2 * n_points * dim && "the couples act on both sides");
   // On the second body both the arm and the traction are reversed.
   const Turns turns = rotations(
       [&](const Patch & /*patch*/, const std::size_t point, unsigned int /*side*/)

@@ -9,8 +9,8 @@ namespace
 /// The angle by which the normals of a scanned interface may be off. A grain that is round to
 /// within that would turn far, to make use of a shape that its pixels do not tell.
 template <int dim>
-double doubt_in_normals(const Interfaces<dim> &interfaces,
-                        const typename Interfaces<dim>::Patch &patch)
+double uncertainty_of_normals(const Interfaces<dim> &interfaces,
+                              const typename Interfaces<dim>::Patch &patch)
 {
   constexpr double pixels_over_size = 0.6;
   constexpr double most = 0.1;
@@ -41,9 +41,9 @@ Spins<dim>::Spins(const Interfaces<dim> &interfaces, const RigidMotions<dim> &ri
     Matrix on_discrete;
     /// Of the whole displacements, times k.
     Matrix whole;
-    /// The area, and the integral of the doubt in the normals.
+    /// The area, and the integral of the uncertainty in the normals.
     double area = 0;
-    double doubt = 0;
+    double uncertainty = 0;
   };
   const CutMesh<dim> &cut_mesh = interfaces.bulk.space.cut_mesh;
   std::vector<Products> products(cut_mesh.pieces().size());
@@ -52,7 +52,7 @@ Spins<dim>::Spins(const Interfaces<dim> &interfaces, const RigidMotions<dim> &ri
   {
     const bool slides = interfaces.rule(patch).law->tractions() == Law::Tractions::normal_only;
     const auto &surface = cut_mesh.surfaces()[patch.surface];
-    const double doubt = slides ? doubt_in_normals(interfaces, patch) : 0;
+    const double uncertainty = slides ? uncertainty_of_normals(interfaces, patch) : 0;
     for (std::size_t index = patch.begin; index < patch.end; ++index)
     {
       const ContactPoint<dim> &point = interfaces.points()[index];
@@ -67,11 +67,12 @@ Spins<dim>::Spins(const Interfaces<dim> &interfaces, const RigidMotions<dim> &ri
       products[piece].whole += patch.k * whole;
       products[piece].on_discrete += square(surface.points[point.source].normal);
       products[piece].area += std::abs(point.weight);
-      products[piece].doubt += std::abs(point.weight) * doubt;
+      products[piece].uncertainty += std::abs(point.weight) * uncertainty;
       // Level sets may be costly, and two points of a patch tell enough.
       if (index == patch.begin || index + 1 == patch.end)
-        products[piece].on_true +=
-            slides ? square(interfaces.true_normal(patch, index)) - doubt * doubt * whole : whole;
+        products[piece].on_true += slides ? square(interfaces.true_normal(patch, index)) -
+                                                uncertainty * uncertainty * whole
+                                          : whole;
     }
   };
   mpi::together(
@@ -84,20 +85,25 @@ Spins<dim>::Spins(const Interfaces<dim> &interfaces, const RigidMotions<dim> &ri
       });
   mpi::sum_doubles(products);
 
+  // Shares of a matrix's trace. Below the first, the discrete surface does not resist a motion.
+  // Below the second, what is left of a motion beside the earlier ones is dropped.
+  constexpr double exactness_tolerance = 1e-12;
+  constexpr double independence_tolerance = 1e-9;
   for (std::size_t piece = 0; piece < products.size(); ++piece)
   {
     const Products &own = products[piece];
     std::vector<Motion> free = rigid_motions.free_motions(piece, own.on_true);
-    doubts.push_back(own.area > 0 ? own.doubt / own.area : 0);
+    doubts.push_back(own.area > 0 ? own.uncertainty / own.area : 0);
     // A plane is exact on the mesh.
     const auto is_exact = [&own](const Motion &motion)
-    { return motion * (own.on_discrete * motion) <= 1e-12 * trace(own.on_discrete); };
+    { return motion * (own.on_discrete * motion) <= exactness_tolerance * trace(own.on_discrete); };
     on_curve.push_back(!std::all_of(free.begin(), free.end(), is_exact));
     for (Motion &motion : free)
     {
       for (std::size_t earlier = first_motion.back(); earlier < motions.size(); ++earlier)
         motion -= (motion * (own.whole * motions[earlier])) * motions[earlier];
-      if (const double square = motion * (own.whole * motion); square > 1e-9 * trace(own.whole))
+      if (const double square = motion * (own.whole * motion);
+          square > independence_tolerance * trace(own.whole))
         motions.push_back(motion / std::sqrt(square));
     }
     first_motion.push_back(motions.size());
@@ -149,7 +155,8 @@ template <int dim>
 template <typename Use>
 void Spins<dim>::spread(const std::vector<Motion> &amounts, const Use &use) const
 {
-  parallel_for(interfaces.patches().size(), 128,
+  constexpr std::size_t patches_per_task = 128;
+  parallel_for(interfaces.patches().size(), patches_per_task,
                [&](const std::size_t index)
                {
                  const auto &patch = interfaces.patches()[index];

@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cassert>
 #include <numeric>
-
 #include <unordered_map>
 #include <utility>
 
@@ -13,12 +12,16 @@ namespace latincut
 namespace
 {
 constexpr std::size_t rows_per_task = 1024;
+constexpr std::size_t blocks_per_product_task = 16384;
 
-/// For each row, the sorted union of the cliques that `memberships` lists for it.
-NodeLists united_cliques(const NodeLists &memberships, const NodeLists &cliques)
+/// For each row, the sorted union of the row itself and those lists of `couplings` that
+/// `memberships` names for it.
+NodeLists sparsity_pattern(const NodeLists &memberships, const NodeLists &couplings)
 {
   const std::size_t n_rows = memberships.size();
-  const std::size_t grain = std::max(rows_per_task, n_rows / 16);
+  // Each task fills an array as long as the matrix, so there are few.
+  constexpr std::size_t most_tasks = 16;
+  const std::size_t grain = std::max(rows_per_task, n_rows / most_tasks);
   std::vector<NodeLists> ranges((n_rows + grain - 1) / grain);
   parallel_ranges(
       n_rows, grain,
@@ -33,10 +36,10 @@ NodeLists united_cliques(const NodeLists &memberships, const NodeLists &cliques)
           for (std::size_t member = memberships.start[row]; member < memberships.start[row + 1];
                ++member)
           {
-            const std::uint32_t clique = memberships.nodes[member];
-            for (std::size_t entry = cliques.start[clique]; entry < cliques.start[clique + 1];
+            const std::uint32_t list = memberships.nodes[member];
+            for (std::size_t entry = couplings.start[list]; entry < couplings.start[list + 1];
                  ++entry)
-              if (const std::uint32_t column = cliques.nodes[entry]; last_row[column] != row)
+              if (const std::uint32_t column = couplings.nodes[entry]; last_row[column] != row)
               {
                 last_row[column] = row;
                 rows.nodes.push_back(column);
@@ -66,7 +69,7 @@ NodeLists pattern_of(const std::size_t n_nodes, const std::vector<BlockMatrix::E
     columns.nodes.push_back(entry.column);
     columns.close();
   }
-  return united_cliques(rows.transposed(n_nodes), columns);
+  return sparsity_pattern(rows.transposed(n_nodes), columns);
 }
 
 /// Calls `store(index, value)` for each entry of matrix * source.
@@ -78,7 +81,8 @@ void for_each_product(const BlockMatrix &matrix, const double *source, const Sto
                   {
                     constexpr std::size_t width = size;
                     parallel_for(matrix.n_nodes(),
-                                 1 + 16384 * matrix.n_nodes() / (matrix.n_blocks() + 1),
+                                 1 + blocks_per_product_task * matrix.n_nodes() /
+                                         (matrix.n_blocks() + 1),
                                  [&](const std::size_t row)
                                  {
                                    const std::uint32_t *column = matrix.columns(row);
@@ -145,26 +149,28 @@ BlockMatrix::BlockMatrix(const unsigned int block_size, NodeLists pattern,
     : width(block_size), pattern(std::move(pattern)), value_start(n_nodes()),
       row_stencils(std::move(stencils)), copies(n_nodes())
 {
+  assert(block_size >= 1 && block_size <= 3 && "a node has one, two or three unknowns");
   std::unordered_map<std::uint64_t, std::size_t> first_rows;
   std::size_t end = 0;
   for (std::size_t row = 0; row < n_nodes(); ++row)
   {
     const std::size_t first =
         stencil(row) == 0 ? row : first_rows.try_emplace(stencil(row), row).first->second;
-    assert(row_length(first) == row_length(row));
+    assert(row_length(first) == row_length(row) && "rows of one stencil must be equally long");
     copies[row] = first != row;
     value_start[row] = copies[row] ? value_start[first] : end;
     end += copies[row] ? 0 : row_length(row) * width * width;
   }
   values.resize(end);
-  parallel_ranges(end, 1 << 18,
+  constexpr std::size_t values_per_task = 1 << 18;
+  parallel_ranges(end, values_per_task,
                   [this](const std::size_t begin, const std::size_t last)
                   { std::fill(values.data() + begin, values.data() + last, 0.); });
 }
 
 BlockMatrix::BlockMatrix(const unsigned int block_size, const std::size_t n_nodes,
                          const NodeLists &cliques, const std::vector<std::uint64_t> &stencils)
-    : BlockMatrix(block_size, united_cliques(cliques.transposed(n_nodes), cliques), stencils)
+    : BlockMatrix(block_size, sparsity_pattern(cliques.transposed(n_nodes), cliques), stencils)
 {
 }
 
@@ -184,7 +190,8 @@ const double *BlockMatrix::block(const std::uint32_t row, const std::uint32_t co
 {
   const std::uint32_t *first = columns(row);
   const std::uint32_t *found = std::lower_bound(first, first + row_length(row), column);
-  assert(found != first + row_length(row) && *found == column);
+  assert(found != first + row_length(row) && *found == column &&
+         "the block must be in the sparsity pattern");
   return row_values(row) + (found - first) * width * width;
 }
 
@@ -199,7 +206,7 @@ void BlockMatrix::add(const std::uint32_t *nodes, const unsigned int count, cons
     return;
   // With the nodes in ascending order, one walk along a row finds all their columns.
   constexpr unsigned int most = 64;
-  assert(count <= most);
+  assert(count <= most && "a local matrix has at most 64 nodes");
   unsigned int order[most];
   std::iota(order, order + count, 0);
   std::sort(order, order + count,
@@ -242,6 +249,7 @@ void BlockMatrix::append_entries(const std::uint32_t *names, std::vector<Entry> 
 
 void BlockMatrix::multiply(double *result, const double *source) const
 {
+  assert((n_nodes() == 0 || result != source) && "the product cannot be formed in place");
   for_each_product(*this, source,
                    [result](const std::size_t index, const double value)
                    { result[index] = value; });
@@ -249,6 +257,7 @@ void BlockMatrix::multiply(double *result, const double *source) const
 
 void BlockMatrix::residual(double *result, const double *right_side, const double *source) const
 {
+  assert((n_nodes() == 0 || result != source) && "the product cannot be formed in place");
   for_each_product(*this, source,
                    [result, right_side](const std::size_t index, const double value)
                    { result[index] = right_side[index] - value; });

@@ -4,6 +4,7 @@
 #include <deal.II/lac/tridiagonal_matrix.h>
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 
 namespace latincut
@@ -32,7 +33,7 @@ struct LanczosMatrix
 {
   std::vector<double> diagonal;
   /// Entry i couples i - 1 and i.
-  std::vector<double> beside;
+  std::vector<double> off_diagonal;
   bool exhausted = false;
 
   double largest_eigenvalue() const
@@ -45,7 +46,7 @@ struct LanczosMatrix
     {
       matrix(row, row) = diagonal[row];
       if (row > 0)
-        matrix(row - 1, row) = beside[row];
+        matrix(row - 1, row) = off_diagonal[row];
     }
     matrix.compute_eigenvalues();
     return matrix.eigenvalue(size - 1);
@@ -58,6 +59,12 @@ std::vector<double> largest_eigenvalues(const LinearMap &apply, const LinearMap 
                                         const unsigned int most_steps, const double tolerance,
                                         MPI_Comm communicator)
 {
+  assert(!bounds.empty() && bounds.back() <= start.size() &&
+         "the systems must lie within the starting vector");
+  // A new vector that is this small beside the last diagonal entry ends the Krylov space.
+  constexpr double breakdown_tolerance = 1e-10;
+  constexpr unsigned int steps_per_estimate = 10;
+
   const std::size_t n_systems = bounds.size() - 1;
   const auto dots = [&](const Vector &first, const Vector &second)
   {
@@ -85,7 +92,7 @@ std::vector<double> largest_eigenvalues(const LinearMap &apply, const LinearMap 
       norms[system] = std::sqrt(std::max(0., norms[system]));
       matrix.exhausted =
           matrix.exhausted ||
-          norms[system] <= (step == 1 ? 0 : 1e-10 * std::abs(matrix.diagonal.back()));
+          norms[system] <= (step == 1 ? 0 : breakdown_tolerance * std::abs(matrix.diagonal.back()));
       const double factor = matrix.exhausted ? 0 : 1 / norms[system];
       for (std::size_t index = bounds[system]; index < bounds[system + 1]; ++index)
       {
@@ -99,14 +106,14 @@ std::vector<double> largest_eigenvalues(const LinearMap &apply, const LinearMap 
       if (!matrices[system].exhausted)
       {
         matrices[system].diagonal.push_back(quotients[system]);
-        matrices[system].beside.push_back(norms[system]);
+        matrices[system].off_diagonal.push_back(norms[system]);
         for (std::size_t index = bounds[system]; index < bounds[system + 1]; ++index)
           next[index] -= quotients[system] * current[index] + norms[system] * previous[index];
       }
     previous.swap(current);
     current.swap(next);
 
-    if (step % 10 != 0 && step != most_steps)
+    if (step % steps_per_estimate != 0 && step != most_steps)
       continue;
     bool settled = true;
     for (std::size_t system = 0; system < n_systems; ++system)

@@ -2,6 +2,7 @@
 #include <latincut/linear_algebra/nodes.h>
 
 #include <algorithm>
+#include <cassert>
 #include <numeric>
 #include <tuple>
 
@@ -40,6 +41,9 @@ std::uint32_t NodeCollector::add(const Node &node)
 NodeSet NodeCollector::finish(const std::size_t n_systems,
                               std::vector<std::uint32_t> &mentions) const
 {
+  assert(std::all_of(nodes.begin(), nodes.end(),
+                     [n_systems](const Node &node) { return node.system < n_systems; }) &&
+         "each node must belong to one of the systems");
   std::vector<std::tuple<std::uint64_t, std::uint64_t, std::uint32_t>> order;
   order.reserve(nodes.size());
   for (const Node &node : nodes)

@@ -4,6 +4,7 @@
 #include <latincut/linear_algebra/prolongation.h>
 
 #include <algorithm>
+#include <cassert>
 #include <deque>
 #include <unordered_set>
 
@@ -14,29 +15,29 @@ namespace
 void add_weighted_sums(double *target, const double *source, const NodeLists &lists,
                        const std::vector<double> &weights, const unsigned int block_size)
 {
-  with_block_size(block_size,
-                  [&](auto size)
-                  {
-                    constexpr std::size_t width = size;
-                    const std::size_t grain = 1 + 16384 * lists.size() / (lists.nodes.size() + 1);
-                    parallel_for(lists.size(), grain,
-                                 [&](const std::size_t node)
-                                 {
-                                   double sum[width] = {};
-                                   for (std::size_t entry = lists.start[node];
-                                        entry < lists.start[node + 1]; ++entry)
-                                   {
+  constexpr std::size_t weights_per_task = 16384;
+  with_block_size(
+      block_size,
+      [&](auto size)
+      {
+        constexpr std::size_t width = size;
+        const std::size_t grain = 1 + weights_per_task * lists.size() / (lists.nodes.size() + 1);
+        parallel_for(
+            lists.size(), grain,
+            [&](const std::size_t node)
+            {
+              double sum[width] = {};
+              for (std::size_t entry = lists.start[node]; entry < lists.start[node + 1]; ++entry)
+              {
 #pragma GCC unroll 3
-                                     for (std::size_t component = 0; component < width; ++component)
-                                       sum[component] +=
-                                           weights[entry] *
-                                           source[lists.nodes[entry] * width + component];
-                                   }
+                for (std::size_t component = 0; component < width; ++component)
+                  sum[component] += weights[entry] * source[lists.nodes[entry] * width + component];
+              }
 #pragma GCC unroll 3
-                                   for (std::size_t component = 0; component < width; ++component)
-                                     target[node * width + component] += sum[component];
-                                 });
-                  });
+              for (std::size_t component = 0; component < width; ++component)
+                target[node * width + component] += sum[component];
+            });
+      });
 }
 
 /// A sparse row of blocks that is being summed.
@@ -92,6 +93,7 @@ Prolongation::Prolongation(NodeLists parents, std::vector<double> weights,
                            const std::size_t n_coarse)
     : parents(std::move(parents)), parent_weights(std::move(weights))
 {
+  assert(parent_weights.size() == this->parents.nodes.size() && "each parent needs one weight");
   std::vector<std::size_t> positions;
   children = this->parents.transposed(n_coarse, &positions);
   child_weights.reserve(positions.size());
@@ -127,8 +129,11 @@ BlockMatrix Prolongation::galerkin(const BlockMatrix &matrix, const std::size_t 
     is_copy[row] = stencil != 0 && !seen.insert(stencil).second ? 1 : 0;
   }
 
-  const std::size_t grain =
-      std::max<std::size_t>(1 + n_coarse / 16, 4096 * n_coarse / (children.nodes.size() + 1));
+  // Each task fills arrays as long as the matrices, so there are few.
+  constexpr std::size_t most_tasks = 16;
+  constexpr std::size_t least_children_per_task = 4096;
+  const std::size_t grain = std::max<std::size_t>(
+      1 + n_coarse / most_tasks, least_children_per_task * n_coarse / (children.nodes.size() + 1));
   struct Range
   {
     NodeLists pattern;
