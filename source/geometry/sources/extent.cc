@@ -20,6 +20,11 @@ std::string box_as_text(const BoundingBox<dim> &box)
   return text;
 }
 
+constexpr const char *outside_cause = "lies outside the mesh's box";
+constexpr const char *speck_cause = "is tiny beside the mesh's box";
+
+constexpr const char *image_advice = "Origin sets the image's lowest corner, and Spacing the size "
+                                     "of its pixels. If the units differ, set Scale.";
 constexpr const char *scaling_advice =
     "If the units differ, set Scale (0.001 turns millimetres into metres), or else set Translate "
     "or move the mesh's corners.";
@@ -76,28 +81,25 @@ void check_extent(const SourceInput<dim> &input, const LevelSet<dim> &level_set)
   if (!bounds || input.box == endless_box<dim>())
     return;
   if (misses(*bounds, input.box))
-    refuse_extent(input, *bounds, "lies outside the mesh's box");
+    refuse_extent(input, *bounds, outside_cause);
   if (diagonal(*bounds) >= speck_ratio * diagonal(input.box))
     return;
   // A shape is typed beside the box, and may well be a small flaw.
-  const std::string cause = "is tiny beside the mesh's box";
   if (input.section.has("File"))
-    refuse_extent(input, *bounds, cause);
-  input.warnings.push_back(input.section.place() + ": " + extent_complaint(input, *bounds, cause));
+    refuse_extent(input, *bounds, speck_cause);
+  input.warnings.push_back(input.section.place() + ": " +
+                           extent_complaint(input, *bounds, speck_cause));
 }
 
 template <int dim>
 void check_image_extent(const SourceInput<dim> &input, const BoundingBox<dim> &extent)
 {
-  const bool is_outside = misses(extent, input.box);
-  if (input.box != endless_box<dim>() &&
-      (is_outside || diagonal(extent) < speck_ratio * diagonal(input.box)))
-    input.section.fail(
-        "File", extent_complaint(
-                    input, extent,
-                    is_outside ? "lies outside the mesh's box" : "is tiny beside the mesh's box",
-                    "Origin sets the image's lowest corner, and Spacing the size of its "
-                    "pixels. If the units differ, set Scale."));
+  if (input.box == endless_box<dim>())
+    return;
+  if (misses(extent, input.box))
+    input.section.fail("File", extent_complaint(input, extent, outside_cause, image_advice));
+  if (diagonal(extent) < speck_ratio * diagonal(input.box))
+    input.section.fail("File", extent_complaint(input, extent, speck_cause, image_advice));
 }
 
 template <int dim>

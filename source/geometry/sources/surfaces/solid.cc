@@ -37,8 +37,9 @@ int ray_crossing(const Point<3> &point, const SurfaceTriangle &triangle)
   if (side != side_of_edge(b, c) || side != side_of_edge(c, a))
     return 0;
   // A mean with positive weights stays on the triangle even if that is seen edge-on.
+  constexpr double least_weight = 1e-150;
   const auto weight = [](const Tensor<1, 3> &from, const Tensor<1, 3> &to)
-  { return std::abs(from[1] * to[2] - from[2] * to[1]) + 1e-150; };
+  { return std::abs(from[1] * to[2] - from[2] * to[1]) + least_weight; };
   return weight(b, c) * a[0] + weight(c, a) * b[0] + weight(a, b) * c[0] > 0 ? side : 0;
 }
 
@@ -47,7 +48,8 @@ bool is_needle(const SurfaceTriangle &triangle)
 {
   const double size =
       triangle[0].distance_square(triangle[1]) + triangle[0].distance_square(triangle[2]);
-  return triangle_area(triangle) <= 1e-10 * size;
+  constexpr double least_relative_area = 1e-10;
+  return triangle_area(triangle) <= least_relative_area * size;
 }
 
 /// Whether all of `triangle` lies on one side of the plane of `other`, beyond `distance`.
@@ -207,6 +209,8 @@ Solid::FilledSides Solid::filled_sides(const SurfaceTriangle &triangle) const
 bool Solid::lies_in_material(const unsigned int shell) const
 {
   // Both sides of every triangle are tried, near each corner, since a tip may be all that is out.
+  constexpr double corner_share = 0.01;
+  constexpr std::size_t most_triangles_of_coarse_shell = 1000;
   const auto triangles = triangles_of_shell[shell];
   for (const unsigned int index : triangles)
   {
@@ -215,14 +219,14 @@ bool Solid::lies_in_material(const unsigned int shell) const
     {
       SurfaceTriangle corner = triangle;
       for (Point<3> &point : corner)
-        point = triangle[tip] + 0.01 * (point - triangle[tip]);
+        point = triangle[tip] + corner_share * (point - triangle[tip]);
       if (filled_sides(corner) != FilledSides(true, true))
         return false;
       // A shell that nothing touches is all in or all out.
       if (is_touched[shells.patch_of_triangle[index]] == 0)
         return true;
       // On a fine shell, the first corners alone lie densely enough.
-      if (triangles.size() > 1000)
+      if (triangles.size() > most_triangles_of_coarse_shell)
         break;
     }
   }
@@ -247,7 +251,9 @@ void Solid::find_cavities()
   {
     const bool is_cavity = lies_in_material(shell);
     weights[shell] = is_cavity ? -1 : 1;
-    const bool has_volume = std::abs(volumes[shell]) > 1e-9 * std::abs(volumes[order[0]]);
+    constexpr double least_share_of_largest = 1e-9;
+    const bool has_volume =
+        std::abs(volumes[shell]) > least_share_of_largest * std::abs(volumes[order[0]]);
     if (is_cavity && has_volume && volumes[shell] * volumes[order[0]] > 0)
       ++doubtful_cavities;
   }

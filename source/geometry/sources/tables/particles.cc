@@ -43,8 +43,9 @@ public:
   {
     const auto first_new = static_cast<std::ptrdiff_t>(parts.size());
     // A particle that touches the box stays in whatever the rounding.
+    constexpr double relative_margin = 1e-6;
     BoundingBox<dim> wider = box;
-    wider.extend(1e-6 * diagonal(box));
+    wider.extend(relative_margin * diagonal(box));
     tree.visit([&](const unsigned int node) { return boxes_meet(tree.nodes()[node].box, wider); },
                [&](const unsigned int part)
                {

@@ -19,7 +19,9 @@ BoundingBox<dim> pixel_extent(const Image &image)
 /// the spacing to about six digits.
 inline double image_edge_tolerance(const double n_pixels)
 {
-  return 1e-3 + 1e-5 * n_pixels;
+  constexpr double absolute = 1e-3;
+  constexpr double relative = 1e-5;
+  return absolute + relative * n_pixels;
 }
 
 /// The multilinear interpolant of the pixels' levels, in pixel coordinates. Each edge of the image
@@ -67,8 +69,9 @@ public:
   /// Whether the image ends less than a pixel before a face of the box, which is seldom meant.
   bool just_misses_box() const
   {
+    constexpr double almost_a_pixel = 0.99;
     return std::any_of(edges.begin(), edges.end(),
-                       [](const Edge &edge) { return edge.gap < 0.99; });
+                       [](const Edge &edge) { return edge.gap < almost_a_pixel; });
   }
 
 private:

@@ -131,9 +131,11 @@ public:
       return [load, bytes = bytes](const std::size_t index) { return load(bytes.get(), index); };
 
     // A writer that spreads labels over the range of its integers misses them by up to half a step.
-    const bool is_spread =
-        are_labels && type.kind != NumberType::Kind::real && std::abs(stored.slope) < 0.1;
-    const double tolerance = is_spread ? 0.51 * std::abs(stored.slope) : 0;
+    constexpr double largest_spread_slope = 0.1;
+    constexpr double tolerance_in_steps = 0.51;
+    const bool is_spread = are_labels && type.kind != NumberType::Kind::real &&
+                           std::abs(stored.slope) < largest_spread_slope;
+    const double tolerance = is_spread ? tolerance_in_steps * std::abs(stored.slope) : 0;
     return [load, tolerance, bytes = bytes, slope = stored.slope,
             intercept = stored.intercept](const std::size_t index)
     {

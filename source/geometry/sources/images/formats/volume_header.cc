@@ -25,8 +25,10 @@ void set_image_size(Image &image, const std::vector<double> &counts)
   if (counts.size() != 2 && counts.size() != 3)
     throw FileError("its header gives " + std::to_string(counts.size()) +
                     " axes, not 2 or 3. Save one picture or volume with one channel");
+  // This keeps the conversion within the range of std::size_t.
+  constexpr double largest_count = 1e18;
   for (std::size_t axis = 0; axis < counts.size(); ++axis)
-    image.size[axis] = static_cast<std::size_t>(std::clamp(counts[axis], 0., 1e18));
+    image.size[axis] = static_cast<std::size_t>(std::clamp(counts[axis], 0., largest_count));
 }
 } // namespace latincut
 

@@ -67,17 +67,17 @@ bool has_steps(const Image &image, const PixelLevels &levels)
 }
 
 /// Numbers the regions that the sections make of an image's pixels.
-class PixelClaims
+class PixelRegions
 {
 public:
-  struct Claim
+  struct Region
   {
     std::size_t section;
     /// Under "Label = all", the pixels' Image::code(); else 0.
     double code;
   };
 
-  PixelClaims(const std::shared_ptr<const Image> &image, const std::vector<Section> &sections)
+  PixelRegions(const std::shared_ptr<const Image> &image, const std::vector<Section> &sections)
       : image(*image)
   {
     for (const Section &section : sections)
@@ -87,7 +87,7 @@ public:
       takes_all.push_back(section.is("Label", "all"));
   }
 
-  /// A place in `claims`, of which the first stands for no region.
+  /// A place in `regions`, of which the first stands for no region.
   std::uint32_t of(const std::size_t pixel)
   {
     const double code = image.code(pixel);
@@ -103,16 +103,16 @@ public:
     return last_place = known->second;
   }
 
-  std::vector<Claim> claims = {{}};
-  /// The places in `claims`, by section and code.
+  std::vector<Region> regions = {{}};
+  /// The places in `regions`, by section and code.
   std::map<std::pair<std::size_t, double>, std::uint32_t> sorted;
 
 private:
-  std::uint32_t place_of(const Claim &claim)
+  std::uint32_t place_of(const Region &region)
   {
-    const auto [known, is_new] = sorted.try_emplace({claim.section, claim.code}, claims.size());
+    const auto [known, is_new] = sorted.try_emplace({region.section, region.code}, regions.size());
     if (is_new)
-      claims.push_back(claim);
+      regions.push_back(region);
     return known->second;
   }
 
@@ -141,7 +141,7 @@ struct PixelWindow
     }
   }
 
-  LabelGrid<dim> labels(const Image &image, PixelClaims &claims) const
+  LabelGrid<dim> labels(const Image &image, PixelRegions &regions) const
   {
     LabelGrid<dim> grid{size, {}};
     grid.labels.reserve(n_pixels);
@@ -151,7 +151,7 @@ struct PixelWindow
                      std::size_t place = 0;
                      for (unsigned int axis = dim; axis-- > 0;)
                        place = place * image.size[axis] + first[axis] + pixel[axis];
-                     grid.labels.push_back(claims.of(place));
+                     grid.labels.push_back(regions.of(place));
                    });
     return grid;
   }
@@ -255,9 +255,9 @@ segmented_level_sets(const std::shared_ptr<const Image> &image,
   };
   if (window.n_pixels > most_smoothed_pixels)
     return too_large(window.n_pixels, "pixels", most_smoothed_pixels);
-  PixelClaims claims(image, sections);
-  LabelGrid<dim> grid = window.labels(*image, claims);
-  for (const auto &[section, code] : claims.claims)
+  PixelRegions regions(image, sections);
+  LabelGrid<dim> grid = window.labels(*image, regions);
+  for (const auto &[section, code] : regions.regions)
     body_number(*image, sections[section], code);
   if (smoothing > 0)
     grid = without_roughness(grid, *smoothing);
@@ -274,7 +274,7 @@ segmented_level_sets(const std::shared_ptr<const Image> &image,
         text("has steps on ", std::lround(100 * share),
              "% of its surfaces, which lock sliding and raise the stress. If they are "
              "noise, set Smoothing to 2 or so. If it was enlarged, undo that by Binning."));
-  if (const std::size_t n_lost = claims.sorted.size() - solids.size(); n_lost > 0)
+  if (const std::size_t n_lost = regions.sorted.size() - solids.size(); n_lost > 0)
     warnings.push_back(
         text("loses ", n_lost, " of its labels by Smoothing, since they are thinner than that."));
   const BoundingBox<dim> extent = placement.to_model(pixel_extent<dim>(*image));
@@ -282,8 +282,8 @@ segmented_level_sets(const std::shared_ptr<const Image> &image,
   const double rounding = relative_rounding * std::max(extent.get_boundary_points().first.norm(),
                                                        extent.get_boundary_points().second.norm());
   std::vector<std::vector<CadPart<dim>>> parts(sections.size());
-  for (const auto &[claim, label] : claims.sorted)
-    if (const auto &[section, code] = claim; solids.count(label) > 0)
+  for (const auto &[region, label] : regions.sorted)
+    if (const auto &[section, code] = region; solids.count(label) > 0)
     {
       CadPart<dim> part = placed_part<dim>({"", std::move(solids[label])}, placement);
       part.rounding = rounding;

@@ -199,7 +199,10 @@ private:
     constexpr double least_projection = 0.3;
     const bool fits = area.norm() >= least_projection * static_cast<double>(window.size()) &&
                       fit_window(area / area.norm());
-    const double spacing = (dim == 2 ? 0.25 : 0.6) * (fits ? 1 : 0.8) * radius;
+    // Faces within this share of the radius seed no window of their own; fewer after a failed fit.
+    constexpr double spacing_over_radius = dim == 2 ? 0.25 : 0.6;
+    constexpr double closer_after_failure = 0.8;
+    const double spacing = spacing_over_radius * (fits ? 1 : closer_after_failure) * radius;
     for (const std::uint32_t face : window)
       if (distance(face) <= spacing)
         has_window[face] = true;
