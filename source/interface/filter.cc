@@ -45,10 +45,10 @@ TaylorTerms<dim> taylor_terms(const Space<dim> &space, const std::uint32_t part,
 
 /// Adds one point's share of
 ///
-///   penalty int h^2 du/dn dv/dn + h^4 / 4 d^2u/dn^2 d^2v/dn^2,
+///   penalty int (h^2 du/dn dv/dn + h^4 / 4 d^2u/dn^2 d^2v/dn^2),
 ///
 /// with the cell's width h along the normal; the second term only at degree 2. A function that
-/// vanishes on the sheet may have no jump either, and only this term sees it.
+/// vanishes on the sheet may have no jump either, so the matrix would otherwise be singular.
 template <int dim>
 void add_normal_derivative_penalty(std::vector<double> &cell_matrix, const Space<dim> &space,
                                    const std::uint32_t part, const ContactPoint<dim> &point,
