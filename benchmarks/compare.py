@@ -8,6 +8,7 @@ from accuracy import accuracy
 from measure import Bench
 
 GROUPS = {"peer": speed.peer, "scaling": speed.scaling, "cores": speed.cores,
+          "factorisation": speed.factorisation, "quadrature": speed.quadrature,
           "memory": speed.memory, "geometry": speed.geometry, "cad": speed.cad,
           "scans": speed.scans, "accuracy": accuracy}
 

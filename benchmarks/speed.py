@@ -54,6 +54,27 @@ def cores(bench: Bench) -> Iterator[Row]:
             yield f"{name}, two {way}", f"{cost(two)}: {one.seconds / two.seconds:.2f} times"
 
 
+def factorisation(bench: Bench) -> Iterator[Row]:
+    for problem, counts in ("ellipse", (50, 80, 120, 200)), ("sphere", (9, 14, 20)):
+        for count in counts:
+            tacho, cholmod = (
+                bench.ours(problem, cells(problem, count), f"Solver/Linear solver={library}")
+                for library in ("tacho", "cholmod"))
+            yield f"{problem} {count}, Tacho", (
+                f"{cost(tacho)}: {tacho.seconds / cholmod.seconds:.2f} times CHOLMOD's time")
+
+
+def quadrature(bench: Bench) -> Iterator[Row]:
+    for problem, count, degree in ("ellipse", 316, 1), ("sphere", 31, 1), ("sphere", 12, 2):
+        generators, clipping = (
+            bench.ours(problem, cells(problem, count), f"Discretization/Degree={degree}",
+                       f"Discretization/Cut quadrature={method}")
+            for method in ("nonmatching", "simplex"))
+        yield f"{problem} {count}, degree {degree}, deal.II's generators", (
+            f"{cost(generators)}: {generators.seconds / clipping.seconds:.2f} times the time and "
+            f"{generators.megabytes / clipping.megabytes:.2f} times the memory of clipping")
+
+
 def memory(bench: Bench) -> Iterator[Row]:
     def above_empty(ranks: int) -> float:
         empty, full = (bench.ours("sphere", cells("sphere", count), ranks=ranks)

@@ -45,8 +45,9 @@ add_test(NAME program/parameter_reference
 set_tests_properties(program/parameter_reference PROPERTIES
   LABELS program ENVIRONMENT "${test_environment}")
 
-# The test builds these files against an installation. This target shows them to clang-tidy.
-file(GLOB extension_sources CONFIGURE_DEPENDS package/extension/*.cc)
+# The tests build these files against an installation. This target shows them to clang-tidy.
+file(GLOB extension_sources CONFIGURE_DEPENDS package/*/*.cc)
 add_library(extension_example OBJECT EXCLUDE_FROM_ALL ${extension_sources})
 set_target_properties(extension_example PROPERTIES UNITY_BUILD ON)
+target_include_directories(extension_example PRIVATE ${PROJECT_SOURCE_DIR}/compatibility)
 target_link_libraries(extension_example PRIVATE latincut)

@@ -27,6 +27,8 @@ struct Integrals
   double defect = 0;
   /// The area between bodies on which the normal points to the wrong side of its level set.
   double reversed_area = 0;
+  std::size_t n_warnings = 0;
+  std::size_t n_pieces = 0;
 };
 
 /// Uses the divergence theorem for f e_i, with f of the cells' polynomial degree in each variable.
@@ -47,6 +49,8 @@ Integrals integrate(const Settings &settings)
   };
 
   Integrals result;
+  result.n_warnings = log.warnings().size();
+  result.n_pieces = cut_mesh.pieces().size();
   std::map<unsigned int, Tensor<1, dim>> defects;
   Rule<dim> rule;
   for (std::size_t index = 0; index < cut_mesh.n_owned_parts(); ++index)
@@ -325,9 +329,80 @@ void curved_surfaces(const std::string &name, const Settings &method, const unsi
                   HUGE_VAL);
 }
 
+/// With "nonmatching", a warning says that the generators have not served.
+template <int dim>
+void lone_planes(const std::string &name, const Settings &method)
+{
+  std::mt19937 generator(5);
+  double error = 0;
+  double faults = 0;
+  for (const Layout layout :
+       {Layout::generic, Layout::through_nodes, Layout::near_nodes, Layout::on_faces})
+    for (unsigned int sample = 0; sample < 8; ++sample)
+    {
+      const std::vector<Plane> plane = {random_planes(dim, layout, generator).front()};
+      const Integrals integrals = integrate<dim>(plane_settings(dim, layout, plane) + method);
+      error = std::max(
+          {error, largest_difference(integrals.measures, polyhedra(plane)), integrals.defect});
+      faults += static_cast<double>(integrals.n_warnings + integrals.n_pieces - 2);
+    }
+  check_near(name + "the generators serve planes, on nodes and faces too", faults, 0, 0);
+  check_near(name + "they integrate them exactly", error, 0, 1e-9);
+}
+
+template <int dim>
+void lone_balls(const std::string &name, const Settings &method, const unsigned int degree)
+{
+  struct Ball
+  {
+    std::string what;
+    Triple centre;
+    double radius;
+    /// Of the whole ball, and the relative error of its volume and area.
+    double share;
+    double error;
+  };
+  // The interpolant of degree 1 loses about (h / radius)^2 / 2.
+  const double coarse = degree == 1 ? 0.04 : 5e-4;
+  std::mt19937 generator(6);
+  const auto anywhere = [&]
+  {
+    return Triple{uniform(generator, 0.45, 0.55), uniform(generator, 0.45, 0.55),
+                  uniform(generator, 0.45, 0.55)};
+  };
+  for (const auto &[what, centre, radius, share, error] : std::vector<Ball>{
+           {"a ball anywhere", anywhere(), 0.37, 1, coarse},
+           {"a ball through nodes", {0.5, 0.5, 0.5}, 5. / 12, 1, coarse},
+           {"a ball that touches the box", {0.5, 0.5, 0.5}, 0.5, 1, coarse},
+           {"a ball around a corner of the box", {0, 0, 0}, 0.75, std::ldexp(1, -dim), coarse},
+           {"a ball of about a cell", anywhere(), 0.09, 1, 5e-4},
+           {"a small ball through nodes", {0.5, 0.5, 0.5}, 1. / 12, 1, 5e-4},
+           {"a ball within a cell", {0.53, 0.54, 0.55}, 0.004, 1, 5e-4}})
+  {
+    Integrals integrals = integrate<dim>(grid(dim, {12, 12, 12}) + bodies(1) + method +
+                                         line("Level sets/r1/Shape = ball") +
+                                         line("Level sets/r1/Radius = ", radius) +
+                                         line("Level sets/r1/Center = ", components(dim, centre)));
+    const double volume =
+        share * (dim == 2 ? 1 : 4. / 3) * dealii::numbers::PI * std::pow(radius, dim);
+    check(name + "the generators serve " + what, integrals.n_warnings == 0);
+    check_relative(name + what + ": volume", integrals.measures[{1, 1}], volume, error);
+    check_relative(name + what + ": area", integrals.measures[{0, 1}], dim * volume / radius,
+                   error);
+    check_near(name + what + ": divergence theorem", integrals.defect / (dim * volume / radius), 0,
+               1e-4);
+  }
+}
+
 template <int dim>
 void all_methods()
 {
+  for (const unsigned int degree : {1, 2})
+  {
+    const Settings method = degree_of(degree) + line("Discretization/Cut quadrature = nonmatching");
+    lone_planes<dim>(variant(dim, degree), method);
+    lone_balls<dim>(variant(dim, degree), method, degree);
+  }
   for (const unsigned int degree : {1, 2})
     for (const std::string quadrature : {"auto", "simplex"})
     {

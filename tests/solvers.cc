@@ -2,6 +2,8 @@
 
 #include "problems.h"
 
+#include <latincut/linear_algebra/solver_set.h>
+
 using namespace latincut;
 using namespace latincut::tests;
 
@@ -31,6 +33,102 @@ void compare_solvers(const std::string &name, const Settings &settings)
     check_relative(what + ": reaction", triple(iterative, "boundaries/bottom/reaction"),
                    triple(direct, "boundaries/bottom/reaction"), 1e-5);
   }
+}
+
+/// The systems of two squares, of which each rank has some rows of cells. Their matrix is that of
+/// springs along the cells' edges plus `mass` times a lumped mass.
+class SpringNet
+{
+public:
+  SpringNet(const unsigned int width, const double mass) : width(width), mass(mass)
+  {
+    // Tacho turns from dense to sparse matrices between these sizes.
+    NodeCollector collector;
+    for (const auto &[system, cells] : {std::pair(0U, 3U), std::pair(1U, 48U)})
+      for (std::uint32_t row = cells * mpi::rank() / mpi::size();
+           row < cells * (mpi::rank() + 1) / mpi::size(); ++row)
+        for (std::uint32_t column = 0; column < cells; ++column)
+          for (std::uint32_t corner = 0; corner < 4; ++corner)
+          {
+            const LatticePoint position = {column + corner % 2, row + corner / 2, 0};
+            corners.push_back(collector.add({lattice_key(position, 2), system, position}));
+          }
+    nodes = collector.finish(2, corners);
+  }
+
+  BlockMatrix assemble(const std::size_t system) const
+  {
+    std::vector<BlockMatrix::Entry> entries;
+    for (std::size_t first = 0; first < corners.size(); first += 4)
+      for (unsigned int i = 0; i < 4 && nodes.nodes[corners[first]].system == system; ++i)
+        for (const unsigned int j : {i, i ^ 1, i ^ 2})
+        {
+          const auto start = static_cast<std::uint32_t>(nodes.start[system]);
+          entries.push_back({corners[first + i] - start, corners[first + j] - start, {}});
+          for (unsigned int a = 0; a < width; ++a)
+            for (unsigned int b = 0; b < width; ++b)
+              entries.back().block[a * width + b] = (i == j ? 2 + mass : -1) * (a == b ? 1 : 0.3);
+        }
+    return {width, nodes.count(system), entries};
+  }
+
+  /// The largest error in a known solution.
+  double error_of(const SolverKind kind, const std::optional<CholeskyLibrary> library) const
+  {
+    SolverSet solvers(
+        nodes, {kind, kind}, width, [this](const std::size_t system) { return assemble(system); },
+        {2, {1, 1, 1}, true}, library);
+    Vector exact;
+    for (const Node &node : nodes.nodes)
+      for (unsigned int component = 0; component < width; ++component)
+        exact.push_back(std::sin(node.position[0] + 0.1 * node.position[1] + component));
+    Vector right_side(exact.size());
+    for (std::size_t system = 0; system < 2; ++system)
+      assemble(system).multiply(&right_side[nodes.start[system] * width],
+                                &exact[nodes.start[system] * width]);
+    Vector solution(exact.size());
+    solvers.solve(solution, right_side);
+    scale_and_add(solution, 1, -1, exact);
+    return std::sqrt(mpi::sum(local_dot(solution, solution)));
+  }
+
+private:
+  unsigned int width;
+  double mass;
+  std::vector<std::uint32_t> corners;
+  NodeSet nodes;
+};
+
+void check_solver(const std::string &name, const SolverKind kind,
+                  const std::optional<CholeskyLibrary> library = {})
+{
+  // The filter's systems are scalar, and are always factorised.
+  const bool factorises = kind == SolverKind::cholesky || kind == SolverKind::mumps;
+  for (unsigned int width = factorises ? 1 : 2; width <= 2; ++width)
+    check_near(text(name, " finds a known solution of width ", width),
+               SpringNet(width, 0.01).error_of(kind, library), 0, 1e-8);
+  if (!factorises)
+    return;
+  bool notices = false;
+  try
+  {
+    SpringNet(2, -0.3).error_of(kind, library);
+  }
+  catch (const NotPositiveDefinite &)
+  {
+    notices = true;
+  }
+  check(name + " notices an indefinite matrix", notices);
+}
+
+void each_solver()
+{
+  for (const auto library :
+       {CholeskyLibrary::tacho, CholeskyLibrary::cholmod, CholeskyLibrary::mumps})
+    check_solver(name_of(library), SolverKind::cholesky, library);
+  check_solver("MUMPS on all ranks", SolverKind::mumps);
+  check_solver("Belos with ML", SolverKind::amg);
+  check_solver("Belos with multigrid", SolverKind::multigrid);
 }
 
 /// The larger bodies have over 2,000 unknowns, below which amg only factorises.
@@ -140,6 +238,7 @@ int main(int argc, char **argv)
   return run(argc, argv,
              []
              {
+               each_solver();
                linear_solvers();
                coarse_problem();
                cantilever();

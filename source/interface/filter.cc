@@ -134,14 +134,17 @@ Filter<dim>::Filter(const Interfaces<dim> &interfaces, const InterfaceScheme sch
                                                         : SolverKind::none);
   }
   const LatticeShape shape{dim, space.lattice.step};
+  // The bands' matrices have hardly any supernodes and are solved with many times an iteration. In
+  // Tacho that would double the time of a long history.
+  const CholeskyLibrary library = fastest_cholesky_library();
   scalar_solvers.emplace(
-      nodes, scalar_kinds, 1, [this](const std::size_t sheet) { return assemble<1>(sheet); },
-      shape);
+      nodes, scalar_kinds, 1, [this](const std::size_t sheet) { return assemble<1>(sheet); }, shape,
+      library);
   if (std::any_of(tangential_kinds.begin(), tangential_kinds.end(),
                   [](const SolverKind kind) { return kind != SolverKind::none; }))
     tangential_solvers.emplace(
         nodes, tangential_kinds, dim,
-        [this](const std::size_t sheet) { return assemble<dim>(sheet); }, shape);
+        [this](const std::size_t sheet) { return assemble<dim>(sheet); }, shape, library);
 }
 
 template <int dim>

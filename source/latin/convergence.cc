@@ -231,6 +231,7 @@ double Convergence<dim>::reaction_drift() const
       std::min(relative / residuals[residuals.size() - 1 - drift_window], slowest_rate);
   const double moved =
       external_forces.back() - external_forces[external_forces.size() - 1 - drift_window];
+
   // A shrink fit has no reactions to compare with.
   return std::abs(moved) * rate / (1 - rate) /
          std::max(external_forces.back(), carried_force() * share_of_carried);

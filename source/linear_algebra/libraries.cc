@@ -1,7 +1,5 @@
 #include "libraries.h"
 
-#include <cmath>
-
 namespace latincut
 {
 namespace
@@ -37,13 +35,19 @@ std::string name_of(const CholeskyLibrary library)
   return names.at(static_cast<std::size_t>(library));
 }
 
+CholeskyLibrary fastest_cholesky_library()
+{
+  if (with_cholmod)
+    return CholeskyLibrary::cholmod;
+  return with_tacho ? CholeskyLibrary::tacho : CholeskyLibrary::mumps;
+}
+
 CholeskyLibrary cholesky_library_for(const double n_unknowns)
 {
   // Above this size CHOLMOD makes a whole run over 10% faster; doc/performance.md has the figures.
-  static const double most_for_tacho = std::getenv("TACHO") ? std::atof(std::getenv("TACHO")) : 1e4;
-  if (with_tacho && (n_unknowns <= most_for_tacho || !with_cholmod))
-    return CholeskyLibrary::tacho;
-  return with_cholmod ? CholeskyLibrary::cholmod : CholeskyLibrary::mumps;
+  constexpr double most_for_tacho = 1.5e4;
+  return with_tacho && n_unknowns <= most_for_tacho ? CholeskyLibrary::tacho
+                                                    : fastest_cholesky_library();
 }
 
 std::unique_ptr<Solver> make_cholesky_solver(const BlockMatrix &matrix,
@@ -62,12 +66,12 @@ std::unique_ptr<Solver> make_cholesky_solver(const BlockMatrix &matrix,
 
 std::unique_ptr<Solver> make_cholesky_solver(const BlockMatrix &matrix)
 {
-  return make_cholesky_solver(matrix, cholesky_library_for(INFINITY));
+  return make_cholesky_solver(matrix, fastest_cholesky_library());
 }
 
 bool cholesky_is_thread_safe()
 {
-  return is_thread_safe(cholesky_library_for(INFINITY));
+  return is_thread_safe(fastest_cholesky_library());
 }
 
 std::unique_ptr<Solver> make_mumps_solver([[maybe_unused]] const BlockMatrix &matrix,

@@ -46,6 +46,12 @@ def check_stands_alone(prefix, folder):
     assert installed["strain_energy"] == pytest.approx(built["strain_energy"], rel=1e-8)
 
 
+def build(source, folder, prefix):
+    run("cmake", "-S", source, "-B", folder, "-G", cached("CMAKE_GENERATOR"),
+        f"-DCMAKE_CXX_COMPILER={cached('CMAKE_CXX_COMPILER')}", f"-DCMAKE_PREFIX_PATH={prefix}")
+    run("cmake", "--build", folder, "--parallel", 1)
+
+
 @pytest.fixture(scope="module")
 def prefix(tmp_path_factory):
     """An installation that has been moved."""
@@ -59,9 +65,7 @@ def extension(prefix, tmp_path_factory):
     """Solves the example of doc/extending.md with a program built against the installation."""
     source = prefix / "share/latincut/extension"
     folder = tmp_path_factory.mktemp("extension")
-    run("cmake", "-S", source, "-B", folder, "-G", cached("CMAKE_GENERATOR"),
-        f"-DCMAKE_CXX_COMPILER={cached('CMAKE_CXX_COMPILER')}", f"-DCMAKE_PREFIX_PATH={prefix}")
-    run("cmake", "--build", folder, "--parallel", 1)
+    build(source, folder, prefix)
     return lambda *settings: solve(folder / "my_latincut", source / "layer.prm", folder, *settings)
 
 
@@ -90,6 +94,11 @@ def test_own_law_and_material_act_as_springs_in_a_row(extension, stiffness):
     assert summary["boundaries"]["top"]["reaction"][1] == pytest.approx(stress, rel=1e-6)
     opening = summary["interfaces"]["lower:upper"]["max_opening"]
     assert opening == pytest.approx(stress / stiffness, rel=1e-5)
+
+
+def test_code_for_the_first_release_compiles_and_links(prefix, tmp_path):
+    build(CHECKOUT / "tests/package/release-0.1.0", tmp_path, prefix)
+    assert (tmp_path / "libold_caller.so").exists()
 
 
 def test_own_shape_has_its_area(extension):

@@ -102,6 +102,20 @@ def debonding(random, folder):
                        "Fracture energy": 0.2 * STRAIN**2}}
 
 
+def micrograph(random, folder):
+    """Blurred noise: winding grains that hang together by thin bridges."""
+    pixels, blur = 160, 6
+    kernel = np.exp(-(np.arange(-4 * blur, 4 * blur + 1) / blur)**2 / 2)
+    noise = np.pad(random.normal(size=(pixels, pixels)), 4 * blur, "symmetric")
+    for axis in 0, 1:
+        noise = np.apply_along_axis(np.convolve, axis, noise, kernel, "valid")
+    levels = np.clip(128 + 60 * (noise / noise.std() - 0.4), 0, 255).astype(np.uint8)
+    (folder / "picture.pgm").write_bytes(b"P5 %d %d 255\n" % levels.shape + levels.tobytes())
+    return box([82, 82]) | platens(2, 0, 1) | {
+        "Level sets": {"grain": {"File": "picture.pgm", "Spacing": 1 / pixels, "Threshold": 127.5}},
+        "Bodies": {"matrix": material(1, Regions="background"), "grain": material(6)}}
+
+
 def polycrystal(random, folder):
     """A label image of 20 grains between walls."""
     pixels = (np.indices((200, 200)).reshape(2, -1).T + 0.5) / 200

@@ -128,8 +128,9 @@ def assert_same_answer(found, expected, tolerance=1e-6):
     The problems in data/ are scaled so that no result of interest is below 1e-5.
     """
     def answer(results):
-        return flattened({key: results[key] for key in (
+        values = flattened({key: results[key] for key in (
             "time", "cells", "dofs", "strain_energy", "estimated_error", "bodies", "interfaces",
             "boundaries", "probes")})
+        return {path: value for path, value in values.items() if not path.endswith("/solver")}
 
     assert answer(found) == pytest.approx(answer(expected), rel=tolerance, abs=1e-3 * tolerance)

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from random_problems import beads, debonding, discs, fibres, leaves, parameter_text, polycrystal
+from random_problems import (beads, debonding, discs, fibres, leaves, micrograph, parameter_text,
+                             polycrystal)
 
 FRICTIONLESS = {"Law": "frictionless"}
 COULOMB = {"Law": "coulomb", "Friction coefficient": 0.3}
@@ -52,6 +53,13 @@ def test_default_tolerance_is_near_the_converged_answer(latincut, family, seed, 
     tight = solve(latincut, family, seed, law, "Solver/Tolerance=1e-7")
     for quantity, share in (reactions, 2e-3), (peak_pressures, 3e-2):
         assert abs(quantity(summary) - quantity(tight)).max() < share * abs(quantity(tight)).max()
+
+
+@pytest.mark.parametrize("quadrature", ["auto", "simplex"])
+def test_reactions_that_creep_are_waited_for(latincut, quadrature):
+    problem = latincut, micrograph, 3, FRICTIONLESS, f"Discretization/Cut quadrature={quadrature}"
+    tight = reactions(solve(*problem, "Solver/Tolerance=1e-7"))
+    assert abs(reactions(solve(*problem)) - tight).max() < 2e-3 * abs(tight).max()
 
 
 @pytest.mark.parametrize("family, seed, law", [

@@ -72,13 +72,15 @@ bool is_thread_safe(CholeskyLibrary library);
 /// As the results give it.
 std::string name_of(CholeskyLibrary library);
 
+/// CHOLMOD, if the build has it.
+CholeskyLibrary fastest_cholesky_library();
 /// Trilinos, unless CHOLMOD is clearly faster for systems that have this many unknowns together.
 CholeskyLibrary cholesky_library_for(double n_unknowns);
 
 /// Factorises a matrix that this rank holds in full. Throws NotPositiveDefinite.
 std::unique_ptr<Solver> make_cholesky_solver(const BlockMatrix &matrix, CholeskyLibrary library);
 
-/// The same two for the library that suits large matrices.
+/// The same two for the fastest library.
 std::unique_ptr<Solver> make_cholesky_solver(const BlockMatrix &matrix);
 bool cholesky_is_thread_safe();
 

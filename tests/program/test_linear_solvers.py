@@ -1,0 +1,70 @@
+"""Which solver a body gets, and that each gives the answer or says why it cannot."""
+
+import resource
+
+import pytest
+
+from running import BALL, BLOCKS, DISC, RINGS, assert_same_answer
+
+NAMES = {"tacho": "Trilinos Amesos2, Tacho", "cholmod": "CHOLMOD", "mumps": "MUMPS",
+         "multigrid": "Trilinos Belos, multigrid", "amg": "Trilinos Belos, ML"}
+EXACTLY = ["Solver/Tolerance=1e-9", "Output/Fields=false"]
+
+
+def solvers(run):
+    return {name: body["solver"] for name, body in run.summary["bodies"].items()}
+
+
+def test_default_run_is_solved_by_trilinos(latincut):
+    assert set(solvers(latincut.run(DISC)).values()) == {NAMES["tacho"]}
+    assert set(solvers(latincut.run(BALL, "Mesh/Cells=14, 14, 14")).values()) <= {
+        NAMES["multigrid"], NAMES["tacho"]}
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_each_solver_is_named_and_gives_the_same_answer(latincut, ranks):
+    problem = [DISC, "Mesh/Cells=40, 40", *EXACTLY]
+    expected = latincut.run(*problem).summary
+    for choice, name in NAMES.items():
+        run = latincut.run(*problem, f"Solver/Linear solver={choice}", ranks=ranks)
+        assert set(solvers(run).values()) == {name}
+        assert_same_answer(run.summary, expected)
+
+
+def test_large_body_is_factorised_on_all_ranks(latincut):
+    problem = [DISC, "Mesh/Cells=270, 270", *EXACTLY]
+    iterative = latincut.run(*problem)
+    assert NAMES["multigrid"] in solvers(iterative).values()
+    direct = latincut.run(*problem, "Solver/Linear solver=direct", ranks=2)
+    by_size = sorted(direct.summary["bodies"].values(), key=lambda body: body["dofs"])
+    assert [body["solver"] for body in by_size] == [NAMES["cholmod"], NAMES["mumps"]]
+    assert_same_answer(direct.summary, iterative.summary, 1e-5)
+
+
+@pytest.mark.parametrize("choice", ["tacho", "cholmod", "mumps"])
+def test_indefinite_matrix_gets_one_message(latincut, choice):
+    run = latincut.run(BLOCKS, "Mesh/Cells=20, 21", "Discretization/Nitsche penalty=0.01",
+                       f"Solver/Linear solver={choice}", status=3)
+    run.says("is not positive definite", "Nitsche penalty")
+    assert run.stderr.strip() == run.message
+
+
+def test_run_under_a_limit_on_addresses(latincut):
+    def ration():
+        resource.setrlimit(resource.RLIMIT_AS, (3 << 30, 3 << 30))
+
+    problem = [RINGS, "Mesh/Refinements=2"]
+    limited = latincut.run(*problem, threads=2, preexec_fn=ration).summary
+    assert_same_answer(limited, latincut.run(*problem).summary)
+
+
+def test_log_says_how_each_surface_is_cut(latincut):
+    lone = latincut.run(BALL, "Discretization/Cut quadrature=nonmatching")
+    assert "Cut cells of 'ball': deal.II's quadrature generators" in lone.stdout
+    assert "cannot serve" not in lone.stderr
+    crossed = [DISC, "Level sets/slot/Expression=abs(y + 2) - 2.03",
+               "Bodies/disc/Regions=disc, slot"]
+    assert "'disc', 'slot': simplex clipping (surfaces share a cell)" in latincut.run(
+        *crossed).stdout
+    latincut.run(*crossed, "Discretization/Cut quadrature=nonmatching").warning(
+        "cannot serve 'disc', 'slot'")
