@@ -25,8 +25,9 @@ constexpr double default_tolerance = 1e-4;
 /// The iterations after which a residual that has not halved counts as falling no further.
 constexpr std::size_t patience = 15;
 
-/// The reactions of a slow iteration are compared with those of this many iterations before.
-constexpr std::size_t drift_window = 10;
+/// An iteration is slow from twice this many steps on. Its reactions are then watched over the last
+/// third of them, or at least these.
+constexpr std::size_t least_drift_window = 10;
 
 /// A motion is rigid if its energy norm is below this share of the norm of z. That of a bent plate
 /// is about the square of its thickness over its length.
@@ -101,7 +102,7 @@ std::optional<Outcome> Convergence<dim>::judge(LatinState &state, const unsigned
 {
   residuals.push_back(relative);
   z_norms.push_back(z_norm);
-  if (iteration >= drift_window)
+  if (iteration >= least_drift_window)
     external_forces.push_back(decomposition.external_force(state.displacement));
   Imbalance imbalance;
   std::optional<std::string> failure;
@@ -219,22 +220,22 @@ double Convergence<dim>::reaction_error(const double external_force) const
 }
 
 /// A mode that the coarse spaces lack, such as the bending of a thin bridge, settles slowly with
-/// all forces in balance. The reactions then have the rest of a geometric series to go, whose rate
-/// is that of the residual.
+/// all forces in balance. The reactions then have the rest of a geometric series to go. They do not
+/// move steadily, so a term is their whole range in the window. The rate is that of the residual.
 template <int dim>
 double Convergence<dim>::reaction_drift() const
 {
-  if (external_forces.size() <= drift_window || energy <= settings.tolerance * largest_energy)
+  const std::size_t window = std::max(least_drift_window, residuals.size() / 3);
+  if (external_forces.size() <= window || energy <= settings.tolerance * largest_energy)
     return 0;
   constexpr double slowest_rate = 0.8;
-  const double rate =
-      std::min(relative / residuals[residuals.size() - 1 - drift_window], slowest_rate);
-  const double moved =
-      external_forces.back() - external_forces[external_forces.size() - 1 - drift_window];
-
-  // A shrink fit has no reactions to compare with.
-  return std::abs(moved) * rate / (1 - rate) /
-         std::max(external_forces.back(), carried_force() * share_of_carried);
+  // The residual is mostly that of faster modes.
+  constexpr double safety = 2;
+  const double rate = std::min(relative / residuals[residuals.size() - 1 - window], slowest_rate);
+  const auto [least, greatest] =
+      std::minmax_element(external_forces.end() - 1 - window, external_forces.end());
+  return safety * (*greatest - *least) * rate / (1 - rate) /
+         std::max(external_forces.back(), share_of_carried * carried_force());
 }
 
 /// The integral of the size of the traction.
