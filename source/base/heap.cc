@@ -30,9 +30,6 @@ struct Reserve
 } // namespace
 void prepare_heap()
 {
-  const int mode_ = getenv("HEAP") ? atoi(getenv("HEAP")) : 2;
-  if (mode_ == 0)
-    return;
 #if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
   // Where addresses are rationed, reserving them would take them from other uses.
   for (const auto resource : {RLIMIT_AS, RLIMIT_DATA})
@@ -45,8 +42,6 @@ void prepare_heap()
 
   mallopt(M_MMAP_MAX, 0);
   mallopt(M_TRIM_THRESHOLD, -1);
-  if (mode_ == 1)
-    return;
   // The advice stays with the addresses after they have gone back to the allocator.
   const std::size_t page = sysconf(_SC_PAGESIZE);
   const std::size_t bytes = sysconf(_SC_PHYS_PAGES) / 2 * page;

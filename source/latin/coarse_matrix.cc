@@ -134,10 +134,12 @@ void CoarseMatrix<dim>::factorise()
                    blocks.data());
       });
   const auto hand_over = [&matrix](std::size_t /*system*/) { return std::move(matrix); };
+  // It is factorised in most iterations, on one core.
   if (solver)
     solver->factorise(nodes, hand_over, diagonal_shift);
   else
-    solver.emplace(nodes, std::vector<bool>{true}, dim, hand_over, diagonal_shift, MPI_COMM_WORLD);
+    solver.emplace(nodes, std::vector<bool>{true}, dim, hand_over, diagonal_shift, MPI_COMM_WORLD,
+                   fastest_cholesky_library());
 }
 
 template <int dim>

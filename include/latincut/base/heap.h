@@ -4,7 +4,8 @@ namespace latincut
 {
 /// Makes the process keep the memory that it frees, and take new memory in huge pages where the
 /// system offers them. A run allocates its arrays again and again, and the page faults would
-/// otherwise take up to a quarter of its time, on one core. Memory that is never used costs
+/// otherwise add a tenth to its time. For this it reserves addresses for half of the memory, which
+/// cost nothing until they are used. Under a limit on addresses, such as `ulimit -v`, it does
 /// nothing.
 void prepare_heap();
 

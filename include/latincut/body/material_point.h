@@ -9,7 +9,11 @@ namespace latincut
 template <int dim>
 Tensor<2, dim> strain_of(const Jet<dim> &displacement)
 {
-  return (displacement.gradient + transpose(displacement.gradient)) / 2;
+  Tensor<2, dim> strain;
+  for (unsigned int i = 0; i < dim; ++i)
+    for (unsigned int j = 0; j <= i; ++j)
+      strain[i][j] = strain[j][i] = (displacement.gradient[i][j] + displacement.gradient[j][i]) / 2;
+  return strain;
 }
 
 /// A body's material at one point. All stresses come from here, in the matrix as in the results, so
@@ -19,11 +23,10 @@ class MaterialPoint
 {
 public:
   MaterialPoint(const BodyModel<dim> &model, const Point<dim> &position)
-      : law(model.at(position, storage))
+      : storage(model.uniform() != nullptr ? nullptr : std::make_unique<Storage>()),
+        law(storage ? model.at(position, *storage) : *model.uniform())
   {
   }
-  MaterialPoint(const MaterialPoint &) = delete;
-  MaterialPoint &operator=(const MaterialPoint &) = delete;
 
   /// sigma = C : epsilon.
   Tensor<2, dim> stress(const Jet<dim> &displacement) const
@@ -58,8 +61,10 @@ public:
   double modulus() const { return law.modulus; }
 
 private:
-  /// Holds the law of a material that varies.
-  std::optional<Elasticity<dim>> storage;
+  using Storage = std::optional<Elasticity<dim>>;
+
+  /// Holds the law of a material that varies. In place it would be cleared at every point.
+  std::unique_ptr<Storage> storage;
   const Elasticity<dim> &law;
 };
 } // namespace latincut
