@@ -1,3 +1,4 @@
+#include <latincut/base/turns.h>
 #include <latincut/body/boundary_condition.h>
 #include <latincut/input/schema.h>
 
@@ -19,7 +20,19 @@ const Declaration condition_keys(
      {"Traction", "", "vector field",
       "Force per area, which may depend on `t`. Loads add up, and act in the components that no "
       "displacement prescribes."},
-     {"Pressure", "", "field", "A traction against the outward normal: positive pushes."}},
+     {"Pressure", "", "field", "A traction against the outward normal: positive pushes."},
+     {"Normal displacement", "", "field",
+      "The displacement along the outward normal, which may depend on `t`. The surface slides "
+      "freely, as on rollers."},
+     {"Force", "", "one number an axis",
+      "The total force, which may depend on `t`. It is spread over the surface as the smallest "
+      "traction that has this force and moment, which is a linear one."},
+     {"Moment", "", "1 number in 2D, 3 in 3D",
+      "The total moment about the reference point, which may depend on `t`. In 2D it counts "
+      "counter-clockwise."},
+     {"Reference point", "", "one number an axis",
+      "Where the `Force` acts, and the point about which the moments are taken. The default is the "
+      "surface's centroid."}},
     "One subsection for each support or load. A boundary that has none is free.");
 }
 
@@ -54,9 +67,29 @@ BoundaryCondition<dim>::BoundaryCondition(const Section &section, const Regions<
     traction = section.fields("Traction", dim, Variables::position_and_time);
   if (section.has("Pressure"))
     pressure = section.field("Pressure", Variables::position_and_time);
-  if (!is_load() && std::none_of(displacement.begin(), displacement.end(),
-                                 [](const auto &field) { return field.has_value(); }))
-    section.fail("", "prescribes nothing; give a Displacement, a Traction or a Pressure");
+  const auto read_total = [&section](const char *key, const unsigned int count)
+  {
+    std::vector<Field> total = section.has(key)
+                                   ? section.fields(key, count, Variables::position_and_time)
+                                   : std::vector<Field>();
+    if (any_varies(total))
+      section.fail(key, "is a total, so it cannot depend on the position; a Traction can");
+    return total;
+  };
+  force = read_total("Force", dim);
+  moment = read_total("Moment", Turn<dim>::dimension);
+  if (section.has("Reference point"))
+    reference_point.emplace(tensor_at<dim>(section.numbers("Reference point", dim), 0));
+
+  const bool holds = std::any_of(displacement.begin(), displacement.end(),
+                                 [](const auto &field) { return field.has_value(); });
+  if (section.has("Normal displacement"))
+    normal_displacement = section.field("Normal displacement", Variables::position_and_time);
+  if (holds && normal_displacement)
+    section.fail("Normal displacement", "a Displacement is set too; give one of the two");
+  if (!is_load() && !holds && !normal_displacement)
+    section.fail("", "prescribes nothing; give a Displacement, a Normal displacement, a Traction, "
+                     "a Pressure, a Force or a Moment");
 }
 
 template <int dim>

@@ -1,14 +1,34 @@
 #include <latincut/base/threads.h>
 #include <latincut/body/boundary_terms.h>
+#include <latincut/geometry/normals.h>
 
 namespace latincut
 {
+namespace
+{
+template <int dim>
+constexpr std::uint8_t all_components = (1U << dim) - 1;
+
+/// The part of a vector that lies in the directions in which a patch loads a point.
+template <int dim>
+Tensor<1, dim> loaded_part(Tensor<1, dim> vector, const typename BoundaryTerms<dim>::Patch &patch,
+                           const std::size_t index)
+{
+  for (unsigned int axis = 0; axis < dim; ++axis)
+    vector[axis] *= patch.loaded[index] >> axis & 1;
+  if (!patch.rollers.empty())
+    vector -= (vector * patch.rollers[index]) * patch.rollers[index];
+  return vector;
+}
+} // namespace
+
 template <int dim>
 BoundaryTerms<dim>::BoundaryTerms(const Bulk<dim> &bulk,
                                   const std::vector<BoundaryCondition<dim>> &conditions,
                                   const std::optional<double> nitsche_penalty)
     : conditions(conditions), bulk(bulk), space(bulk.space),
-      piece_patches(space.cut_mesh.pieces().size()), areas(conditions.size())
+      piece_patches(space.cut_mesh.pieces().size()), whole_surfaces(conditions.size()),
+      loaded_surfaces(conditions.size())
 {
   const CutMesh<dim> &cut_mesh = space.cut_mesh;
   std::vector<std::vector<bool>> bodies;
@@ -27,24 +47,54 @@ BoundaryTerms<dim>::BoundaryTerms(const Bulk<dim> &bulk,
           add_patches(surface, bodies, nitsche_penalty);
       });
 
+  measure_surfaces();
   std::vector<double> overruled(conditions.size());
   for (const Patch &patch : all_patches)
-  {
     overruled[patch.condition] = 1;
-    for (std::size_t point = 0; point < patch.held.size(); ++point)
-      if ((patch.held[point] | patch.loaded[point]) != 0)
-        areas[patch.condition] += cut_mesh.surfaces()[patch.surface].points[point].weight;
-  }
-  mpi::sum(areas);
   mpi::max(overruled);
   for (std::size_t index = 0; index < conditions.size(); ++index)
-    if (areas[index] == 0)
+    if (whole_surfaces[index].area == 0)
       conditions[index].section.fail(
           "", "condition '" + conditions[index].section.name() + "' acts nowhere: " +
                   (overruled[index] > 0 ? "another condition prescribes the whole displacement "
                                           "there; narrow one of the two"
                                         : "no body has a surface there. Check Boundary, Bodies and "
                                           "Where"));
+}
+
+template <int dim>
+void BoundaryTerms<dim>::measure_surfaces()
+{
+  const auto for_each_point = [this](const auto &visit)
+  {
+    for (const Patch &patch : all_patches)
+      for (std::size_t index = 0; index < patch.held.size(); ++index)
+        if ((patch.held[index] | patch.loaded[index]) != 0)
+          visit(patch, index, space.cut_mesh.surfaces()[patch.surface].points[index]);
+  };
+  std::vector<MeanMotion<dim>> sums(conditions.size());
+  for_each_point([&](const Patch &patch, std::size_t /*index*/, const SurfacePoint<dim> &point)
+                 { sums[patch.condition].add_area(point.position, point.weight); });
+  whole_surfaces = loaded_surfaces = sums;
+  mpi::sum_doubles(sums);
+  for_each_point(
+      [&](const Patch &patch, const std::size_t index, const SurfacePoint<dim> &point)
+      {
+        const Point<dim> centre = sums[patch.condition].centroid();
+        for (unsigned int axis = 0; axis < dim; ++axis)
+        {
+          const Tensor<1, dim> direction = Point<dim>::unit_vector(axis);
+          whole_surfaces[patch.condition].add_direction(centre, point.position, direction,
+                                                        point.weight);
+          // The products of a projection's columns add up to the projection, as those of a basis
+          // do.
+          if (conditions[patch.condition].has_totals())
+            loaded_surfaces[patch.condition].add_direction(
+                centre, point.position, loaded_part<dim>(direction, patch, index), point.weight);
+        }
+      });
+  mpi::sum_doubles(whole_surfaces);
+  mpi::sum_doubles(loaded_surfaces);
 }
 
 template <int dim>
@@ -73,22 +123,31 @@ void BoundaryTerms<dim>::add_patches(const std::uint32_t index,
           condition.where && !holds_at(*condition.where, at.position, at.normal, cut_mesh.regions))
         continue;
       acts = true;
+      std::uint8_t wanted = condition.normal_displacement ? all_components<dim> : 0;
       for (unsigned int component = 0; component < dim; ++component)
-        patch.held[point] |=
-            (condition.displacement[component] ? 1U << component : 0) & ~taken[point];
-      taken[point] |= patch.held[point];
-      patch.loaded[point] = condition.is_load() ? (1U << dim) - 1 : 0;
+        wanted |= condition.displacement[component] ? 1U << component : 0;
+      // A later condition replaces an earlier one, but rollers cannot be replaced in part.
+      if (condition.normal_displacement && taken[point] != 0 && taken[point] != all_components<dim>)
+        condition.section.fail("Normal displacement",
+                               "a later condition prescribes a component of the displacement at " +
+                                   coordinates(surface.points[point].position) +
+                                   " too; narrow one of the two with Where");
+      patch.held[point] = wanted & ~taken[point];
+      taken[point] |= wanted;
+      patch.loaded[point] = condition.is_load() ? all_components<dim> : 0;
     }
     if (acts)
       all_patches.push_back(std::move(patch));
   }
 
+  add_rollers(first_patch);
   const Part &part = cut_mesh.parts()[surface.inner_part];
   for (std::size_t number = first_patch; number < all_patches.size(); ++number)
   {
     Patch &patch = all_patches[number];
     for (std::size_t point = 0; point < n_points; ++point)
-      patch.loaded[point] &= ~taken[point];
+      if (patch.rollers.empty() || patch.rollers[point].norm_square() == 0)
+        patch.loaded[point] &= ~taken[point];
     patch.penalty =
         space.basis.degree * space.basis.degree *
         (nitsche_penalty
@@ -96,6 +155,25 @@ void BoundaryTerms<dim>::add_patches(const std::uint32_t index,
              : automatic_penalty(surface));
     piece_patches[part.piece].push_back(number);
   }
+}
+
+/// Rollers follow the true normal, so that a round body turns on them.
+template <int dim>
+void BoundaryTerms<dim>::add_rollers(const std::size_t first_patch)
+{
+  std::vector<Tensor<1, dim>> rollers;
+  for (std::size_t number = first_patch; number < all_patches.size(); ++number)
+    if (const Patch &patch = all_patches[number]; conditions[patch.condition].normal_displacement)
+    {
+      const std::vector<SurfacePoint<dim>> points =
+          with_true_normals(space.cut_mesh, space.cut_mesh.surfaces()[patch.surface]);
+      rollers.resize(points.size());
+      for (std::size_t index = 0; index < points.size(); ++index)
+        if (patch.held[index] != 0)
+          rollers[index] = points[index].normal;
+    }
+  for (std::size_t number = first_patch; number < all_patches.size(); ++number)
+    all_patches[number].rollers = rollers;
 }
 
 template <int dim>
@@ -153,9 +231,15 @@ void BoundaryTerms<dim>::for_each_held_point(const Patch &patch, const Visit &vi
     space.gradients(surface.inner_part, unit, gradients);
     for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
       tractions[shape] = material.traction_of_shape(point.normal, gradients[shape]);
-    for (unsigned int component = 0; component < dim; ++component)
-      if ((patch.held[index] >> component & 1) != 0)
-        visit(point, component, penalty_at(patch, material, point.normal), shapes, tractions);
+    const auto in_direction = [&](const Tensor<1, dim> &direction, const Field &displacement)
+    {
+      Tensor<1, dim> along[max_nodes<dim>];
+      for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
+        along[shape] = direction * tractions[shape];
+      visit(point, direction, displacement, penalty_at(patch, material, point.normal), shapes,
+            along);
+    };
+    for_each_held_direction(patch, index, in_direction);
   }
 }
 
@@ -166,24 +250,27 @@ void BoundaryTerms<dim>::add_to_matrix(const std::size_t piece, BlockMatrix &mat
   const std::vector<std::uint32_t> &numbers = piece_patches[piece];
   const auto patch_matrix = [&](const std::size_t index)
   {
-    // penalty u v - (sigma(u) n) v - u (sigma(v) n), in each prescribed component.
+    // penalty u v - (sigma(u) n) v - u (sigma(v) n), in each direction that is held.
     std::vector<double> blocks(n_shapes * n_shapes * dim * dim);
     for_each_held_point(
         all_patches[numbers[index]],
-        [&](const SurfacePoint<dim> &point, const unsigned int held, const double penalty,
-            const double *shapes, const Tensor<2, dim> *tractions)
+        [&](const SurfacePoint<dim> &point, const Tensor<1, dim> &direction,
+            const Field & /*displacement*/, const double penalty, const double *shapes,
+            const Tensor<1, dim> *tractions)
         {
-          for (std::size_t i = 0; i < n_shapes; ++i)
-            for (std::size_t j = 0; j < n_shapes; ++j)
-            {
-              double *block = &blocks[(i * n_shapes + j) * dim * dim];
-              block[held * dim + held] += point.weight * penalty * shapes[i] * shapes[j];
-              for (unsigned int other = 0; other < dim; ++other)
+          // Most directions are axes, whose other rows get nothing.
+          for (unsigned int row = 0; row < dim; ++row)
+            for (std::size_t i = 0; direction[row] != 0 && i < n_shapes; ++i)
+              for (std::size_t j = 0; j < n_shapes; ++j)
               {
-                block[held * dim + other] -= point.weight * shapes[i] * tractions[j][held][other];
-                block[other * dim + held] -= point.weight * shapes[j] * tractions[i][held][other];
+                const Tensor<1, dim> half = point.weight * shapes[i] * direction[row] *
+                                            (penalty / 2 * shapes[j] * direction - tractions[j]);
+                for (unsigned int column = 0; column < dim; ++column)
+                {
+                  blocks[((i * n_shapes + j) * dim + row) * dim + column] += half[column];
+                  blocks[((j * n_shapes + i) * dim + column) * dim + row] += half[column];
+                }
               }
-            }
         });
     return blocks;
   };
@@ -199,44 +286,86 @@ void BoundaryTerms<dim>::add_to_matrix(const std::size_t piece, BlockMatrix &mat
                    });
 }
 
-/// Nitsche's load for the prescribed U: the integral of penalty U v - U (sigma(v) n).
+/// Nitsche's load for the prescribed U: the integral of penalty U v - U (sigma(v) n) + (sigma(0) n)
+/// v, where sigma(0) is the thermal stress at no displacement.
 template <int dim>
 void BoundaryTerms<dim>::add_displacements(Vector &load, const double time) const
 {
   for (const Patch &patch : all_patches)
   {
-    const std::uint32_t *nodes = space.nodes(space.cut_mesh.surfaces()[patch.surface].inner_part);
+    const std::uint32_t part = space.cut_mesh.surfaces()[patch.surface].inner_part;
     for_each_held_point(
         patch,
-        [&](const SurfacePoint<dim> &point, const unsigned int held, const double penalty,
-            const double *shapes, const Tensor<2, dim> *tractions)
+        [&](const SurfacePoint<dim> &point, const Tensor<1, dim> &direction,
+            const Field &displacement, const double penalty, const double *shapes,
+            const Tensor<1, dim> *tractions)
         {
-          const double weighted =
-              point.weight *
-              conditions[patch.condition].displacement[held].value()(point.position, time);
+          const double prescribed = displacement(point.position, time);
+          const double thermal =
+              bulk.model(part).thermal_strain
+                  ? direction *
+                        (bulk.material_at(part, point.position, time).stress({}) * point.normal)
+                  : 0;
           for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
-            add_at<dim>(load, nodes[shape],
-                        weighted * (penalty * shapes[shape] * Point<dim>::unit_vector(held) -
-                                    tractions[shape][held]));
+            add_at<dim>(load, space.nodes(part)[shape],
+                        point.weight *
+                            ((penalty * prescribed + thermal) * shapes[shape] * direction -
+                             prescribed * tractions[shape]));
         });
   }
 }
 
-namespace
-{
 template <int dim>
-Tensor<1, dim> only_components(Tensor<1, dim> vector, const unsigned int bits)
+Point<dim> BoundaryTerms<dim>::reference_point(const std::uint32_t condition) const
 {
-  for (unsigned int component = 0; component < dim; ++component)
-    vector[component] *= bits >> component & 1;
-  return vector;
+  return conditions[condition].reference_point.value_or(whole_surfaces[condition].centroid());
 }
-} // namespace
+
+template <int dim>
+typename MeanMotion<dim>::Rigid BoundaryTerms<dim>::spread_totals(const std::uint32_t condition,
+                                                                  const double time) const
+{
+  const BoundaryCondition<dim> &own = conditions[condition];
+  if (!own.has_totals())
+    return {};
+  typename MeanMotion<dim>::Rigid totals;
+  if (!own.force.empty())
+    totals.along = evaluate(own.force, Point<dim>(), time);
+  for (unsigned int axis = 0; axis < own.moment.size(); ++axis)
+    totals.about[axis] = own.moment[axis].value({}, time);
+  totals.about += moment_of<dim>(reference_point(condition) - whole_surfaces[condition].centroid(),
+                                 totals.along);
+  double lack = 0;
+  const auto motion = loaded_surfaces[condition].motion_with(totals, lack);
+  constexpr double rounding = 1e-6;
+  if (lack > rounding)
+    own.section.fail(own.force.empty() ? "Moment" : "Force",
+                     "acts in a direction in which the displacement of this surface is prescribed. "
+                     "Make that component free, or leave it without load");
+  return motion;
+}
+
+template <int dim>
+Tensor<1, dim> BoundaryTerms<dim>::load_at(const Patch &patch, const std::size_t index,
+                                           const double time,
+                                           const typename MeanMotion<dim>::Rigid &spread) const
+{
+  if (patch.loaded[index] == 0)
+    return {};
+  const SurfacePoint<dim> &point = space.cut_mesh.surfaces()[patch.surface].points[index];
+  return loaded_part<dim>(
+      conditions[patch.condition].load(point, time) + spread.along +
+          turned_by<dim>(spread.about, point.position - whole_surfaces[patch.condition].centroid()),
+      patch, index);
+}
 
 /// The integral of t . v.
 template <int dim>
 void BoundaryTerms<dim>::add_tractions(Vector &load, const double time) const
 {
+  std::vector<typename MeanMotion<dim>::Rigid> spreads;
+  for (std::uint32_t condition = 0; condition < conditions.size(); ++condition)
+    spreads.push_back(spread_totals(condition, time));
   for (const Patch &patch : all_patches)
   {
     const auto &surface = space.cut_mesh.surfaces()[patch.surface];
@@ -246,8 +375,7 @@ void BoundaryTerms<dim>::add_tractions(Vector &load, const double time) const
         continue;
       const SurfacePoint<dim> &point = surface.points[index];
       const Tensor<1, dim> force =
-          point.weight *
-          only_components(conditions[patch.condition].load(point, time), patch.loaded[index]);
+          point.weight * load_at(patch, index, time, spreads[patch.condition]);
       double shapes[max_nodes<dim>];
       space.values(
           surface.inner_part,
@@ -259,28 +387,36 @@ void BoundaryTerms<dim>::add_tractions(Vector &load, const double time) const
   }
 }
 
+/// With the penalty's share, the reactions balance the loads exactly.
+template <int dim>
+Tensor<1, dim> BoundaryTerms<dim>::reaction_at(const Patch &patch, const std::size_t index,
+                                               const Jet<dim> &jet, const double time) const
+{
+  if (patch.held[index] == 0)
+    return {};
+  const auto &surface = space.cut_mesh.surfaces()[patch.surface];
+  const SurfacePoint<dim> &point = surface.points[index];
+  const MaterialPoint<dim> material = bulk.material_at(surface.inner_part, point.position, time);
+  const Tensor<1, dim> flux = material.stress(jet) * point.normal;
+  const double penalty = penalty_at(patch, material, point.normal);
+  Tensor<1, dim> result;
+  for_each_held_direction(patch, index,
+                          [&](const Tensor<1, dim> &direction, const Field &displacement)
+                          {
+                            result +=
+                                (flux * direction + penalty * (displacement(point.position, time) -
+                                                               jet.value * direction)) *
+                                direction;
+                          });
+  return result;
+}
+
 template <int dim>
 Tensor<1, dim> BoundaryTerms<dim>::traction(const Patch &patch, const std::size_t index,
                                             const Jet<dim> &jet, const double time) const
 {
-  const auto &surface = space.cut_mesh.surfaces()[patch.surface];
-  const SurfacePoint<dim> &point = surface.points[index];
-  const BoundaryCondition<dim> &condition = conditions[patch.condition];
-  Tensor<1, dim> result = patch.loaded[index] == 0
-                              ? Tensor<1, dim>()
-                              : only_components(condition.load(point, time), patch.loaded[index]);
-  if (patch.held[index] == 0)
-    return result;
-  // With the penalty's share, the reactions balance the loads exactly.
-  const MaterialPoint<dim> material = bulk.material_at(surface.inner_part, point.position);
-  const Tensor<1, dim> flux = material.stress(jet) * point.normal;
-  for (unsigned int component = 0; component < dim; ++component)
-    if ((patch.held[index] >> component & 1) != 0)
-      result[component] =
-          flux[component] + penalty_at(patch, material, point.normal) *
-                                (condition.displacement[component].value()(point.position, time) -
-                                 jet.value[component]);
-  return result;
+  return load_at(patch, index, time, spread_totals(patch.condition, time)) +
+         reaction_at(patch, index, jet, time);
 }
 
 template <int dim>
@@ -292,19 +428,36 @@ BoundaryTerms<dim>::resultants(const Vector &displacement, const double time) co
   {
     const auto &surface = space.cut_mesh.surfaces()[patch.surface];
     const auto polynomial = space.polynomial(surface.inner_part, displacement);
+    const auto spread = spread_totals(patch.condition, time);
+    const Point<dim> centroid = whole_surfaces[patch.condition].centroid();
+    const Point<dim> reference = reference_point(patch.condition);
+    Resultant &sum = result[patch.condition];
     for (std::size_t index = 0; index < surface.points.size(); ++index)
     {
-      const Point<dim> unit = space.lattice.unit(space.cut_mesh.parts()[surface.inner_part].box,
-                                                 surface.points[index].position);
-      const Jet<dim> jet = polynomial.at(unit);
-      const double weight =
-          (patch.held[index] | patch.loaded[index]) != 0 ? surface.points[index].weight : 0;
-      result[patch.condition].area += weight;
-      result[patch.condition].force += weight * traction(patch, index, jet, time);
-      result[patch.condition].mean_displacement += weight / areas[patch.condition] * jet.value;
+      if ((patch.held[index] | patch.loaded[index]) == 0)
+        continue;
+      const SurfacePoint<dim> &point = surface.points[index];
+      const Jet<dim> jet = polynomial.at(
+          space.lattice.unit(space.cut_mesh.parts()[surface.inner_part].box, point.position));
+      const Tensor<1, dim> force = point.weight * (load_at(patch, index, time, spread) +
+                                                   reaction_at(patch, index, jet, time));
+      sum.area += point.weight;
+      sum.force += force;
+      sum.moment += moment_of<dim>(point.position - reference, force);
+      // These two are integrals until they are projected below.
+      sum.mean_displacement += point.weight * jet.value;
+      sum.rotation += point.weight * moment_of<dim>(point.position - centroid, jet.value);
     }
   }
   mpi::sum_doubles(result);
+  for (std::size_t condition = 0; condition < result.size(); ++condition)
+  {
+    Resultant &own = result[condition];
+    double lack = 0;
+    own.rotation =
+        whole_surfaces[condition].motion_with({own.mean_displacement, own.rotation}, lack).about;
+    own.mean_displacement /= own.area;
+  }
   return result;
 }
 

@@ -80,7 +80,7 @@ double Bulk<dim>::mean_stress(const double energy) const
 template <int dim>
 void Bulk<dim>::material_rule(const std::size_t part, Rule<dim> &rule) const
 {
-  if (model(part).uniform() != nullptr)
+  if (!model(part).stress_varies())
     space.cut_mesh.polynomial_rule(part, rule);
   else
     space.cut_mesh.interior_rule(part, space.basis.degree + 1, rule);
@@ -297,10 +297,9 @@ void Bulk<dim>::add_body_forces(Vector &load, const double time) const
   Rule<dim> rule;
   for (std::size_t part = 0; part < space.cut_mesh.n_owned_parts(); ++part)
   {
-    const std::vector<Field> &force = model(part).force;
-    if (std::all_of(force.begin(), force.end(), std::mem_fn(&Field::is_zero)))
+    if (!model(part).has_body_force())
       continue;
-    if (std::any_of(force.begin(), force.end(), std::mem_fn(&Field::depends_on_position)))
+    if (model(part).body_force_varies())
       space.cut_mesh.interior_rule(part, space.basis.degree + 1, rule);
     else
       space.cut_mesh.polynomial_rule(part, rule);
@@ -308,7 +307,8 @@ void Bulk<dim>::add_body_forces(Vector &load, const double time) const
     {
       const Tensor<1, dim> weighted =
           point.weight *
-          evaluate(force, space.lattice.point(space.cut_mesh.parts()[part].box, point.unit), time);
+          model(part).body_force(space.lattice.point(space.cut_mesh.parts()[part].box, point.unit),
+                                 time);
       double shapes[max_nodes<dim>];
       space.values(part, point.unit, shapes);
       for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
@@ -317,35 +317,70 @@ void Bulk<dim>::add_body_forces(Vector &load, const double time) const
   }
 }
 
+/// Minus the integral of sigma(0) : epsilon(v), where sigma(0) is the stress at no displacement.
 template <int dim>
-std::vector<typename Bulk<dim>::Integrals> Bulk<dim>::integrate(const Vector &displacement) const
+void Bulk<dim>::add_thermal_loads(Vector &load, const double time) const
+{
+  const auto forces_of = [&](const std::size_t part)
+  {
+    std::vector<Tensor<1, dim>> forces;
+    if (!model(part).thermal_strain)
+      return forces;
+    forces.resize(space.n_shapes());
+    Rule<dim> rule;
+    material_rule(part, rule);
+    for (const QuadraturePoint<dim> &point : rule)
+    {
+      const Tensor<2, dim> stress =
+          material_at(part, space.lattice.point(space.cut_mesh.parts()[part].box, point.unit), time)
+              .stress({});
+      Tensor<1, dim> gradients[max_nodes<dim>];
+      space.gradients(part, point.unit, gradients);
+      for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
+        forces[shape] -= point.weight * (stress * gradients[shape]);
+    }
+    return forces;
+  };
+  if (std::any_of(piece_models.begin(), piece_models.end(),
+                  [](const BodyModel<dim> *own) { return own->thermal_strain.has_value(); }))
+    make_in_parallel(space.cut_mesh.n_owned_parts(), forces_of,
+                     [&](const std::size_t part, const std::vector<Tensor<1, dim>> &forces)
+                     {
+                       for (unsigned int shape = 0; shape < forces.size(); ++shape)
+                         add_at(load, space.nodes(part)[shape], forces[shape]);
+                     });
+}
+
+template <int dim>
+std::vector<typename Bulk<dim>::Integrals> Bulk<dim>::integrate(const Vector &displacement,
+                                                                const double time) const
 {
   const CutMesh<dim> &cut_mesh = space.cut_mesh;
   constexpr std::size_t grain = 2048;
   std::vector<std::map<std::uint32_t, Integrals>> ranges((cut_mesh.n_owned_parts() + grain - 1) /
                                                          grain);
-  parallel_ranges(
-      cut_mesh.n_owned_parts(), grain,
-      [&](const std::size_t begin, const std::size_t end)
-      {
-        Rule<dim> rule;
-        for (std::size_t part = begin; part < end; ++part)
-        {
-          Integrals &sum = ranges[begin / grain][cut_mesh.body_of(part)];
-          const auto polynomial = space.polynomial(part, displacement);
-          material_rule(part, rule);
-          for (const QuadraturePoint<dim> &point : rule)
-          {
-            const Jet<dim> jet = polynomial.at(point.unit);
-            const Tensor<2, dim> stress =
-                material_at(part, space.lattice.point(cut_mesh.parts()[part].box, point.unit))
-                    .stress(jet);
-            sum.strain_energy += point.weight * scalar_product(stress, strain_of(jet)) / 2;
-            sum.displacement += point.weight * jet.value;
-            sum.stress += point.weight * stress;
-          }
-        }
-      });
+  parallel_ranges(cut_mesh.n_owned_parts(), grain,
+                  [&](const std::size_t begin, const std::size_t end)
+                  {
+                    Rule<dim> rule;
+                    for (std::size_t part = begin; part < end; ++part)
+                    {
+                      Integrals &sum = ranges[begin / grain][cut_mesh.body_of(part)];
+                      const auto polynomial = space.polynomial(part, displacement);
+                      material_rule(part, rule);
+                      for (const QuadraturePoint<dim> &point : rule)
+                      {
+                        const Jet<dim> jet = polynomial.at(point.unit);
+                        const MaterialPoint<dim> material = material_at(
+                            part, space.lattice.point(cut_mesh.parts()[part].box, point.unit),
+                            time);
+                        const Tensor<2, dim> stress = material.stress(jet);
+                        sum.strain_energy += point.weight * material.energy(jet, stress);
+                        sum.displacement += point.weight * jet.value;
+                        sum.stress += point.weight * stress;
+                      }
+                    }
+                  });
   std::vector<Integrals> sums(cut_mesh.bodies().size());
   for (const auto &range : ranges)
     for (const auto &[body, sum] : range)

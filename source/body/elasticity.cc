@@ -58,18 +58,25 @@ Elasticity<dim>::Elasticity(const Voigt &stiffness, const bool plane_stress) : f
 }
 
 template <int dim>
-typename Elasticity<dim>::State Elasticity<dim>::state(const Tensor<2, dim> &gradient) const
+typename Elasticity<dim>::State
+Elasticity<dim>::state(const Tensor<2, dim> &gradient,
+                       const ThermalStrain::Strain &free_strain) const
 {
-  State result{};
+  ThermalStrain::Strain given{};
   for (unsigned int i = 0; i < dim; ++i)
     for (unsigned int j = 0; j < dim; ++j)
-      for (unsigned int row = 0; row < 6; ++row)
-        result.strain[row] += completion[row][voigt_index(i, j)] * gradient[i][j];
+      given[voigt_index(i, j)] += gradient[i][j];
+  ThermalStrain::Strain elastic{};
   for (unsigned int row = 0; row < 6; ++row)
     for (unsigned int column = 0; column < 6; ++column)
-      result.stress[row] += full[row][column] * result.strain[column];
-  for (unsigned int row = 3; row < 6; ++row)
-    result.strain[row] /= 2;
+      elastic[row] += completion[row][column] * (given[column] - free_strain[column]);
+  State result{};
+  for (unsigned int row = 0; row < 6; ++row)
+  {
+    for (unsigned int column = 0; column < 6; ++column)
+      result.stress[row] += full[row][column] * elastic[column];
+    result.strain[row] = (elastic[row] + free_strain[row]) / (row < 3 ? 1 : 2);
+  }
   return result;
 }
 
@@ -93,7 +100,8 @@ struct BodyModel<dim>::Table
 };
 
 template <int dim>
-BodyModel<dim>::BodyModel(const Section &body, const bool plane_stress) : plane_stress(plane_stress)
+BodyModel<dim>::BodyModel(const Section &body, const bool plane_stress, Environment environment)
+    : environment(std::move(environment)), plane_stress(plane_stress)
 {
   if (body.has("Table"))
     read_table(body);
@@ -127,6 +135,7 @@ void BodyModel<dim>::read_table(const Section &body)
     constants->origin = text(" (with line ", values.lines.at(number), " of '", body.text("Table"),
                              "', whose columns are ", comma_separated(values.names), ')');
     BodyModel model;
+    model.environment = environment;
     model.plane_stress = plane_stress;
     model.read_mechanics(body.with_constants(constants));
     if (!constants->are_used)
@@ -161,9 +170,40 @@ void BodyModel<dim>::read_mechanics(const Section &body)
     exact_displacement = body.fields("Exact displacement", dim, Variables::position_and_time);
   const std::string kind = body.choice("Material", Materials::names());
   material = Materials::entries().at(kind)(body, dim);
+  thermal_strain = ThermalStrain::read(body, environment, dim);
+  if (body.has("Density"))
+  {
+    const Field given = body.field("Density", Variables::position);
+    if (!given.depends_on_position() && given.value({}) < 0)
+      body.fail("Density", "must not be negative");
+    density = environment.gravity.empty() ? Field() : given;
+  }
   body.reject_unread("with Material = " + kind);
   if (material.is_uniform)
     uniform_law.emplace(material.stiffness({}), plane_stress);
+}
+
+template <int dim>
+Tensor<1, dim> BodyModel<dim>::body_force(const Point<dim> &point, const double time) const
+{
+  Tensor<1, dim> sum = evaluate(force, point, time);
+  if (!density.is_zero())
+    sum += density(point) * evaluate(environment.gravity, point, time);
+  return sum;
+}
+
+template <int dim>
+bool BodyModel<dim>::has_body_force() const
+{
+  return !density.is_zero() ||
+         !std::all_of(force.begin(), force.end(), std::mem_fn(&Field::is_zero));
+}
+
+template <int dim>
+bool BodyModel<dim>::body_force_varies() const
+{
+  return any_varies(force) ||
+         (!density.is_zero() && (density.depends_on_position() || any_varies(environment.gravity)));
 }
 
 template <int dim>
@@ -173,11 +213,12 @@ std::vector<BodyModel<dim>> read_body_models(const Section &top)
       top.choice("Plane assumption", {"plane strain", "plane stress"}) == "plane stress";
   if (dim == 3 && plane_stress)
     top.fail("Plane assumption", "has no effect in 3D; remove it, or set Dimension = 2");
+  const Environment environment(top.subsection("Loading"), dim);
   std::vector<BodyModel<dim>> models;
   const std::vector<Section> bodies = top.subsection("Bodies").named_subsections();
   for (const Section &body : bodies)
   {
-    models.emplace_back(body, plane_stress);
+    models.emplace_back(body, plane_stress, environment);
     if (models.back().exact_displacement.empty() != models.front().exact_displacement.empty())
       (models.back().exact_displacement.empty() ? body : bodies.front())
           .fail("", "has no 'Exact displacement', but another body has one; errors need it for all "

@@ -164,9 +164,24 @@ void LinearStage<dim>::set_time(const double time)
         bulk.add_body_forces(load, time);
         boundary.add_tractions(load, time);
       });
+  interface_force = 0;
+  if (interface_loads)
+  {
+    const Vector tractions = interface_loads(time);
+    add_interface_load(load, tractions);
+    for (std::size_t point = 0; point < springs.sides[0].n_points(); ++point)
+      interface_force +=
+          std::abs(springs.sides[0].weight(point)) * tensor_at<dim>(tractions, point).norm();
+    interface_force = mpi::sum(interface_force);
+  }
   rigid_motions.set_loads(load, load_uncertainties());
   rigid_motions.spread_imbalance(load);
-  mpi::together([&] { boundary.add_displacements(load, time); });
+  mpi::together(
+      [&]
+      {
+        bulk.add_thermal_loads(load, time);
+        boundary.add_displacements(load, time);
+      });
 }
 
 template <int dim>
@@ -204,7 +219,7 @@ template <int dim>
 double LinearStage<dim>::strain_energy(const Vector &displacement) const
 {
   double sum = 0;
-  for (const auto &body : bulk.integrate(displacement))
+  for (const auto &body : bulk.integrate(displacement, load_time))
     sum += body.strain_energy;
   return sum;
 }
@@ -212,7 +227,7 @@ double LinearStage<dim>::strain_energy(const Vector &displacement) const
 template <int dim>
 double LinearStage<dim>::external_force(const Vector &displacement) const
 {
-  double sum = 0;
+  double sum = interface_force;
   for (const auto &resultant : boundary.resultants(displacement, load_time))
     sum += resultant.force.norm();
   return sum;

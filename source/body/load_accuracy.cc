@@ -16,11 +16,6 @@ constexpr double varying_load_error = 1e-3;
 /// A surface is closed if its normals add up to less than this share of its area.
 constexpr double largest_opening = 1e-4;
 
-bool any_varies(const std::vector<Field> &fields)
-{
-  return std::any_of(fields.begin(), fields.end(), std::mem_fn(&Field::depends_on_position));
-}
-
 template <int dim>
 bool varies(const BoundaryCondition<dim> &condition)
 {
@@ -99,20 +94,21 @@ void LoadAccuracy<dim>::add_body_forces(std::vector<double> &result, const doubl
   const CutMesh<dim> &cut_mesh = bulk.space.cut_mesh;
   for (std::size_t index = 0; index < cut_mesh.n_owned_parts(); ++index)
   {
-    const std::vector<Field> &force = bulk.model(index).force;
-    if (std::all_of(force.begin(), force.end(), std::mem_fn(&Field::is_zero)))
+    const BodyModel<dim> &model = bulk.model(index);
+    if (!model.has_body_force())
       continue;
     const Part &part = cut_mesh.parts()[index];
     const Point<dim> centre = bulk.space.lattice.point(part.box, cut_mesh.centroid(index));
-    result[part.piece] += std::abs(part.volume) * evaluate(force, centre, time).norm() *
-                          (piece_errors[part.piece] + (any_varies(force) ? varying_load_error : 0));
+    result[part.piece] +=
+        std::abs(part.volume) * model.body_force(centre, time).norm() *
+        (piece_errors[part.piece] + (model.body_force_varies() ? varying_load_error : 0));
   }
 }
 
 template <int dim>
 void LoadAccuracy<dim>::add_tractions(std::vector<double> &result, const double time) const
 {
-  /// Integrals of one condition's load over one piece.
+  /// Integrals of one condition's traction and pressure over one piece. Its totals are exact.
   struct Sums
   {
     Tensor<1, dim> resultant;

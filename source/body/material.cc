@@ -65,13 +65,13 @@ Tensor<1, 3> vector_at(const std::vector<Field> &components, const std::array<do
 }
 } // namespace
 
-Material in_material_frame(const Voigt &local, const Section &body, const unsigned int dimension)
+MaterialFrame read_material_frame(const Section &body, const unsigned int dimension)
 {
   if (body.has("Euler angles"))
   {
     if (body.has("First axis") || body.has("Second axis"))
       body.fail("Euler angles", "an axis is set too. Give either the angles or the axes");
-    const Voigt turned = rotated(local, axes_from_euler_angles(body.numbers("Euler angles", 3)));
+    const MaterialFrame::Axes turned = axes_from_euler_angles(body.numbers("Euler angles", 3));
     return {[turned](const std::array<double, 3> & /*position*/) { return turned; }, true};
   }
   const auto read = [&](const char *key) {
@@ -79,10 +79,8 @@ Material in_material_frame(const Voigt &local, const Section &body, const unsign
   };
   const std::vector<Field> first = read("First axis");
   const std::vector<Field> second = read("Second axis");
-  const auto varies = [](const std::vector<Field> &fields)
-  { return std::any_of(fields.begin(), fields.end(), std::mem_fn(&Field::depends_on_position)); };
 
-  const auto stiffness = [=](const std::array<double, 3> &position)
+  const auto axes_at = [=](const std::array<double, 3> &position)
   {
     const auto place = [&] { return coordinates(Point<3>(position[0], position[1], position[2])); };
     std::array<Tensor<1, 3>, 3> axes;
@@ -100,9 +98,17 @@ Material in_material_frame(const Voigt &local, const Section &body, const unsign
       body.fail("Second axis", "is zero or parallel to the first axis at " + place());
     axes[1] /= axes[1].norm();
     axes[2] = cross_product_3d(axes[0], axes[1]);
-    return rotated(local, axes);
+    return axes;
   };
-  return {stiffness, !varies(first) && !varies(second)};
+  return {axes_at, !any_varies(first) && !any_varies(second)};
+}
+
+Material in_material_frame(const Voigt &local, const Section &body, const unsigned int dimension)
+{
+  const MaterialFrame frame = read_material_frame(body, dimension);
+  return {[local, frame](const std::array<double, 3> &position)
+          { return rotated(local, frame.axes(position)); },
+          frame.is_uniform};
 }
 
 bool is_stable(const Voigt &stiffness)

@@ -121,19 +121,21 @@ RigidMotions<dim>::make_groups(std::vector<std::size_t> of_piece,
       group.largest_piece = index;
   }
 
-  // int m_c (x) m_c over the supports, for each component c of the modes m that they prescribe.
+  // int m_c (x) m_c over the supports, for each direction c in which they hold the modes m.
   std::vector<MotionMatrix> held(groups.size());
   for (const auto &patch : boundary.patches())
   {
     const auto &surface = cut_mesh.surfaces()[patch.surface];
     const std::size_t group = of_piece[cut_mesh.parts()[surface.inner_part].piece];
     for (std::size_t point = 0; point < surface.points.size(); ++point)
-      for (unsigned int component = 0; component < dim; ++component)
-        if ((patch.held[point] >> component & 1) != 0)
-        {
-          const Motion modes = groups[group].modes_at(surface.points[point].position, component);
-          held[group] += outer_product(surface.points[point].weight * modes, modes);
-        }
+      boundary.for_each_held_direction(
+          patch, point,
+          [&](const Tensor<1, dim> &direction, const Field & /*displacement*/)
+          {
+            const Motion modes =
+                groups[group].modes_along(surface.points[point].position, direction);
+            held[group] += outer_product(surface.points[point].weight * modes, modes);
+          });
   }
   mpi::sum_doubles(held);
   for (std::size_t group = 0; group < groups.size(); ++group)

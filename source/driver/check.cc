@@ -28,6 +28,7 @@ void check_problem(const ParameterFile &file, const std::filesystem::path &folde
       [&]
       {
         discretization.bulk.add_body_forces(load, time);
+        discretization.bulk.add_thermal_loads(load, time);
         discretization.boundary.add_tractions(load, time);
         discretization.boundary.add_displacements(load, time);
         for (const auto &patch : discretization.interfaces.patches())
@@ -35,6 +36,7 @@ void check_problem(const ParameterFile &file, const std::filesystem::path &folde
             discretization.interfaces.rule(patch).gap(
                 discretization.interfaces.points()[point].position, time);
       });
+  discretization.interfaces.fluid_tractions(time);
   const RigidMotions<dim> motions(discretization.boundary, discretization.bulk,
                                   discretization.interfaces.springs());
   motions.warn_of_pins(log);

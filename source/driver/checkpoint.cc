@@ -54,7 +54,9 @@ Json defining_keys(const std::vector<std::string> &fingerprint)
   for (const std::string &line : fingerprint)
   {
     const auto starts_with = [&line](const char *start) { return line.rfind(start, 0) == 0; };
-    const bool free = starts_with("Loading/") || starts_with("Output/") || starts_with("Study/") ||
+    const bool free = starts_with("Loading/Steps") || starts_with("Loading/End time") ||
+                      starts_with("Loading/Times") || starts_with("Output/") ||
+                      starts_with("Study/") ||
                       (starts_with("Solver/") && !starts_with("Solver/Search direction"));
     if (const std::size_t split = line.find(" = "); !free)
       keys[line.substr(0, split)] = line.substr(split + 3);

@@ -8,7 +8,9 @@ const Declaration
     loading_keys("Loading",
                  {{"Steps", "1", "whole number",
                    "The number of equal steps in which `t` goes from 0 to the end time."},
-                  {"End time", "1", "number", "The last value of `t`."}},
+                  {"End time", "1", "number", "The last value of `t`."},
+                  {"Times", "", "list of numbers",
+                   "The ends of unequal steps, instead of `Steps` and `End time`."}},
                  "Load steps. Loads, prescribed displacements and gaps may depend on `t`.");
 
 const Declaration output_keys("Output",
@@ -55,7 +57,19 @@ std::vector<BoundaryCondition<dim>> read_conditions(const Section &top, const Re
 
 Loading read_loading(const Section &loading)
 {
-  return {loading.integer("Steps", 1, 100000), loading.positive_number("End time")};
+  constexpr unsigned int most_steps = 100000;
+  if (!loading.has("Times"))
+    return {loading.integer("Steps", 1, most_steps), loading.positive_number("End time")};
+  for (const char *key : {"Steps", "End time"})
+    if (loading.has(key))
+      loading.fail(key, "Times gives the steps already; remove one of the two");
+  const std::vector<double> times = loading.numbers("Times");
+  if (times.front() <= 0 ||
+      std::adjacent_find(times.begin(), times.end(), std::greater_equal<>()) != times.end())
+    loading.fail(
+        "Times",
+        "are the ends of the steps, so they must rise and be above 0, where the first step starts");
+  return {static_cast<unsigned int>(times.size()), times.back(), times};
 }
 
 OutputSettings read_output(const Section &output)
@@ -77,6 +91,8 @@ Problem<dim>::Problem(ParameterFile parameter_file, Log &log)
       conditions(read_conditions(file.top(), regions, grid.level_sets.has_value()))
 {
   for (const std::string &warning : file.warnings())
+    log.warn(warning);
+  for (const std::string &warning : check_environment(file.top()))
     log.warn(warning);
 }
 

@@ -49,8 +49,9 @@ std::optional<Checkpoint> Run<dim>::restart_point(const std::filesystem::path &f
   const double time = checkpoint->progress["steps"].back()["time"];
   if (time > problem.loading.end_time * (1 + 1e-12))
     problem.file.top().subsection("Loading").fail(
-        "End time", text("the checkpoint is at t = ", time,
-                         " already; raise the end time, or run without --resume"));
+        problem.loading.times.empty() ? "End time" : "Times",
+        text("the checkpoint is at t = ", time,
+             " already; raise the end time, or run without --resume"));
   log.say(text("Resuming after step ", checkpoint->progress["steps"].size(), ", at t = ", time));
   results.restore(checkpoint->progress);
   return checkpoint;
@@ -83,7 +84,7 @@ void Run<dim>::write_step()
     results.add_field_file(series, write_vtu(drawing, results.folder, series, results.n_steps()));
   };
   write("solution", draw_bodies(solution.bulk, Extent::volume, &solution.displacement,
-                                &simulation.error_estimate().cell_squares));
+                                &simulation.error_estimate().cell_squares, solution.time));
   write("interfaces", draw_interfaces(solution.local.interfaces, &solution));
 }
 
@@ -177,7 +178,8 @@ void Run<dim>::report(const Json &summary)
                                     {}};
               if (problem.output.fields && simulation.has_solution())
                 content.bodies = draw_bodies(simulation.discretization().bulk, Extent::skin,
-                                             &simulation.solution().displacement);
+                                             &simulation.solution().displacement, nullptr,
+                                             simulation.solution().time);
               write_report(results.folder / "report.html", content);
             });
 }

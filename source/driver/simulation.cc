@@ -20,13 +20,16 @@ Simulation<dim>::Stages::Stages(const Discretization<dim> &discretization, Log &
                       }))
 {
   const MethodSettings &method = discretization.problem.method;
+  const Interfaces<dim> &interfaces = discretization.interfaces;
   log.timed("assembly and solver set-up",
             [&]
             {
-              linear.emplace(discretization.bulk, discretization.boundary,
-                             discretization.interfaces.springs(), method.linear_solver,
-                             method.coarse_problem, log);
-              spins.emplace(discretization.interfaces, linear->rigid_motions);
+              linear.emplace(discretization.bulk, discretization.boundary, interfaces.springs(),
+                             method.linear_solver, method.coarse_problem, log);
+              if (interfaces.has_fluid())
+                linear->interface_loads = [&interfaces](const double time)
+                { return interfaces.fluid_tractions(time); };
+              spins.emplace(interfaces, linear->rigid_motions);
               pairings.emplace(local, *spins);
               decomposition.emplace(std::vector<Subdomain<dim> *>{&*linear}, *pairings);
             });
@@ -321,7 +324,7 @@ Json Simulation<dim>::results(const Outcome &outcome)
   const std::vector<std::string> solvers = stages->linear->solver_names();
   for (std::size_t body = 0; body < solvers.size(); ++body)
     result["bodies"][current->cut_mesh.bodies()[body].name]["solver"] = solvers[body];
-  result["probes"] = current->probes.measure(state.displacement);
+  result["probes"] = current->probes.measure(state.displacement, time);
   result["estimated_error"] = relative_error;
   const double scale = energy_norm > 0 ? 1 / energy_norm : 0;
   result["estimated_error_parts"] = {{"bulk", scale * estimate.bulk},

@@ -357,6 +357,32 @@ bool Interfaces<dim>::softens() const
 }
 
 template <int dim>
+bool Interfaces<dim>::has_fluid() const
+{
+  return std::any_of(all_sheets.begin(), all_sheets.end(),
+                     [this](const Sheet &sheet)
+                     { return !rules[sheet.rule].fluid_pressure.is_zero(); });
+}
+
+template <int dim>
+Vector Interfaces<dim>::fluid_tractions(const double time) const
+{
+  Vector tractions(2 * dim * all_points.size());
+  mpi::together(
+      [&]
+      {
+        for (const Patch &patch : all_patches)
+          for (std::size_t point = patch.begin; point < patch.end; ++point)
+          {
+            const Tensor<1, dim> traction = fluid_traction(patch, point, time);
+            add_at(tractions, point, traction);
+            add_at(tractions, all_points.size() + point, -traction);
+          }
+      });
+  return tractions;
+}
+
+template <int dim>
 Tensor<1, dim> Interfaces<dim>::true_normal(const Patch &patch, const std::size_t index) const
 {
   const CutMesh<dim> &cut_mesh = bulk.space.cut_mesh;

@@ -24,6 +24,9 @@ const LawKeys law_keys({{"Law", "frictionless", "frictionless, bonded, coulomb, 
                         {"Initial gap", "0", "field",
                          "Frictionless and Coulomb contact: a clearance, or an interference if "
                          "negative, beside what the geometry has. It may depend on `t`."},
+                        {"Fluid pressure", "", "field",
+                         "It pushes both faces apart, also where they touch, and may depend on "
+                         "`t`. The law carries the rest, which is what the results show."},
                         {"Overlap", "covered", "covered, interference",
                          "Frictionless and Coulomb contact, where two bodies overlap. `covered`: "
                          "the later region takes the place. `interference`: the depth to which it "
@@ -38,6 +41,8 @@ InterfaceRule read_rule(const Section &section)
     rule.gap = section.field("Initial gap", Variables::position_and_time);
     rule.overlap_interferes = section.choice("Overlap", {"covered", "interference"}) != "covered";
   }
+  if (section.has("Fluid pressure"))
+    rule.fluid_pressure = section.field("Fluid pressure", Variables::position_and_time);
   section.reject_unread("with Law = " + name);
   return rule;
 }

@@ -11,7 +11,8 @@ struct BoundaryCondition
 {
   BoundaryCondition(const Section &section, const Regions<dim> &regions);
 
-  bool is_load() const { return !traction.empty() || pressure; }
+  bool has_totals() const { return !force.empty() || !moment.empty(); }
+  bool is_load() const { return !traction.empty() || pressure || has_totals(); }
 
   /// The sum of the traction and the pressure.
   Tensor<1, dim> load(const SurfacePoint<dim> &point, double time) const;
@@ -24,6 +25,13 @@ struct BoundaryCondition
   std::vector<std::optional<Field>> displacement;
   std::vector<Field> traction;
   std::optional<Field> pressure;
+  /// Along the outward normal; the surface then slides freely.
+  std::optional<Field> normal_displacement;
+  /// Totals, which are empty if they are not given.
+  std::vector<Field> force;
+  std::vector<Field> moment;
+  /// Without one, it is the surface's centroid.
+  std::optional<Point<dim>> reference_point;
 };
 
 /// For each name in the key's list, which bodies it means: `<name>` stands for all that "Split"

@@ -5,7 +5,7 @@
 
 namespace latincut
 {
-/// The terms over the bodies' volumes: stiffness, ghost penalty and body force.
+/// The terms over the bodies' volumes: stiffness, ghost penalty, body force and thermal load.
 template <int dim>
 class Bulk
 {
@@ -18,9 +18,10 @@ public:
     return *piece_models[space.cut_mesh.parts()[part].piece];
   }
 
-  MaterialPoint<dim> material_at(const std::size_t part, const Point<dim> &position) const
+  MaterialPoint<dim> material_at(const std::size_t part, const Point<dim> &position,
+                                 const std::optional<double> time = std::nullopt) const
   {
-    return {model(part), position};
+    return {model(part), position, time};
   }
   /// That at the centroid of an own part.
   MaterialPoint<dim> material_of(std::size_t part) const;
@@ -40,6 +41,8 @@ public:
   BlockMatrix assemble(std::size_t piece) const;
 
   void add_body_forces(Vector &load, double time) const;
+  /// These do no work in any rigid motion.
+  void add_thermal_loads(Vector &load, double time) const;
 
   /// Integrals over one body.
   struct Integrals
@@ -49,7 +52,7 @@ public:
     Tensor<2, dim> stress;
   };
   /// Collective.
-  std::vector<Integrals> integrate(const Vector &displacement) const;
+  std::vector<Integrals> integrate(const Vector &displacement, double time = 0) const;
 
   const Space<dim> &space;
   const std::vector<BodyModel<dim>> &models;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <latincut/base/tensor.h>
-#include <latincut/body/material.h>
+#include <latincut/body/volume_loads.h>
 
 #include <optional>
 #include <vector>
@@ -44,7 +44,8 @@ public:
     std::array<double, 6> stress;
     double von_mises() const;
   };
-  State state(const Tensor<2, dim> &gradient) const;
+  /// `free_strain` causes no stress. The strain that is returned includes it.
+  State state(const Tensor<2, dim> &gradient, const ThermalStrain::Strain &free_strain = {}) const;
 
   Tensor<4, dim> tensor;
   /// Young's modulus, of the law averaged over all directions if it is not isotropic.
@@ -61,7 +62,7 @@ template <int dim>
 class BodyModel
 {
 public:
-  BodyModel(const Section &body, bool plane_stress);
+  BodyModel(const Section &body, bool plane_stress, Environment environment = {});
 
   /// That of one body under "Split": from its row if there is a Table, and else this one.
   const BodyModel &of_body(std::uint64_t number) const;
@@ -78,7 +79,19 @@ public:
                                          plane_stress);
   }
 
+  /// The force per volume: `force` and the weight.
+  Tensor<1, dim> body_force(const Point<dim> &point, double time) const;
+  bool has_body_force() const;
+  bool body_force_varies() const;
+
+  /// Whether the stress is no polynomial where the displacement is one.
+  bool stress_varies() const
+  {
+    return !uniform_law || (thermal_strain && thermal_strain->depends_on_position());
+  }
+
   std::vector<Field> force;
+  std::optional<ThermalStrain> thermal_strain;
   /// Empty if none is given.
   std::vector<Field> exact_displacement;
 
@@ -90,6 +103,9 @@ private:
   void read_table(const Section &body);
 
   std::shared_ptr<const Table> table;
+  Environment environment;
+  /// Zero without gravity.
+  Field density;
   Material material;
   bool plane_stress = false;
   std::optional<Elasticity<dim>> uniform_law;

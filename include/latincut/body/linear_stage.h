@@ -75,6 +75,10 @@ public:
 
   unsigned int linear_iterations() const { return solvers->iterations(); }
 
+  /// If it is set, it is collective, and gives the tractions that load both sides of the interfaces
+  /// at a time.
+  std::function<Vector(double time)> interface_loads;
+
   const Space<dim> &space;
   RigidMotions<dim> rigid_motions;
   std::optional<CoarseSpace<dim>> coarse_space;
@@ -95,6 +99,8 @@ private:
   /// Is set up when a piece that needs it is first loaded.
   std::optional<LoadAccuracy<dim>> load_accuracy;
   double load_time = 0;
+  /// The integral of the size of those tractions.
+  double interface_force = 0;
   Vector load;
   Vector right_side;
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <latincut/base/registry.h>
+#include <latincut/base/tensor.h>
 #include <latincut/input/section.h>
 
 #include <array>
@@ -30,8 +31,18 @@ struct Material
 using MaterialReader = std::function<Material(const Section &body, unsigned int dimension)>;
 using Materials = Registry<MaterialReader>;
 
-/// The material with the stiffness `local` in the frame that "First axis" and "Second axis"
-/// give, or "Euler angles".
+/// The axes that "First axis" and "Second axis" give, or "Euler angles".
+struct MaterialFrame
+{
+  using Axes = std::array<Tensor<1, 3>, 3>;
+
+  /// Thread-safe. Throws an InputError where the user's fields give no frame.
+  std::function<Axes(const std::array<double, 3> &position)> axes;
+  bool is_uniform;
+};
+MaterialFrame read_material_frame(const Section &body, unsigned int dimension);
+
+/// The material with the stiffness `local` in that frame.
 Material in_material_frame(const Voigt &local, const Section &body, unsigned int dimension);
 
 /// Whether the matrix is positive definite.

@@ -30,10 +30,7 @@ public:
   Motion modes_along(const std::size_t piece, const Point<dim> &point,
                      const Tensor<1, dim> &direction) const
   {
-    Motion modes;
-    for (unsigned int component = 0; component < dim; ++component)
-      modes += direction[component] * pieces.groups[piece].modes_at(point, component);
-    return modes;
+    return pieces.groups[piece].modes_along(point, direction);
   }
 
   /// The displacement in a motion of the piece, as a function of the point.
@@ -100,6 +97,14 @@ private:
     MotionMatrix held;
     /// An orthonormal basis of the motions that no support resists.
     std::vector<Motion> free;
+
+    Motion modes_along(const Point<dim> &point, const Tensor<1, dim> &direction) const
+    {
+      Motion modes;
+      for (unsigned int component = 0; component < dim; ++component)
+        modes += direction[component] * modes_at(point, component);
+      return modes;
+    }
 
     /// One component of each mode's displacement at a point.
     Motion modes_at(const Point<dim> &point, const unsigned int component) const

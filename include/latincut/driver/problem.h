@@ -26,9 +26,13 @@ struct Loading
 {
   unsigned int steps;
   double end_time;
+  /// The ends of the steps; empty if these are equal.
+  std::vector<double> times = {};
 
   double time(const unsigned int step) const
   {
+    if (!times.empty())
+      return step == 0 ? 0 : times[step - 1];
     return step == steps ? end_time : end_time * step / steps;
   }
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <memory>
 #include <optional>
@@ -50,6 +51,13 @@ private:
   /// Null for a constant.
   std::shared_ptr<const Formula> formula;
 };
+
+/// Whether any of them depends on the position.
+inline bool any_varies(const std::vector<Field> &fields)
+{
+  return std::any_of(fields.begin(), fields.end(),
+                     [](const Field &field) { return field.depends_on_position(); });
+}
 
 /// The variables that a field may use beside the constants. In 2D, z is refused.
 enum class Variables

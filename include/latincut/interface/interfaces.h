@@ -67,6 +67,17 @@ public:
   bool has_history() const;
   bool softens() const;
 
+  bool has_fluid() const;
+  /// What the fluid puts on the first body at a point of the patch.
+  Tensor<1, dim> fluid_traction(const Patch &patch, const std::size_t index,
+                                const double time) const
+  {
+    const ContactPoint<dim> &point = all_points[index];
+    return -rule(patch).fluid_pressure(point.source_position(), time) * point.normal;
+  }
+  /// Collective. The same on both sides of all points.
+  Vector fluid_tractions(double time) const;
+
   /// At a point of the patch, the normal of the level set itself. It is the point's own, except on
   /// facets and pixels and in the paper's schemes.
   Tensor<1, dim> true_normal(const Patch &patch, std::size_t index) const;

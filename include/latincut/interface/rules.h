@@ -16,6 +16,8 @@ struct InterfaceRule
   Field where;
   /// Whether the depth to which a later body enters an earlier one is their interference.
   bool overlap_interferes = false;
+  /// It pushes both faces apart, and the law carries the rest.
+  Field fluid_pressure = Field();
 };
 
 /// The rule for everywhere, then the subsections in their order; the last that applies holds.

@@ -106,8 +106,7 @@ private:
   {
     const BodyModel<dim> &model = bulk.model(part);
     Rule<dim> rule;
-    if (model.uniform() == nullptr || std::any_of(model.force.begin(), model.force.end(),
-                                                  std::mem_fn(&Field::depends_on_position)))
+    if (model.stress_varies() || model.body_force_varies())
       cut_mesh.interior_rule(part, space.basis.degree + 1, rule);
     else
       cut_mesh.polynomial_rule(part, rule);
@@ -123,7 +122,8 @@ private:
     const auto stress = [&](const Point<dim> &unit)
     {
       return bulk
-          .material_at(part, space.lattice.clamped(space.lattice.point(parts[part].box, unit)))
+          .material_at(part, space.lattice.clamped(space.lattice.point(parts[part].box, unit)),
+                       solution.time)
           .stress(own.at(unit));
     };
 
@@ -134,7 +134,7 @@ private:
     for (const QuadraturePoint<dim> &point : rule)
     {
       const Point<dim> position = space.lattice.point(parts[part].box, point.unit);
-      Tensor<1, dim> residual = evaluate(model.force, position, solution.time);
+      Tensor<1, dim> residual = model.body_force(position, solution.time);
       const Tensor<2, dim> here = stress(point.unit);
       for (unsigned int axis = 0; axis < dim; ++axis)
         residual += (stress(point.unit + step * Point<dim>::unit_vector(axis))[axis] - here[axis]) /
@@ -179,7 +179,7 @@ private:
                           const SurfacePoint<dim> &point, const Traction &traction,
                           const Tensor<1, dim> &offset = {}) const
   {
-    const MaterialPoint<dim> material = bulk.material_at(part, point.position);
+    const MaterialPoint<dim> material = bulk.material_at(part, point.position, solution.time);
     const Jet<dim> jet = polynomial.at(space.lattice.unit(parts[part].box, point.position));
     const Tensor<1, dim> residual = traction(jet) - material.stress(jet) * point.normal;
     const Tensor<2, dim> acoustic = material.acoustic_tensor(point.normal);
@@ -278,7 +278,8 @@ private:
       const Response response = local.respond(patch, index);
       const bool closed = response.status == Status::stick || response.status == Status::slip;
       const Tensor<1, dim> traction =
-          closed ? local.traction(index) : local.traction_of(response, index);
+          (closed ? local.traction(index) : local.traction_of(response, index)) +
+          local.interfaces.fluid_traction(patch, index, solution.time);
       const double offset = closed ? misfit(patch, index, tensor_at<dim>(jumps, index)) : 0;
       for (unsigned int side = 0; side < 2; ++side)
       {

@@ -12,9 +12,9 @@ class BodyDrawer
 {
 public:
   BodyDrawer(const Bulk<dim> &bulk, const Extent extent, const Vector *displacement,
-             const std::vector<double> *error_squares)
+             const std::vector<double> *error_squares, const double time)
       : bulk(bulk), cut_mesh(bulk.space.cut_mesh), skin(dim == 3 && extent == Extent::skin),
-        displacement(displacement), error_squares(error_squares),
+        displacement(displacement), error_squares(error_squares), time(time),
         divisions(drawing_divisions<dim>(cut_mesh.settings.degree))
   {
   }
@@ -148,7 +148,7 @@ private:
     if (displacement == nullptr)
       return point;
     const Jet<dim> jet = polynomial.at(unit);
-    const auto state = bulk.material_at(part, position).state(jet);
+    const auto state = bulk.material_at(part, position, time).state(jet);
     sums[point].displacement += jet.value;
     for (unsigned int component = 0; component < 6; ++component)
     {
@@ -204,6 +204,7 @@ private:
   bool skin;
   const Vector *displacement;
   const std::vector<double> *error_squares;
+  double time;
   unsigned int divisions;
 
   std::size_t part = 0;
@@ -246,13 +247,13 @@ std::vector<std::uint32_t> parts_of_components(const CutMesh<dim> &cut_mesh,
 
 template <int dim>
 Drawing draw_bodies(const Bulk<dim> &bulk, const Extent extent, const Vector *displacement,
-                    const std::vector<double> *error_squares)
+                    const std::vector<double> *error_squares, const double time)
 {
   assert((displacement == nullptr || displacement->size() >= bulk.space.size()) &&
          "each node needs a displacement");
   Drawing drawing;
-  mpi::together([&]
-                { drawing = BodyDrawer<dim>(bulk, extent, displacement, error_squares).run(); });
+  mpi::together(
+      [&] { drawing = BodyDrawer<dim>(bulk, extent, displacement, error_squares, time).run(); });
   return drawing;
 }
 
@@ -260,6 +261,8 @@ template std::vector<std::uint32_t> parts_of_components(const CutMesh<2> &, std:
                                                         const Clipping<2> &, const Phase &);
 template std::vector<std::uint32_t> parts_of_components(const CutMesh<3> &, std::uint32_t,
                                                         const Clipping<3> &, const Phase &);
-template Drawing draw_bodies(const Bulk<2> &, Extent, const Vector *, const std::vector<double> *);
-template Drawing draw_bodies(const Bulk<3> &, Extent, const Vector *, const std::vector<double> *);
+template Drawing draw_bodies(const Bulk<2> &, Extent, const Vector *, const std::vector<double> *,
+                             double);
+template Drawing draw_bodies(const Bulk<3> &, Extent, const Vector *, const std::vector<double> *,
+                             double);
 } // namespace latincut

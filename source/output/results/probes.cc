@@ -85,13 +85,15 @@ Probes<dim>::Probes(const Section &sections, const Bulk<dim> &bulk) : bulk(bulk)
 }
 
 template <int dim>
-Json Probes<dim>::measure(const Vector &displacement) const
+Json Probes<dim>::measure(const Vector &displacement, const double time) const
 {
   struct Reading
   {
     double count = 0;
     Tensor<1, dim> displacement;
     Tensor<2, dim> stress;
+    /// The stress with its components out of the plane.
+    Tensor<1, 6> whole_stress;
   };
   const Space<dim> &space = bulk.space;
   std::vector<Reading> readings(probes.size());
@@ -103,15 +105,28 @@ Json Probes<dim>::measure(const Vector &displacement) const
               .at(space.lattice.unit(space.cut_mesh.parts()[part].box, probes[index].point));
       ++readings[index].count;
       readings[index].displacement += jet.value;
-      readings[index].stress += bulk.material_at(part, probes[index].point).stress(jet);
+      const MaterialPoint<dim> material = bulk.material_at(part, probes[index].point, time);
+      readings[index].stress += material.stress(jet);
+      const auto state = material.state(jet);
+      for (unsigned int component = 0; component < 6; ++component)
+        readings[index].whole_stress[component] += state.stress[component];
     }
   mpi::sum_doubles(readings);
   Json result = Json::object();
   for (std::size_t index = 0; index < probes.size(); ++index)
-    result[probes[index].name] = {
+  {
+    const Reading &reading = readings[index];
+    typename Elasticity<dim>::State mean{};
+    for (unsigned int component = 0; component < 6; ++component)
+      mean.stress[component] = reading.whole_stress[component] / reading.count;
+    Json &probe = result[probes[index].name] = {
         {"body", space.cut_mesh.bodies()[probes[index].body].name},
-        {"displacement", to_json(readings[index].displacement / readings[index].count)},
-        {"stress", to_json(readings[index].stress / readings[index].count)}};
+        {"displacement", to_json(reading.displacement / reading.count)},
+        {"stress", to_json(reading.stress / reading.count)},
+        {"von_mises", mean.von_mises()}};
+    if (dim == 2)
+      probe["out_of_plane_stress"] = mean.stress[voigt_index(2, 2)];
+  }
   return result;
 }
 

@@ -22,10 +22,18 @@ struct BodyPeaks
   double gradient = 0;
 };
 
+/// In 2D a moment or a rotation is one number.
+template <int size>
+Json turn_to_json(const Tensor<1, size> &turn)
+{
+  return size == 1 ? Json(turn[0]) : to_json(turn);
+}
+
 template <int dim>
 struct InterfaceIntegrals
 {
   Tensor<1, dim> force;
+  Turn<dim> moment;
   double area = 0;
   double contact = 0;
   double slip = 0;
@@ -57,8 +65,8 @@ std::vector<BodyPeaks> find_body_peaks(const Solution<dim> &solution)
     {
       const Point<dim> unit = unit_of(index);
       const Jet<dim> jet = polynomial.at(unit);
-      const MaterialPoint<dim> material =
-          solution.bulk.material_at(part, space.lattice.point(cut_mesh.parts()[part].box, unit));
+      const MaterialPoint<dim> material = solution.bulk.material_at(
+          part, space.lattice.point(cut_mesh.parts()[part].box, unit), solution.time);
       at_parts[part].von_mises =
           std::max(at_parts[part].von_mises, material.state(jet).von_mises());
       for (unsigned int entry = 0; entry < dim * dim; ++entry)
@@ -97,7 +105,7 @@ std::vector<BodyPeaks> find_body_peaks(const Solution<dim> &solution)
 template <int dim>
 void measure_bodies(Json &result, const Solution<dim> &solution, Cautions &cautions)
 {
-  const auto sums = solution.bulk.integrate(solution.displacement);
+  const auto sums = solution.bulk.integrate(solution.displacement, solution.time);
   const std::vector<BodyPeaks> peaks = find_body_peaks(solution);
   double energy = 0;
   std::size_t index = 0;
@@ -142,6 +150,8 @@ void measure_interfaces(Json &result, const Solution<dim> &solution, const doubl
   const std::vector<InterfaceValues<dim>> values = solution.interface_values();
   std::vector<InterfaceIntegrals<dim>> sums(interfaces.pairs().size());
   std::vector<InterfacePeaks> peaks(sums.size());
+  Vector on_sides;
+  solution.local.tractions_on_sides(on_sides);
   // A pressure does no work across more of a gap than the surfaces move.
   double largest_jump = 0;
   for (std::size_t point = 0; point < values.size(); ++point)
@@ -155,6 +165,9 @@ void measure_interfaces(Json &result, const Solution<dim> &solution, const doubl
       const double weight = interfaces.points()[point].weight;
       InterfaceIntegrals<dim> &sum = sums[interfaces.sheets()[patch.sheet].pair];
       sum.force += weight * value.traction;
+      // With the couples of a shear that crosses a void.
+      sum.moment += weight * moment_of<dim>(interfaces.points()[point].position,
+                                            tensor_at<dim>(on_sides, point));
       sum.area += weight;
       sum.contact += value.status == Status::stick || value.status == Status::slip ? weight : 0;
       sum.slip += value.status == Status::slip ? weight : 0;
@@ -185,7 +198,8 @@ void measure_interfaces(Json &result, const Solution<dim> &solution, const doubl
                       {"max_opening", peak.opening},
                       {"max_penetration", peak.penetration},
                       {"max_slip", peak.slip},
-                      {"dissipated_energy", sum.dissipated}});
+                      {"dissipated_energy", sum.dissipated},
+                      {"moment", turn_to_json(sum.moment)}});
     const double size = std::pow(
         std::min(volumes[interfaces.pairs()[pair][0]], volumes[interfaces.pairs()[pair][1]]),
         1. / dim);
@@ -254,7 +268,9 @@ Json measure(const Solution<dim> &solution, const double least_energy, Cautions 
     result["boundaries"][solution.boundary.conditions[index].section.name()] = {
         {"area", resultants[index].area},
         {"reaction", to_json(resultants[index].force)},
-        {"mean_displacement", to_json(resultants[index].mean_displacement)}};
+        {"mean_displacement", to_json(resultants[index].mean_displacement)},
+        {"moment", turn_to_json(resultants[index].moment)},
+        {"rotation", turn_to_json(resultants[index].rotation)}};
   return result;
 }
 

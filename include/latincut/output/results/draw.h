@@ -17,7 +17,7 @@ enum class Extent
 /// that cells share. With the squares of the cells' errors, also `estimated_error`.
 template <int dim>
 Drawing draw_bodies(const Bulk<dim> &bulk, Extent extent, const Vector *displacement = nullptr,
-                    const std::vector<double> *error_squares = nullptr);
+                    const std::vector<double> *error_squares = nullptr, double time = 0);
 
 /// The interfaces, with the array `interface`, which counts from 0. With a solution, each cell has
 /// the values of the interface point nearest to it, and the points have the first body's

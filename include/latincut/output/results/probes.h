@@ -12,7 +12,7 @@ public:
   /// Throws an InputError for a point that lies in no body, or in two.
   Probes(const Section &sections, const Bulk<dim> &bulk);
 
-  Json measure(const Vector &displacement) const;
+  Json measure(const Vector &displacement, double time = 0) const;
 
 private:
   struct Probe
