@@ -205,6 +205,13 @@ std::vector<double> choose_polyhedra(const Mesh<dim> &mesh, const Regions<dim> &
   return chosen;
 }
 
+template <int dim>
+bool ball_meets_cell(const Regions<dim> &regions, const Side &side, const CellBox &cell)
+{
+  const auto ball = ExactBall<dim>::of(regions, side, cell);
+  return ball && ball->meets_cell();
+}
+
 /// Adds the part if its facets meet the cell, or with `exact_balls` the ball that they stand for.
 /// Returns whether it fills the cell.
 template <int dim>
@@ -212,8 +219,7 @@ bool add_polyhedron(CellContent &content, const Regions<dim> &regions, const Sid
                     const CellBox &cell, const bool exact_balls)
 {
   const PolyhedronInCell<dim> polyhedron(regions, side, cell);
-  const auto ball = exact_balls ? ExactBall<dim>::of(regions, side, cell) : std::nullopt;
-  if (!polyhedron.meets_cell() && !(ball && ball->meets(dealii::create_unit_bounding_box<dim>())))
+  if (!polyhedron.meets_cell() && !(exact_balls && ball_meets_cell(regions, side, cell)))
     return polyhedron.contains(grid_node<dim>(max_nodes<dim> / 2, 2));
   content.sides.push_back(side);
   return false;
@@ -233,6 +239,8 @@ std::vector<CellContent> list_contents(const Mesh<dim> &mesh, const Regions<dim>
     // Parts are classified only in the cells near them, so that each costs no more than its size.
     const LevelSet<dim> &level_set = regions.level_set(region);
     const std::vector<double> by_facets = choose_polyhedra(mesh, regions, region, degree);
+    const bool may_have_balls =
+        exact_balls && level_set.n_sides() == 1 && regions.polyhedron(region, 0);
     std::vector<Location> locations;
     if (level_set.n_parts() == 1 && level_set.n_sides() == 1 && by_facets[0] == 0)
       locations = (classifier ? *classifier : classifier.emplace(mesh, degree))
@@ -246,6 +254,8 @@ std::vector<CellContent> list_contents(const Mesh<dim> &mesh, const Regions<dim>
       const auto &cell = cells[index];
       const auto locate = [&](const Side &side)
       {
+        if (may_have_balls && ball_meets_cell(regions, side, cell.box))
+          return Location::intersected;
         const Location location = locations.empty() || cell.touches_larger != 0
                                       ? cell_location(regions, side, cell, degree)
                                       : locations[index];

@@ -29,6 +29,8 @@ void CutMethods<dim>::add_cell(const std::size_t cell, const CellContent &conten
   for (const Side &side : content.sides)
   {
     raise(side, settings.method == CutSettings::simplex ? clipped_as_asked : generators);
+    if (settings.method != CutSettings::simplex && !regions.level_set(side.region).is_smooth())
+      raise(side, clipped_as_too_rough);
     if (content.layers != 0)
       raise(side, clipped_as_too_thin);
     if (has_border_of_condition)
@@ -55,7 +57,8 @@ void CutMethods<dim>::report(Log &log) const
       {generators, "deal.II's quadrature generators"},
       {clipped_as_asked, "simplex clipping"},
 
-      {clipped_as_too_rough, "simplex clipping (the surface is too rough for the generators)"},
+      {clipped_as_too_rough,
+       "simplex clipping (the level set is too rough for the generators on this mesh)"},
       {clipped_as_too_thin, "simplex clipping (a wall or slit is thinner than a cell)"},
       {clipped_at_condition, "simplex clipping (the border of a Where crosses the surface)"},
       {clipped_beside_others, "simplex clipping (surfaces share a cell)"},

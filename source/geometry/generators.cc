@@ -1,6 +1,7 @@
 #include <latincut/geometry/cut_cell.h>
 #include <latincut/geometry/exact_ball.h>
 #include <latincut/geometry/lagrange.h>
+#include <latincut/geometry/normals.h>
 #include <latincut/geometry/thinning.h>
 
 #include <deal.II/base/function.h>
@@ -347,6 +348,44 @@ CutCell<dim> cut_cell_from(UnitRules<dim> rules, const std::array<Phase, 2> &pha
     result.surfaces.push_back(std::move(surface));
   return result;
 }
+
+/// The generators see only the level set's interpolant. That of a distance is off by about as much
+/// as clipping, but that of a formula whose slope changes quickly can lie far from the surface.
+template <int dim>
+bool strays_from_level_set(const CutCell<dim> &cut, const Regions<dim> &regions,
+                           const typename Mesh<dim>::Cell &cell, const CutSettings &settings)
+{
+  if (cut.surfaces.empty() || cut.surfaces.back().side.region == 0)
+    return false;
+  const auto &surface = cut.surfaces.back();
+  // In cells, for degrees 1 and 2.
+  constexpr std::array harmless_distances = {1e-2, 1e-3};
+  constexpr double most_over_distance_function = 1.3;
+  constexpr double leniency_if_asked_for = 4;
+  constexpr std::size_t n_samples = 5;
+  // Hanging nodes follow the larger cell.
+  const double h = regions.lattice.longest_edge(cell.box) * (cell.touches_larger != 0 ? 2 : 1);
+  const double leniency = settings.method == CutSettings::nonmatching ? leniency_if_asked_for : 1;
+  for (std::size_t index = 0; index < surface.points.size();
+       index += 1 + surface.points.size() / n_samples)
+  {
+    const SurfacePoint<dim> &point = surface.points[index];
+    const double distance =
+        std::abs(distance_to_side(regions, surface.side, cell.box, point.position, point.normal)) /
+        (leniency * h);
+    if (distance <= harmless_distances.at(settings.degree - 1))
+      continue;
+    // The interpolation error of a distance is (h kappa) / 8 at degree 1, and about the square of
+    // that at degree 2.
+    const double bend = h *
+                        std::abs(level_set_curvature(regions, surface.side, cell.box,
+                                                     point.position, point.normal)) /
+                        8;
+    if (!(distance <= most_over_distance_function * std::pow(bend, settings.degree)))
+      return true;
+  }
+  return false;
+}
 } // namespace
 
 template <int dim>
@@ -354,7 +393,7 @@ bool has_surface_on_face(const Mesh<dim> &mesh, const Regions<dim> &regions, con
                          const CellContent &content, const unsigned int degree)
 {
   assert(content.sides.size() == 1 && "one side alone must meet the cell");
-  if (content.sides[0].is_polyhedron())
+  if (ExactBall<dim>::of(regions, content.sides[0], mesh.cells()[cell].box))
     return false;
   const std::vector<double> values =
       interpolate(regions, content.sides[0], mesh.cells()[cell], degree);
@@ -404,7 +443,7 @@ std::optional<CutCell<dim>> cut_with_generators(const Mesh<dim> &mesh, const Reg
 
   const std::array phases = {regions.phase(side.region, side.part), content.base};
   // With fewer points a plane in 3D is not integrated exactly.
-  const unsigned int count = degree + 2;
+  const unsigned int count = settings.degree + 2;
   const bool has_own_count =
       settings.interface_points > 0 && phases[0].is_body() && phases[1].is_body();
   CheckedGenerators<dim> generators(polynomial, count,
@@ -417,6 +456,8 @@ std::optional<CutCell<dim>> cut_with_generators(const Mesh<dim> &mesh, const Reg
     return std::nullopt;
 
   CutCell<dim> result = cut_cell_from(std::move(generators.rules), phases, side, mesh.lattice, box);
+  if (!ball && strays_from_level_set(result, regions, mesh.cells()[cell], settings))
+    return std::nullopt;
   // A corner that is cut off within rounding may get a volume and no face. Its node joins it to its
   // neighbours.
   for (auto &volume : result.volumes)

@@ -1,3 +1,4 @@
+#include <latincut/base/error.h>
 #include <latincut/base/threads.h>
 #include <latincut/latin/coarse_matrix.h>
 
@@ -135,11 +136,20 @@ void CoarseMatrix<dim>::factorise()
       });
   const auto hand_over = [&matrix](std::size_t /*system*/) { return std::move(matrix); };
   // It is factorised in most iterations, on one core.
-  if (solver)
-    solver->factorise(nodes, hand_over, diagonal_shift);
-  else
-    solver.emplace(nodes, std::vector<bool>{true}, dim, hand_over, diagonal_shift, MPI_COMM_WORLD,
-                   fastest_cholesky_library());
+  try
+  {
+    if (solver)
+      solver->factorise(nodes, hand_over, diagonal_shift);
+    else
+      solver.emplace(nodes, std::vector<bool>{true}, dim, hand_over, diagonal_shift, MPI_COMM_WORLD,
+                     fastest_cholesky_library());
+  }
+  catch (const NotPositiveDefinite &)
+  {
+    // An iterative solver need not have noticed it.
+    throw NoSolution("the matrix of a body is not positive definite; raise the Nitsche penalty or "
+                     "the Ghost penalty, or use more cells");
+  }
 }
 
 template <int dim>

@@ -31,8 +31,8 @@ struct CellContent
 };
 
 /// Collective. The content of each of mesh.cells(), from level sets interpolated with `degree`,
-/// and from the facets of polyhedra. With `exact_balls`, a ball that is too small for the nodes is
-/// listed wherever it or its facets are.
+/// and from the facets of polyhedra. With `exact_balls`, a ball is
+/// also listed wherever its exact surface is.
 template <int dim>
 std::vector<CellContent> classify(const Mesh<dim> &mesh, const Regions<dim> &regions,
                                   unsigned int degree, bool exact_balls = false);

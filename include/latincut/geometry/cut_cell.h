@@ -91,8 +91,8 @@ bool has_surface_on_face(const Mesh<dim> &mesh, const Regions<dim> &regions, std
                          const CellContent &content, unsigned int degree);
 
 /// Integrates an own cell that one level set's side or one ball meets, with deal.II's quadrature
-/// generators. Gives nothing if the surface lies on a face, or is so rough that their rules fail
-/// the divergence theorem however the cell is divided.
+/// generators. Gives nothing if the surface lies on a face, if the level set's interpolant strays
+/// from it, or if their rules fail the divergence theorem however the cell is divided.
 template <int dim>
 std::optional<CutCell<dim>> cut_with_generators(const Mesh<dim> &mesh, const Regions<dim> &regions,
                                                 std::size_t cell, const CellContent &content,

@@ -5,17 +5,16 @@
 namespace latincut
 {
 /// A ball in the coordinates of one cell, where it is an ellipsoid along the axes. Its quadric
-/// stands in for a level set whose interpolant would lose too much of a small ball.
+/// gives the generators the exact surface, however small the ball is.
 template <int dim>
 class ExactBall
 {
 public:
-  /// Nothing unless the side's facets stand for such an ellipsoid.
+  /// Nothing unless the side's part is such an ellipsoid.
   static std::optional<ExactBall> of(const Regions<dim> &regions, const Side &side,
                                      const CellBox &cell)
   {
-    const auto placed =
-        side.is_polyhedron() ? regions.polyhedron(side.region, side.part) : std::nullopt;
+    const auto placed = regions.polyhedron(side.region, side.part);
     if (!placed || placed->round_axes != dim)
       return std::nullopt;
     constexpr double rounding = 1e-12;
@@ -53,6 +52,8 @@ public:
     }
     return value(nearest) < 0 && value(farthest) > 0;
   }
+
+  bool meets_cell() const { return meets(dealii::create_unit_bounding_box<dim>()); }
 
   double least_radius() const { return *std::min_element(radii.begin(), radii.end()); }
 
