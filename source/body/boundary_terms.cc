@@ -9,6 +9,16 @@ namespace
 template <int dim>
 constexpr std::uint8_t all_components = (1U << dim) - 1;
 
+/// Whether it says what holds on the axis of revolution in any case.
+template <int dim>
+bool only_holds_radius(const BoundaryCondition<dim> &condition)
+{
+  const auto &radial =
+      condition.normal_displacement ? condition.normal_displacement : condition.displacement[0];
+  return condition.boundaries == std::vector<Phase>{{Phase::box_face, 0}} && radial &&
+         radial->is_zero() && !condition.displacement[1] && !condition.is_load();
+}
+
 /// The part of a vector that lies in the directions in which a patch loads a point.
 template <int dim>
 Tensor<1, dim> loaded_part(Tensor<1, dim> vector, const typename BoundaryTerms<dim>::Patch &patch,
@@ -27,8 +37,8 @@ BoundaryTerms<dim>::BoundaryTerms(const Bulk<dim> &bulk,
                                   const std::vector<BoundaryCondition<dim>> &conditions,
                                   const std::optional<double> nitsche_penalty)
     : conditions(conditions), bulk(bulk), space(bulk.space),
-      piece_patches(space.cut_mesh.pieces().size()), whole_surfaces(conditions.size()),
-      loaded_surfaces(conditions.size())
+      piece_patches(space.cut_mesh.pieces().size()), axis_surfaces(piece_patches.size()),
+      whole_surfaces(conditions.size()), loaded_surfaces(conditions.size())
 {
   const CutMesh<dim> &cut_mesh = space.cut_mesh;
   std::vector<std::vector<bool>> bodies;
@@ -44,7 +54,10 @@ BoundaryTerms<dim>::BoundaryTerms(const Bulk<dim> &bulk,
       [&]
       {
         for (std::uint32_t surface = 0; surface < cut_mesh.surfaces().size(); ++surface)
-          add_patches(surface, bodies, nitsche_penalty);
+          if (const auto &own = cut_mesh.surfaces()[surface]; lies_on_axis(own))
+            axis_surfaces[cut_mesh.parts()[own.inner_part].piece].push_back(surface);
+          else
+            add_patches(surface, bodies, nitsche_penalty);
       });
 
   measure_surfaces();
@@ -53,13 +66,73 @@ BoundaryTerms<dim>::BoundaryTerms(const Bulk<dim> &bulk,
     overruled[patch.condition] = 1;
   mpi::max(overruled);
   for (std::size_t index = 0; index < conditions.size(); ++index)
-    if (whole_surfaces[index].area == 0)
-      conditions[index].section.fail(
-          "", "condition '" + conditions[index].section.name() + "' acts nowhere: " +
-                  (overruled[index] > 0 ? "another condition prescribes the whole displacement "
-                                          "there; narrow one of the two"
-                                        : "no body has a surface there. Check Boundary, Bodies and "
-                                          "Where"));
+  {
+    const BoundaryCondition<dim> &condition = conditions[index];
+    if (bulk.is_axisymmetric && !condition.moment.empty())
+      condition.section.fail(
+          "Moment", "has no meaning with Plane assumption = axisymmetric, where nothing turns");
+    if (whole_surfaces[index].area != 0 || (bulk.is_axisymmetric && only_holds_radius(condition)))
+      continue;
+    const char *without_surface =
+        bulk.is_axisymmetric ? "no body has a surface there. Check Boundary, Bodies and Where; the "
+                               "axis has no area, and needs no support"
+                             : "no body has a surface there. Check Boundary, Bodies and Where";
+    condition.section.fail("",
+                           "condition '" + condition.section.name() + "' acts nowhere: " +
+                               (overruled[index] > 0 ? "another condition prescribes the whole "
+                                                       "displacement there; narrow one of the two"
+                                                     : without_surface));
+  }
+}
+
+template <int dim>
+bool BoundaryTerms<dim>::lies_on_axis(const typename CutMesh<dim>::Surface &surface) const
+{
+  constexpr double rounding = 1e-6;
+  const double width = space.lattice.width(space.cut_mesh.parts()[surface.inner_part].box, 0);
+  return bulk.is_axisymmetric && !surface.outer.is_body() &&
+         std::all_of(surface.points.begin(), surface.points.end(),
+                     [width](const SurfacePoint<dim> &point) {
+                       return point.position[0] < rounding * width &&
+                              std::abs(point.normal[1]) < rounding;
+                     });
+}
+
+template <int dim>
+SurfacePoint<dim> BoundaryTerms<dim>::point_of(const Patch &patch, const std::size_t index) const
+{
+  SurfacePoint<dim> point = space.cut_mesh.surfaces()[patch.surface].points[index];
+  point.weight *= bulk.measure(point.position);
+  return point;
+}
+
+/// The integral along the axis of penalty u_r v_r. The hoop strain alone holds the axis only as far
+/// as the quadrature sees it. The axis carries no traction, so the penalty needs no other term.
+template <int dim>
+void BoundaryTerms<dim>::add_axis_to_matrix(const std::size_t piece, BlockMatrix &matrix) const
+{
+  constexpr double penalty_over_modulus = 100 * 2 * dealii::numbers::PI;
+  const std::size_t n_shapes = space.n_shapes();
+  for (const std::uint32_t index : axis_surfaces[piece])
+  {
+    const auto &surface = space.cut_mesh.surfaces()[index];
+    std::vector<double> blocks(n_shapes * n_shapes * dim * dim);
+    for (const SurfacePoint<dim> &point : surface.points)
+    {
+      double shapes[max_nodes<dim>];
+      space.values(
+          surface.inner_part,
+          space.lattice.unit(space.cut_mesh.parts()[surface.inner_part].box, point.position),
+          shapes);
+      for (std::size_t i = 0; i < n_shapes; ++i)
+        for (std::size_t j = 0; j < n_shapes; ++j)
+          blocks[(i * n_shapes + j) * dim * dim] +=
+              penalty_over_modulus * bulk.moduli()[piece] * point.weight * shapes[i] * shapes[j];
+    }
+    std::vector<std::uint32_t> nodes;
+    append_piece_nodes(space, surface.inner_part, nodes);
+    matrix.add(nodes.data(), nodes.size(), blocks.data());
+  }
 }
 
 template <int dim>
@@ -70,7 +143,7 @@ void BoundaryTerms<dim>::measure_surfaces()
     for (const Patch &patch : all_patches)
       for (std::size_t index = 0; index < patch.held.size(); ++index)
         if ((patch.held[index] | patch.loaded[index]) != 0)
-          visit(patch, index, space.cut_mesh.surfaces()[patch.surface].points[index]);
+          visit(patch, index, point_of(patch, index));
   };
   std::vector<MeanMotion<dim>> sums(conditions.size());
   for_each_point([&](const Patch &patch, std::size_t /*index*/, const SurfacePoint<dim> &point)
@@ -220,7 +293,7 @@ void BoundaryTerms<dim>::for_each_held_point(const Patch &patch, const Visit &vi
   {
     if (patch.held[index] == 0)
       continue;
-    const SurfacePoint<dim> &point = surface.points[index];
+    const SurfacePoint<dim> point = point_of(patch, index);
     const Point<dim> unit =
         space.lattice.unit(space.cut_mesh.parts()[surface.inner_part].box, point.position);
     const MaterialPoint<dim> material = bulk.material_at(surface.inner_part, point.position);
@@ -230,7 +303,7 @@ void BoundaryTerms<dim>::for_each_held_point(const Patch &patch, const Visit &vi
     space.values(surface.inner_part, unit, shapes);
     space.gradients(surface.inner_part, unit, gradients);
     for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
-      tractions[shape] = material.traction_of_shape(point.normal, gradients[shape]);
+      tractions[shape] = material.traction_of_shape(point.normal, shapes[shape], gradients[shape]);
     const auto in_direction = [&](const Tensor<1, dim> &direction, const Field &displacement)
     {
       Tensor<1, dim> along[max_nodes<dim>];
@@ -247,6 +320,7 @@ template <int dim>
 void BoundaryTerms<dim>::add_to_matrix(const std::size_t piece, BlockMatrix &matrix) const
 {
   const std::size_t n_shapes = space.n_shapes();
+  add_axis_to_matrix(piece, matrix);
   const std::vector<std::uint32_t> &numbers = piece_patches[piece];
   const auto patch_matrix = [&](const std::size_t index)
   {
@@ -373,7 +447,7 @@ void BoundaryTerms<dim>::add_tractions(Vector &load, const double time) const
     {
       if (patch.loaded[index] == 0)
         continue;
-      const SurfacePoint<dim> &point = surface.points[index];
+      const SurfacePoint<dim> point = point_of(patch, index);
       const Tensor<1, dim> force =
           point.weight * load_at(patch, index, time, spreads[patch.condition]);
       double shapes[max_nodes<dim>];
@@ -395,7 +469,7 @@ Tensor<1, dim> BoundaryTerms<dim>::reaction_at(const Patch &patch, const std::si
   if (patch.held[index] == 0)
     return {};
   const auto &surface = space.cut_mesh.surfaces()[patch.surface];
-  const SurfacePoint<dim> &point = surface.points[index];
+  const SurfacePoint<dim> point = point_of(patch, index);
   const MaterialPoint<dim> material = bulk.material_at(surface.inner_part, point.position, time);
   const Tensor<1, dim> flux = material.stress(jet) * point.normal;
   const double penalty = penalty_at(patch, material, point.normal);
@@ -436,7 +510,7 @@ BoundaryTerms<dim>::resultants(const Vector &displacement, const double time) co
     {
       if ((patch.held[index] | patch.loaded[index]) == 0)
         continue;
-      const SurfacePoint<dim> &point = surface.points[index];
+      const SurfacePoint<dim> point = point_of(patch, index);
       const Jet<dim> jet = polynomial.at(
           space.lattice.unit(space.cut_mesh.parts()[surface.inner_part].box, point.position));
       const Tensor<1, dim> force = point.weight * (load_at(patch, index, time, spread) +
@@ -453,6 +527,8 @@ BoundaryTerms<dim>::resultants(const Vector &displacement, const double time) co
   for (std::size_t condition = 0; condition < result.size(); ++condition)
   {
     Resultant &own = result[condition];
+    if (own.area == 0)
+      continue;
     double lack = 0;
     own.rotation =
         whole_surfaces[condition].motion_with({own.mean_displacement, own.rotation}, lack).about;

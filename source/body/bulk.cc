@@ -1,3 +1,4 @@
+#include <latincut/base/error.h>
 #include <latincut/base/threads.h>
 #include <latincut/body/bulk.h>
 #include <latincut/body/face_jumps.h>
@@ -11,6 +12,7 @@ Bulk<dim>::Bulk(const Space<dim> &space, const std::vector<BodyModel<dim>> &mode
                 const double ghost_penalty)
     : space(space), models(models),
       ghost_penalty(ghost_penalty / (space.basis.degree * space.basis.degree)),
+      is_axisymmetric(models.front().is_axisymmetric()),
       piece_parts(space.cut_mesh.pieces().size()), piece_moduli(piece_parts.size())
 {
   const CutMesh<dim> &cut_mesh = space.cut_mesh;
@@ -24,13 +26,14 @@ Bulk<dim>::Bulk(const Space<dim> &space, const std::vector<BodyModel<dim>> &mode
     const Part &own = cut_mesh.parts()[part];
     piece_parts[own.piece].push_back(part);
     plain.push_back(part < cut_mesh.n_owned_parts() && !own.is_cut() && space.pattern(part) == 0 &&
-                    model(part).uniform() != nullptr &&
+                    model(part).uniform() != nullptr && !is_axisymmetric &&
                     own.box.corner != cut_mesh.pieces()[own.piece].anchor.corner);
   }
   for (const auto &surface : cut_mesh.surfaces())
     plain[surface.inner_part] =
         plain[surface.outer_part != no_index ? surface.outer_part : surface.inner_part] = false;
 
+  measure_volumes();
   std::vector<double> volumes(piece_moduli.size());
   // A sliver's volume may round to nothing.
   constexpr double least_share_of_cell = 1e-12;
@@ -53,6 +56,47 @@ Bulk<dim>::Bulk(const Space<dim> &space, const std::vector<BodyModel<dim>> &mode
 }
 
 template <int dim>
+void Bulk<dim>::measure_volumes()
+{
+  const CutMesh<dim> &cut_mesh = space.cut_mesh;
+  for (const Piece &piece : cut_mesh.pieces())
+    piece_volumes.push_back(is_axisymmetric ? 0 : piece.volume);
+  if (!is_axisymmetric)
+    return;
+  // The least radius of a body lies on its surface.
+  constexpr double rounding = 1e-6;
+  mpi::together(
+      [&]
+      {
+        for (const auto &surface : cut_mesh.surfaces())
+          for (const SurfacePoint<dim> &point : surface.points)
+            if (point.position[0] <
+                -rounding * space.lattice.width(cut_mesh.parts()[surface.inner_part].box, 0))
+              throw InputError(
+                  "body '" + cut_mesh.bodies()[cut_mesh.body_of(surface.inner_part)].name +
+                  "' reaches " + coordinates(point.position) +
+                  ", but with Plane assumption = axisymmetric x is the radius and cannot be "
+                  "negative. Let Mesh/Lower corner start at x = 0, or move the body");
+      });
+  // Pappus' rule.
+  for (std::size_t index = 0; index < cut_mesh.n_owned_parts(); ++index)
+  {
+    const Part &part = cut_mesh.parts()[index];
+    piece_volumes[part.piece] +=
+        part.volume * measure(space.lattice.point(part.box, cut_mesh.centroid(index)));
+  }
+  mpi::sum(piece_volumes);
+}
+
+template <int dim>
+void Bulk<dim>::revolve(const std::size_t part, Rule<dim> &rule) const
+{
+  for (std::size_t point = 0; is_axisymmetric && point < rule.size(); ++point)
+    rule[point].weight *=
+        measure(space.lattice.point(space.cut_mesh.parts()[part].box, rule[point].unit));
+}
+
+template <int dim>
 MaterialPoint<dim> Bulk<dim>::material_of(const std::size_t part) const
 {
   assert(part < space.cut_mesh.n_owned_parts() && "only an own part has a centroid");
@@ -67,7 +111,7 @@ double Bulk<dim>::compliance() const
 {
   double sum = 0;
   for (std::size_t piece = 0; piece < piece_moduli.size(); ++piece)
-    sum += std::abs(space.cut_mesh.pieces()[piece].volume) / piece_moduli[piece];
+    sum += std::abs(piece_volumes[piece]) / piece_moduli[piece];
   return sum;
 }
 
@@ -83,7 +127,8 @@ void Bulk<dim>::material_rule(const std::size_t part, Rule<dim> &rule) const
   if (!model(part).stress_varies())
     space.cut_mesh.polynomial_rule(part, rule);
   else
-    space.cut_mesh.interior_rule(part, space.basis.degree + 1, rule);
+    space.cut_mesh.interior_rule(part, space.basis.degree + (is_axisymmetric ? 2 : 1), rule);
+  revolve(part, rule);
 }
 
 namespace
@@ -156,6 +201,46 @@ std::vector<Tensor<2, dim>> varying_stiffness(const Bulk<dim> &bulk, const std::
   }
   return blocks;
 }
+
+/// The same with the hoop strain, for which the shape functions' values count too.
+template <int dim>
+std::vector<Tensor<2, dim>> revolved_stiffness(const Bulk<dim> &bulk, const std::size_t part,
+                                               const Rule<dim> &rule)
+{
+  const Space<dim> &space = bulk.space;
+  const std::size_t n_shapes = space.n_shapes();
+  std::vector<Tensor<2, dim>> blocks(n_shapes * n_shapes);
+  for (const QuadraturePoint<dim> &point : rule)
+  {
+    double values[max_nodes<dim>];
+    Tensor<1, dim> gradients[max_nodes<dim>];
+    space.values(part, point.unit, values);
+    space.gradients(part, point.unit, gradients);
+    const MaterialPoint<dim> material =
+        bulk.material_at(part, space.lattice.point(space.cut_mesh.parts()[part].box, point.unit));
+    for (std::size_t i = 0; i < n_shapes; ++i)
+      for (unsigned int c = 0; c < dim; ++c)
+      {
+        const Tensor<1, dim> direction = point.weight * Point<dim>::unit_vector(c);
+        const auto state =
+            material.state({values[i] * direction, outer_product(direction, gradients[i])});
+        for (std::size_t j = 0; j <= i; ++j)
+          blocks[i * n_shapes + j][c] += material.force_on_shape(state, values[j], gradients[j]);
+      }
+  }
+  return blocks;
+}
+
+template <int dim>
+std::vector<Tensor<2, dim>> stiffness_blocks(const Bulk<dim> &bulk, const std::size_t part)
+{
+  Rule<dim> rule;
+  bulk.material_rule(part, rule);
+  if (bulk.is_axisymmetric)
+    return revolved_stiffness(bulk, part, rule);
+  return bulk.model(part).uniform() != nullptr ? uniform_stiffness(bulk, part, rule)
+                                               : varying_stiffness(bulk, part, rule);
+}
 } // namespace
 
 /// a(u, v) = the integral of sigma(u) : epsilon(v). For v = N_i e_c and u = N_j e_d, the integrand
@@ -164,11 +249,7 @@ template <int dim>
 std::vector<double> Bulk<dim>::cell_matrix(const std::size_t part) const
 {
   const std::size_t n_shapes = space.n_shapes();
-  Rule<dim> rule;
-  material_rule(part, rule);
-  const std::vector<Tensor<2, dim>> lower = model(part).uniform() != nullptr
-                                                ? uniform_stiffness(*this, part, rule)
-                                                : varying_stiffness(*this, part, rule);
+  const std::vector<Tensor<2, dim>> lower = stiffness_blocks(*this, part);
   std::vector<double> blocks(lower.size() * dim * dim);
   for (std::size_t i = 0; i < n_shapes; ++i)
     for (std::size_t j = 0; j <= i; ++j)
@@ -255,7 +336,7 @@ BlockMatrix Bulk<dim>::assemble(const std::size_t piece) const
   std::vector<std::size_t> individual;
   for (std::size_t index = 0; index < n_owned; ++index)
     if (const std::uint32_t part = listed[index];
-        parts[part].is_cut() || model(part).uniform() == nullptr)
+        parts[part].is_cut() || model(part).uniform() == nullptr || is_axisymmetric)
       individual.push_back(index);
     else
     {
@@ -279,11 +360,11 @@ BlockMatrix Bulk<dim>::assemble(const std::size_t piece) const
     const auto &joint = ghost_faces[index];
     const std::vector<double> &scalar = jumps.matrix(joint);
     std::vector<double> &blocks = face_blocks[&scalar];
-    if (blocks.empty() || model(joint.part).uniform() == nullptr)
+    if (blocks.empty() || model(joint.part).uniform() == nullptr || is_axisymmetric)
     {
       blocks = blocks_of<dim>(
           scalar,
-          ghost_penalty * material_of(joint.part).acoustic_tensor(face_normal<dim>(joint.face)));
+          ghost_penalty * cell_measure(parts[joint.part].box) * material_of(joint.part).acoustic_tensor(face_normal<dim>(joint.face)));
     }
     add(listed.size() + index, blocks);
   }
@@ -303,6 +384,7 @@ void Bulk<dim>::add_body_forces(Vector &load, const double time) const
       space.cut_mesh.interior_rule(part, space.basis.degree + 1, rule);
     else
       space.cut_mesh.polynomial_rule(part, rule);
+    revolve(part, rule);
     for (const QuadraturePoint<dim> &point : rule)
     {
       const Tensor<1, dim> weighted =
@@ -331,13 +413,16 @@ void Bulk<dim>::add_thermal_loads(Vector &load, const double time) const
     material_rule(part, rule);
     for (const QuadraturePoint<dim> &point : rule)
     {
-      const Tensor<2, dim> stress =
-          material_at(part, space.lattice.point(space.cut_mesh.parts()[part].box, point.unit), time)
-              .stress({});
+      const MaterialPoint<dim> material = material_at(
+          part, space.lattice.point(space.cut_mesh.parts()[part].box, point.unit), time);
+      const auto state = material.state({});
+      double values[max_nodes<dim>];
       Tensor<1, dim> gradients[max_nodes<dim>];
+      space.values(part, point.unit, values);
       space.gradients(part, point.unit, gradients);
       for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
-        forces[shape] -= point.weight * (stress * gradients[shape]);
+        forces[shape] -=
+            point.weight * material.force_on_shape(state, values[shape], gradients[shape]);
     }
     return forces;
   };

@@ -37,10 +37,10 @@ CoarseSpace<dim>::CoarseSpace(const Bulk<dim> &bulk, const Springs &springs)
       grid.lower = space.lattice.point(piece.lower);
       grid.upper = space.lattice.point(piece.upper);
       grid.first_node = index == 0 ? 0 : grids[index - 1].first_node + grids[index - 1].n_nodes();
-      const double wave =
-          spring_sums[index] > 0
-              ? std::sqrt(bulk.moduli()[index] * std::abs(piece.volume) / spring_sums[index])
-              : INFINITY;
+      const double wave = spring_sums[index] > 0
+                              ? std::sqrt(bulk.moduli()[index] * std::abs(bulk.volumes()[index]) /
+                                          spring_sums[index])
+                              : INFINITY;
       // Long coarse cells would lock in bending, so they follow the mesh's only as far as they
       // must.
       const CellBox cell{{}, piece.smallest_cell};

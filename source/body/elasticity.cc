@@ -10,8 +10,10 @@ namespace latincut
 namespace
 {
 const Declaration plane_keys(
-    "", {{"Plane assumption", "plane strain", "plane strain, plane stress",
-          "What holds across the plane in 2D. Forces and energies are per unit thickness."}});
+    "",
+    {{"Plane assumption", "plane strain", "plane strain, plane stress, axisymmetric",
+      "What holds across the plane in 2D. Forces and energies are per unit thickness. If it is "
+      "`axisymmetric`, x is the radius and y the axis, and they are those of the whole ring."}});
 
 const Declaration mechanical_keys(
     "Bodies/*",
@@ -58,11 +60,12 @@ Elasticity<dim>::Elasticity(const Voigt &stiffness, const bool plane_stress) : f
 }
 
 template <int dim>
-typename Elasticity<dim>::State
-Elasticity<dim>::state(const Tensor<2, dim> &gradient,
-                       const ThermalStrain::Strain &free_strain) const
+typename Elasticity<dim>::State Elasticity<dim>::state(const Tensor<2, dim> &gradient,
+                                                       const ThermalStrain::Strain &free_strain,
+                                                       const double hoop_strain) const
 {
   ThermalStrain::Strain given{};
+  given[voigt_index(2, 2)] = hoop_strain;
   for (unsigned int i = 0; i < dim; ++i)
     for (unsigned int j = 0; j < dim; ++j)
       given[voigt_index(i, j)] += gradient[i][j];
@@ -209,11 +212,13 @@ bool BodyModel<dim>::body_force_varies() const
 template <int dim>
 std::vector<BodyModel<dim>> read_body_models(const Section &top)
 {
-  const bool plane_stress =
-      top.choice("Plane assumption", {"plane strain", "plane stress"}) == "plane stress";
-  if (dim == 3 && plane_stress)
+  const std::string assumption =
+      top.choice("Plane assumption", {"plane strain", "plane stress", "axisymmetric"});
+  const bool plane_stress = assumption == "plane stress";
+  if (dim == 3 && assumption != "plane strain")
     top.fail("Plane assumption", "has no effect in 3D; remove it, or set Dimension = 2");
-  const Environment environment(top.subsection("Loading"), dim);
+  Environment environment(top.subsection("Loading"), dim);
+  environment.is_axisymmetric = assumption == "axisymmetric";
   std::vector<BodyModel<dim>> models;
   const std::vector<Section> bodies = top.subsection("Bodies").named_subsections();
   for (const Section &body : bodies)

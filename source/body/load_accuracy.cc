@@ -100,7 +100,7 @@ void LoadAccuracy<dim>::add_body_forces(std::vector<double> &result, const doubl
     const Part &part = cut_mesh.parts()[index];
     const Point<dim> centre = bulk.space.lattice.point(part.box, cut_mesh.centroid(index));
     result[part.piece] +=
-        std::abs(part.volume) * model.body_force(centre, time).norm() *
+        std::abs(part.volume) * bulk.measure(centre) * model.body_force(centre, time).norm() *
         (piece_errors[part.piece] + (model.body_force_varies() ? varying_load_error : 0));
   }
 }
@@ -132,8 +132,9 @@ void LoadAccuracy<dim>::add_tractions(std::vector<double> &result, const double 
     for (std::size_t point = 0; point < surface.points.size(); ++point)
       if (patch.loaded[point] != 0)
       {
-        const Tensor<1, dim> force =
-            surface.points[point].weight * condition.load(surface.points[point], time);
+        const Tensor<1, dim> force = surface.points[point].weight *
+                                     bulk.measure(surface.points[point].position) *
+                                     condition.load(surface.points[point], time);
         sum = {sum.resultant + force, sum.size + force.norm(), sum.error + error * force.norm()};
       }
   };

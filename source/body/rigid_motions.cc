@@ -134,12 +134,20 @@ RigidMotions<dim>::make_groups(std::vector<std::size_t> of_piece,
           {
             const Motion modes =
                 groups[group].modes_along(surface.points[point].position, direction);
-            held[group] += outer_product(surface.points[point].weight * modes, modes);
+            held[group] += outer_product(surface.points[point].weight *
+                                             bulk.measure(surface.points[point].position) * modes,
+                                         modes);
           });
   }
   mpi::sum_doubles(held);
   for (std::size_t group = 0; group < groups.size(); ++group)
   {
+    // The hoop strain resists all motions of a ring but that along the axis.
+    for (unsigned int mode = 0; bulk.is_axisymmetric && mode < n_modes; ++mode)
+      if (mode != 1)
+        held[group][mode][mode] +=
+            groups[group].radius *
+            bulk.cell_measure(cut_mesh.pieces()[groups[group].largest_piece].anchor);
     groups[group].held = held[group];
     groups[group].free = null_space(held[group], unsupported_tolerance);
   }
@@ -190,7 +198,8 @@ void RigidMotions<dim>::pin(const std::size_t piece, BlockMatrix &matrix) const
   std::vector<std::uint32_t> nodes;
   append_piece_nodes(space, part - cut_mesh.parts().begin(), nodes);
   const std::size_t size = nodes.size() * dim;
-  const double stiffness = bulk.moduli()[piece] * space.lattice.volume(pinned_cell) /
+  const double stiffness = bulk.moduli()[piece] * bulk.cell_measure(pinned_cell) *
+                           space.lattice.volume(pinned_cell) /
                            std::pow(space.lattice.longest_edge(pinned_cell), 2);
   std::vector<double> blocks(size * size);
   std::vector<Vector> shapes;
@@ -248,8 +257,10 @@ void RigidMotions<dim>::warn_of_pins(Log &log) const
   for (const auto &[section, loose] : by_section)
     log.warn_once(
         text("pins ", section),
-        text("nothing holds ", describe_assembly(*loose[0]), " in ", loose[0]->free.size(),
-             " of its ", n_modes, " rigid motions",
+        text("nothing holds ", describe_assembly(*loose[0]),
+             bulk.is_axisymmetric
+                 ? " along the axis"
+                 : text(" in ", loose[0]->free.size(), " of its ", n_modes, " rigid motions"),
              loose.size() > 1
                  ? text(", and ", loose.size() - 1, " more pieces of '",
                         space.cut_mesh.regions.claim_names()[section], "' are loose too")
@@ -329,7 +340,8 @@ void RigidMotions<dim>::spread_imbalance(Vector &load) const
   Vector masses(nodes.size());
   for (std::size_t part = 0; part < space.cut_mesh.n_owned_parts(); ++part)
     for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
-      masses[space.nodes(part)[shape]] += std::abs(space.cut_mesh.parts()[part].volume);
+      masses[space.nodes(part)[shape]] += std::abs(space.cut_mesh.parts()[part].volume) *
+                                          bulk.cell_measure(space.cut_mesh.parts()[part].box);
   const auto for_each_component = [&](const auto &visit)
   {
     for (std::size_t node = 0; node < nodes.size(); ++node)

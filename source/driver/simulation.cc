@@ -161,7 +161,7 @@ double Simulation<dim>::rigid_motion_noise() const
     farthest = std::max(farthest, std::abs(component));
   double stiffness = 0;
   for (std::size_t piece = 0; piece < current->bulk.moduli().size(); ++piece)
-    stiffness += current->bulk.moduli()[piece] * std::abs(current->cut_mesh.pieces()[piece].volume);
+    stiffness += current->bulk.moduli()[piece] * std::abs(current->bulk.volumes()[piece]);
   const double strain = mpi::max(farthest) / mesh->lattice.lower.distance(mesh->lattice.upper);
   return least_strain_share * std::max(state.largest_norm, strain * std::sqrt(stiffness));
 }

@@ -164,7 +164,11 @@ void Filter<dim>::measure_sheets()
         space.lattice.shortest_edge(space.cut_mesh.parts()[host(index)].box) / space.basis.degree;
     for (std::size_t point = patch.begin; point < patch.end; ++point)
     {
-      const double area = interfaces.points()[point].weight / std::pow(spacing, dim - 1);
+      const ContactPoint<dim> &own = interfaces.points()[point];
+      const double area = own.weight == 0
+                              ? 0
+                              : own.weight / interfaces.bulk.measure(own.source_position()) /
+                                    std::pow(spacing, dim - 1);
       for (unsigned int axis = 0; axis <= dim; ++axis)
         sheet_shapes[patch.sheet][axis] += area * (axis < dim ? normals[point][axis] : 1);
     }
@@ -445,9 +449,11 @@ BlockMatrix Filter<dim>::assemble(const std::size_t index) const
   for (const std::size_t number : sheet_faces[index])
   {
     const auto &neighbours = faces[number].joint;
-    const double h = space.lattice.shortest_edge(space.cut_mesh.parts()[neighbours.part].box);
+    const CellBox &cell = space.cut_mesh.parts()[neighbours.part].box;
+    const double h = space.lattice.shortest_edge(cell);
     add_next_local_matrix(blocks_of(jumps.matrix(neighbours),
-                                    identity_times<width>(penalty * thinning * weight_for(h) * h)));
+                                    identity_times<width>(penalty * thinning * weight_for(h) * h *
+                                                          interfaces.bulk.cell_measure(cell))));
   }
   return matrix;
 }

@@ -57,7 +57,25 @@ Interfaces<dim>::Interfaces(const Bulk<dim> &bulk, const std::vector<Contact<dim
   warn_of_bridged_recesses(*this, log);
   choose_search_directions(search_direction, log);
   stiffen_tight_spots(boundary, !search_direction);
+  if (bulk.is_axisymmetric)
+    revolve();
   tabulate_springs();
+}
+
+/// The search directions have been chosen by lengths in the plane.
+template <int dim>
+void Interfaces<dim>::revolve()
+{
+  std::vector<double> areas(all_sheets.size());
+  for (const Patch &patch : all_patches)
+    for (std::size_t point = patch.begin; point < patch.end; ++point)
+    {
+      all_points[point].weight *= bulk.measure(all_points[point].source_position());
+      areas[patch.sheet] += all_points[point].weight;
+    }
+  mpi::sum(areas);
+  for (std::size_t sheet = 0; sheet < all_sheets.size(); ++sheet)
+    all_sheets[sheet].area = areas[sheet];
 }
 
 template <int dim>
@@ -183,7 +201,7 @@ void Interfaces<dim>::measure_sheets()
   mpi::sum(sections);
   for (std::size_t sheet = 0; sheet < all_sheets.size(); ++sheet)
   {
-    all_sheets[sheet].area = areas[sheet];
+    all_sheets[sheet].area = all_sheets[sheet].plain_area = areas[sheet];
     all_sheets[sheet].filling = sizes[sheet] / sections[sheet];
   }
 }
@@ -305,7 +323,7 @@ bool Interfaces<dim>::is_small(const Patch &patch) const
   const CutMesh<dim> &cut_mesh = bulk.space.cut_mesh;
   const CellBox &cell = cut_mesh.parts()[cut_mesh.surfaces()[patch.surface].inner_part].box;
   constexpr double width_in_cells = 2;
-  return all_sheets[patch.sheet].area <
+  return all_sheets[patch.sheet].plain_area <
          std::pow(width_in_cells * cut_mesh.mesh.lattice.shortest_edge(cell), dim - 1);
 }
 

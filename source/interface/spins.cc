@@ -23,7 +23,8 @@ double uncertainty_of_normals(const Interfaces<dim> &interfaces,
   const auto &sheet = interfaces.sheets()[patch.sheet];
   const double volume = std::min(cut_mesh.pieces()[sheet.pieces[0]].volume,
                                  cut_mesh.pieces()[sheet.pieces[1]].volume);
-  const double size = std::min(std::pow(volume, 1. / dim), 2 * dim * volume / std::abs(sheet.area));
+  const double size =
+      std::min(std::pow(volume, 1. / dim), 2 * dim * volume / std::abs(sheet.plain_area));
   return std::min(most, pixels_over_size * pixel / size);
 }
 } // namespace

@@ -76,6 +76,10 @@ public:
 private:
   void add_patches(std::uint32_t index, const std::vector<std::vector<bool>> &bodies,
                    std::optional<double> nitsche_penalty);
+  /// The surface's point, with the weight that it has on the whole body.
+  SurfacePoint<dim> point_of(const Patch &patch, std::size_t index) const;
+  bool lies_on_axis(const typename CutMesh<dim>::Surface &surface) const;
+  void add_axis_to_matrix(std::size_t piece, BlockMatrix &matrix) const;
   void add_rollers(std::size_t first_patch);
   void measure_surfaces();
   Point<dim> reference_point(std::uint32_t condition) const;
@@ -101,6 +105,8 @@ private:
   const Space<dim> &space;
   std::vector<Patch> all_patches;
   std::vector<std::vector<std::uint32_t>> piece_patches;
+  /// For each piece, its surfaces on the axis of revolution.
+  std::vector<std::vector<std::uint32_t>> axis_surfaces;
   /// For each condition, of all the points at which it acts, and of those that it loads.
   std::vector<MeanMotion<dim>> whole_surfaces;
   std::vector<MeanMotion<dim>> loaded_surfaces;

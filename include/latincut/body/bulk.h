@@ -21,12 +21,34 @@ public:
   MaterialPoint<dim> material_at(const std::size_t part, const Point<dim> &position,
                                  const std::optional<double> time = std::nullopt) const
   {
-    return {model(part), position, time};
+    // There u_r / r would magnify what the elements leave of u_r on the axis.
+    constexpr double axis_width_in_cells = 0.02;
+    return {model(part), position, time,
+            is_axisymmetric
+                ? axis_width_in_cells * space.lattice.width(space.cut_mesh.parts()[part].box, 0)
+                : 0};
   }
   /// That at the centroid of an own part.
   MaterialPoint<dim> material_of(std::size_t part) const;
 
-  /// A rule on an own part for integrands that hold its material.
+  /// What turns a weight in the plane into one on the whole body: 2 pi r if that is one of
+  /// revolution, and else 1.
+  double measure(const Point<dim> &position) const
+  {
+    return is_axisymmetric ? 2 * dealii::numbers::PI * std::max(0., position[0]) : 1;
+  }
+  /// That of a whole cell, which is positive also where the axis crosses it.
+  double cell_measure(const CellBox &cell) const
+  {
+    return std::max(measure(space.lattice.centre(cell)),
+                    measure(Point<dim>::unit_vector(0) * (space.lattice.width(cell, 0) / 2)));
+  }
+  /// Of each piece, as a whole body.
+  const std::vector<double> &volumes() const { return piece_volumes; }
+
+  /// Multiplies the weights of a rule on a part by measure().
+  void revolve(std::size_t part, Rule<dim> &rule) const;
+  /// A rule on an own part for integrands that hold its material, with the measure.
   void material_rule(std::size_t part, Rule<dim> &rule) const;
 
   /// The mean Young's modulus of each piece.
@@ -58,8 +80,10 @@ public:
   const std::vector<BodyModel<dim>> &models;
   /// gamma_g over the square of the degree. A stronger one would stiffen the cut cells of degree 2.
   const double ghost_penalty;
+  const bool is_axisymmetric;
 
 private:
+  void measure_volumes();
   std::vector<double> cell_matrix(std::size_t part) const;
 
   /// Names the rows that whole cells of one size alone make up, by which of their nodes it is.
@@ -71,6 +95,7 @@ private:
   /// For each piece its parts on this rank, copies included.
   std::vector<std::vector<std::uint32_t>> piece_parts;
   std::vector<double> piece_moduli;
+  std::vector<double> piece_volumes;
   std::vector<const BodyModel<dim> *> piece_models;
 };
 

@@ -44,8 +44,10 @@ public:
     std::array<double, 6> stress;
     double von_mises() const;
   };
-  /// `free_strain` causes no stress. The strain that is returned includes it.
-  State state(const Tensor<2, dim> &gradient, const ThermalStrain::Strain &free_strain = {}) const;
+  /// `free_strain` causes no stress. The strain that is returned includes it. In 2D without plane
+  /// stress, `hoop_strain` is the strain across the plane.
+  State state(const Tensor<2, dim> &gradient, const ThermalStrain::Strain &free_strain = {},
+              double hoop_strain = 0) const;
 
   Tensor<4, dim> tensor;
   /// Young's modulus, of the law averaged over all directions if it is not isotropic.
@@ -84,10 +86,12 @@ public:
   bool has_body_force() const;
   bool body_force_varies() const;
 
+  bool is_axisymmetric() const { return environment.is_axisymmetric; }
   /// Whether the stress is no polynomial where the displacement is one.
   bool stress_varies() const
   {
-    return !uniform_law || (thermal_strain && thermal_strain->depends_on_position());
+    return !uniform_law || is_axisymmetric() ||
+           (thermal_strain && thermal_strain->depends_on_position());
   }
 
   std::vector<Field> force;

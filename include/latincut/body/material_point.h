@@ -5,7 +5,8 @@
 
 namespace latincut
 {
-/// The small strain of a displacement: the symmetric part of its gradient.
+/// The small strain of a displacement: the symmetric part of its gradient. A body of revolution
+/// has a hoop strain beside it.
 template <int dim>
 Tensor<2, dim> strain_of(const Jet<dim> &displacement)
 {
@@ -21,12 +22,17 @@ template <int dim>
 class MaterialPoint
 {
 public:
+  using State = typename Elasticity<dim>::State;
+
   /// With no `time` there is no thermal strain, so that the stress is linear in the displacement.
+  /// In a body of revolution, a point whose radius is below `axis_width` counts as on the axis.
   MaterialPoint(const BodyModel<dim> &model, const Point<dim> &position,
-                const std::optional<double> time = std::nullopt)
+                const std::optional<double> time = std::nullopt, const double axis_width = 0)
       : storage(model.uniform() != nullptr ? nullptr : std::make_unique<Storage>()),
         law(storage ? model.at(position, *storage) : *model.uniform())
   {
+    if (model.is_axisymmetric())
+      inverse_radius = position[0] > axis_width ? 1 / position[0] : 0;
     if (time && model.thermal_strain)
       thermal_strain = model.thermal_strain->at(
           {position[0], position[1], dim == 3 ? position[dim - 1] : 0}, *time);
@@ -35,46 +41,57 @@ public:
   /// sigma = C : (epsilon - thermal strain).
   Tensor<2, dim> stress(const Jet<dim> &displacement) const
   {
-    if (!thermal_strain)
-      return law.stress(strain_of(displacement));
-    const auto whole = state(displacement);
-    Tensor<2, dim> result;
-    for (unsigned int i = 0; i < dim; ++i)
-      for (unsigned int j = 0; j < dim; ++j)
-        result[i][j] = whole.stress[voigt_index(i, j)];
-    return result;
+    return is_plain() ? law.stress(strain_of(displacement)) : in_plane(state(displacement));
+  }
+
+  /// The vector whose component c is sigma : epsilon(N e_c), for a shape function N with this value
+  /// and gradient.
+  Tensor<1, dim> force_on_shape(const State &whole, const double value,
+                                const Tensor<1, dim> &gradient) const
+  {
+    Tensor<1, dim> force = in_plane(whole) * gradient;
+    force[0] += whole.stress[voigt_index(2, 2)] * hoop_strain(value, gradient[0]);
+    return force;
   }
 
   /// The elastic energy per volume, where `stress` is that of the displacement.
   double energy(const Jet<dim> &displacement, const Tensor<2, dim> &stress) const
   {
     // The stress is symmetric, so the gradient does the work of the strain.
-    if (!thermal_strain)
+    if (is_plain())
       return scalar_product(stress, displacement.gradient) / 2;
-    // Plane strain holds the thermal strain across the plane back, and that stores energy too.
-    const auto whole = state(displacement);
+    // The strain across the plane stores energy too.
+    const State whole = state(displacement);
+    const ThermalStrain::Strain free = thermal_strain.value_or(ThermalStrain::Strain());
     double sum = 0;
     for (unsigned int index = 0; index < 6; ++index)
-      sum += whole.stress[index] *
-             ((index < 3 ? 1 : 2) * whole.strain[index] - (*thermal_strain)[index]);
+      sum += whole.stress[index] * ((index < 3 ? 1 : 2) * whole.strain[index] - free[index]);
     return sum / 2;
   }
 
   /// The total strain and the stress, with their components out of the plane.
-  typename Elasticity<dim>::State state(const Jet<dim> &displacement) const
+  State state(const Jet<dim> &displacement) const
   {
-    return law.state(strain_of(displacement), thermal_strain.value_or(ThermalStrain::Strain()));
+    return law.state(strain_of(displacement), thermal_strain.value_or(ThermalStrain::Strain()),
+                     hoop_strain(displacement.value[0], displacement.gradient[0][0]));
   }
 
   /// The derivative of the stress by the displacement's gradient.
   const Tensor<4, dim> &tangent() const { return law.tensor; }
 
   /// The matrix that maps a to the traction on `normal` of the displacement a N, where the shape
-  /// function N has this gradient.
-  Tensor<2, dim> traction_of_shape(const Tensor<1, dim> &normal,
+  /// function N has this value and gradient.
+  Tensor<2, dim> traction_of_shape(const Tensor<1, dim> &normal, const double value,
                                    const Tensor<1, dim> &gradient) const
   {
-    return law.traction_map(normal, gradient);
+    Tensor<2, dim> map = law.traction_map(normal, gradient);
+    if (!inverse_radius)
+      return map;
+    const Tensor<1, dim> of_hoop =
+        in_plane(law.state({}, {}, hoop_strain(value, gradient[0]))) * normal;
+    for (unsigned int row = 0; row < dim; ++row)
+      map[row][0] += of_hoop[row];
+    return map;
   }
 
   /// The traction that a jump in du/dn causes, for each component of that.
@@ -87,11 +104,33 @@ public:
   double modulus() const { return law.modulus; }
 
 private:
+  /// Whether the stress follows from the displacement's gradient alone.
+  bool is_plain() const { return !thermal_strain && !inverse_radius; }
+
+  /// u_r / r, which on the axis is du_r/dr.
+  double hoop_strain(const double radial, const double slope) const
+  {
+    if (!inverse_radius)
+      return 0;
+    return *inverse_radius > 0 ? *inverse_radius * radial : slope;
+  }
+
+  static Tensor<2, dim> in_plane(const State &whole)
+  {
+    Tensor<2, dim> result;
+    for (unsigned int i = 0; i < dim; ++i)
+      for (unsigned int j = 0; j < dim; ++j)
+        result[i][j] = whole.stress[voigt_index(i, j)];
+    return result;
+  }
+
   using Storage = std::optional<Elasticity<dim>>;
 
   /// Holds the law of a material that varies. In place it would be cleared at every point.
   std::unique_ptr<Storage> storage;
   const Elasticity<dim> &law;
   std::optional<ThermalStrain::Strain> thermal_strain;
+  /// Only in a body of revolution; 0 on its axis.
+  std::optional<double> inverse_radius;
 };
 } // namespace latincut

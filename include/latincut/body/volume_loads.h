@@ -6,7 +6,7 @@
 
 namespace latincut
 {
-/// The keys of "Loading" that act on all bodies.
+/// What holds for all bodies: the keys of "Loading" that act on them, and their symmetry.
 struct Environment
 {
   Environment() = default;
@@ -15,6 +15,8 @@ struct Environment
   std::optional<Field> temperature_change;
   /// Empty if there is none.
   std::vector<Field> gravity;
+  /// Whether they are bodies of revolution, with the radius x and the axis y.
+  bool is_axisymmetric = false;
 };
 
 /// Refuses a temperature change or gravity that acts on no body, and returns a warning for each

@@ -25,6 +25,8 @@ public:
     double filling;
     /// The search direction in a cell of the mean size.
     double k;
+    /// The area without Bulk::measure(), for comparing with cells.
+    double plain_area = 0;
   };
 
   /// The points of a sheet in one cell. Patch p is group p of the springs.
@@ -56,6 +58,7 @@ public:
   std::string pair_name(std::size_t pair) const;
 
   const std::vector<Patch> &patches() const { return all_patches; }
+  /// Their weights hold Bulk::measure().
   const std::vector<ContactPoint<dim>> &points() const { return all_points; }
   const Springs &springs() const { return all_springs; }
   const InterfaceRule &rule(const Patch &patch) const
@@ -90,6 +93,7 @@ private:
   void measure_sheets();
   void choose_search_directions(std::optional<double> search_direction, Log &log);
   void stiffen_tight_spots(const BoundaryTerms<dim> *boundary, bool raise_k);
+  void revolve();
   void tabulate_springs();
 
   std::vector<Sheet> all_sheets;

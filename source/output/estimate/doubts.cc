@@ -107,7 +107,7 @@ std::vector<double> find_wide_contacts(const LocalStage<dim> &local, const std::
     const double cell = cut_mesh.mesh.lattice.shortest_edge(host(patch).box);
     for (std::size_t point = patch.begin;
          asked[sheet.pair] && wide[sheet.pair] == 0 && point < patch.end; ++point)
-      if (!is_open[point] && sheet.area >= std::pow(cell, dim - 1) &&
+      if (!is_open[point] && sheet.plain_area >= std::pow(cell, dim - 1) &&
           !open[sheet.pair].any_within(interfaces.points()[point].source_position(), cell))
         wide[sheet.pair] = 1;
   }

@@ -110,6 +110,7 @@ private:
       cut_mesh.interior_rule(part, space.basis.degree + 1, rule);
     else
       cut_mesh.polynomial_rule(part, rule);
+    bulk.revolve(part, rule);
     // The direction of the error's waves is not known, so all axes count alike.
     const auto compliance_of = [&own](const MaterialPoint<dim> &material)
     {
@@ -139,6 +140,13 @@ private:
       for (unsigned int axis = 0; axis < dim; ++axis)
         residual += (stress(point.unit + step * Point<dim>::unit_vector(axis))[axis] - here[axis]) /
                     (step * own.widths[axis]);
+      // In a ring, div sigma also has (sigma e_r - hoop stress e_r) / r.
+      if (bulk.is_axisymmetric && position[0] > 0)
+        residual += (here[0] - bulk.material_at(part, position, solution.time)
+                                       .state(own.at(point.unit))
+                                       .stress[voigt_index(2, 2)] *
+                                   Point<dim>::unit_vector(0)) /
+                    position[0];
       if (!compliance || model.uniform() == nullptr)
         compliance = compliance_of(bulk.material_at(part, position));
       sum += point.weight * (residual * (*compliance * residual));
@@ -165,7 +173,8 @@ private:
            other.at(space.lattice.unit(parts[neighbours.other].box, space.lattice.point(box, unit)))
                .gradient) *
           normal;
-      sum += point.weight * (jump * (acoustic * jump));
+      sum +=
+          point.weight * bulk.measure(space.lattice.point(box, unit)) * (jump * (acoustic * jump));
     }
     return jump_weight * sum * space.lattice.volume(box);
   }
@@ -232,7 +241,8 @@ private:
           total += solution.boundary.traction(patch, point, jet, solution.time);
         return total;
       };
-      sum += surface_residual(surface.inner_part, polynomial, surface.points[point], traction);
+      sum += bulk.measure(surface.points[point].position) *
+             surface_residual(surface.inner_part, polynomial, surface.points[point], traction);
     }
     return sum;
   }

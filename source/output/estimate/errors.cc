@@ -21,8 +21,8 @@ void add_squares(ErrorNorms &squares, const Bulk<dim> &bulk, const std::size_t p
     const Jet<dim> error = difference(point.unit, position);
     squares.l2 += point.weight * error.value.norm_square();
     squares.h1 += point.weight * (error.value.norm_square() + error.gradient.norm_square());
-    squares.energy += point.weight * scalar_product(bulk.material_at(part, position).stress(error),
-                                                    strain_of(error));
+    const MaterialPoint<dim> material = bulk.material_at(part, position);
+    squares.energy += 2 * point.weight * material.energy(error, material.stress(error));
   }
 }
 
@@ -50,6 +50,7 @@ ErrorNorms errors_against_exact(const Bulk<dim> &bulk, const Vector &displacemen
   {
     Rule<dim> rule;
     space.cut_mesh.interior_rule(part, space.basis.degree + 2, rule);
+    bulk.revolve(part, rule);
     const auto polynomial = space.polynomial(part, displacement);
     const std::vector<Field> &exact = bulk.model(part).exact_displacement;
     add_squares(squares[part / parts_per_task], bulk, part, rule,

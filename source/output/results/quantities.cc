@@ -182,9 +182,11 @@ void measure_interfaces(Json &result, const Solution<dim> &solution, const doubl
   mpi::sum_doubles(sums);
   mpi::max_doubles(peaks);
 
-  std::vector<double> volumes;
-  for (const Json &body : result["bodies"])
-    volumes.push_back(body["volume"]);
+  // Those in the plane of a ring, for the bodies' sizes.
+  const CutMesh<dim> &cut_mesh = solution.bulk.space.cut_mesh;
+  std::vector<double> volumes(cut_mesh.bodies().size());
+  for (const Piece &piece : cut_mesh.pieces())
+    volumes[piece.body] += piece.volume;
   std::size_t pair = 0;
   for (Json &interface : result["interfaces"])
   {
@@ -233,7 +235,7 @@ Json measure_geometry(const Interfaces<dim> &interfaces)
   std::vector<std::size_t> unknowns(volumes.size());
   for (std::size_t piece = 0; piece < cut_mesh.pieces().size(); ++piece)
   {
-    volumes[cut_mesh.pieces()[piece].body] += cut_mesh.pieces()[piece].volume;
+    volumes[cut_mesh.pieces()[piece].body] += interfaces.bulk.volumes()[piece];
     unknowns[cut_mesh.pieces()[piece].body] += std::lround(space.unknowns()[piece]);
   }
   std::vector<double> areas(interfaces.pairs().size());
