@@ -10,7 +10,8 @@ const Declaration condition_keys(
     "Boundary conditions/*",
     {{"Boundary", "", "list of names",
       "Where it acts: `x min`, `x max`, `y min`, `y max`, `z min`, `z max`, `box` for all of "
-      "these, or void regions for the cut surfaces that border them."},
+      "these, or void regions for the cut surfaces that border them. Without it, the condition "
+      "drives the rigid body that `Bodies` names."},
      {"Bodies", "", "list of names", "Only on these bodies. The default is all."},
      {"Where", "", "condition",
       "Only where this condition on x, y and z holds. The default is everywhere."},
@@ -32,7 +33,14 @@ const Declaration condition_keys(
       "counter-clockwise."},
      {"Reference point", "", "one number an axis",
       "Where the `Force` acts, and the point about which the moments are taken. The default is the "
-      "surface's centroid."}},
+      "centroid of the surface or the rigid body."},
+     {"Coupling", "pointwise", "pointwise, distributed, rigid",
+      "`pointwise`: `Displacement` holds each point of the surface. `distributed`: `Displacement` "
+      "and `Rotation` are the surface's mean motion at the reference point, and it may deform. "
+      "`rigid`: it moves as one with that point. With these two, what is not prescribed is free."},
+     {"Rotation", "", "1 number in 2D, 3 in 3D",
+      "In radians, for a coupling or a rigid body. It may depend on `t`, and a component may be "
+      "`free`."}},
     "One subsection for each support or load. A boundary that has none is free.");
 }
 
@@ -40,25 +48,9 @@ template <int dim>
 BoundaryCondition<dim>::BoundaryCondition(const Section &section, const Regions<dim> &regions)
     : section(section), displacement(dim)
 {
-  std::vector<std::string> known;
-  for (unsigned int face = 0; face < 2 * dim; ++face)
-    known.push_back(std::string(1, "xyz"[face / 2]) + (face % 2 == 0 ? " min" : " max"));
-  known.emplace_back("box");
-  known.insert(known.end(), regions.names().begin(), regions.names().end());
-  for (const unsigned int name : section.references("Boundary", known, "boundary"))
-  {
-    for (std::uint32_t face = 0; face < 2 * dim; ++face)
-      if (name == face || name == 2 * dim)
-        boundaries.push_back({Phase::box_face, face});
-    if (name <= 2 * dim)
-      continue;
-    boundaries.push_back(regions.phase(name - 2 * dim - 1));
-    if (boundaries.back().is_body())
-      section.fail("Boundary",
-                   "region '" + known[name] +
-                       "' belongs to a body. Name a face of the box or the void region that "
-                       "borders the surface, such as 'background', and narrow it with 'Bodies'");
-  }
+  if (section.has("Boundary") || !section.has("Bodies"))
+    read_boundaries(regions);
+
   if (section.has("Where"))
     where = section.field("Where", Variables::position);
   if (section.has("Displacement"))
@@ -81,15 +73,104 @@ BoundaryCondition<dim>::BoundaryCondition(const Section &section, const Regions<
   if (section.has("Reference point"))
     reference_point.emplace(tensor_at<dim>(section.numbers("Reference point", dim), 0));
 
-  const bool holds = std::any_of(displacement.begin(), displacement.end(),
-                                 [](const auto &field) { return field.has_value(); });
+  if (!drives_rigid_body())
+  {
+    const std::vector<std::string> words = {"pointwise", "distributed", "rigid"};
+    coupling = static_cast<Coupling>(
+        std::find(words.begin(), words.end(), section.choice("Coupling", words)) - words.begin());
+  }
+  if (section.has("Rotation"))
+    rotation =
+        section.fields_or_free("Rotation", Turn<dim>::dimension, Variables::position_and_time);
+  if (moves_reference_point())
+    check_reference_point();
+  else if (section.has("Rotation"))
+    section.fail("Rotation", "needs Coupling = distributed or rigid, or a rigid body");
+
+  bool holds = false;
+  for (unsigned int mode = 0; mode < RigidVector<dim>::dimension; ++mode)
+    holds = holds || prescribed(mode).has_value();
   if (section.has("Normal displacement"))
     normal_displacement = section.field("Normal displacement", Variables::position_and_time);
   if (holds && normal_displacement)
     section.fail("Normal displacement", "a Displacement is set too; give one of the two");
-  if (!is_load() && !holds && !normal_displacement)
+  if (!is_load() && !holds && !normal_displacement && coupling != Coupling::rigid)
     section.fail("", "prescribes nothing; give a Displacement, a Normal displacement, a Traction, "
                      "a Pressure, a Force or a Moment");
+}
+
+template <int dim>
+void BoundaryCondition<dim>::read_boundaries(const Regions<dim> &regions)
+{
+
+  std::vector<std::string> known;
+  for (unsigned int face = 0; face < 2 * dim; ++face)
+    known.push_back(std::string(1, "xyz"[face / 2]) + (face % 2 == 0 ? " min" : " max"));
+  known.emplace_back("box");
+  known.insert(known.end(), regions.names().begin(), regions.names().end());
+  for (const unsigned int name : section.references("Boundary", known, "boundary"))
+  {
+    for (std::uint32_t face = 0; face < 2 * dim; ++face)
+      if (name == face || name == 2 * dim)
+        boundaries.push_back({Phase::box_face, face});
+    if (name <= 2 * dim)
+      continue;
+    boundaries.push_back(regions.phase(name - 2 * dim - 1));
+    if (boundaries.back().is_body())
+      section.fail("Boundary",
+                   "region '" + known[name] +
+                       "' belongs to a body. Name a face of the box or the void region that "
+                       "borders the surface, such as 'background', and narrow it with 'Bodies'");
+  }
+}
+
+template <int dim>
+void BoundaryCondition<dim>::check_reference_point() const
+{
+  const std::string subject = drives_rigid_body()
+                                  ? "a condition without a Boundary, which drives a rigid body"
+                                  : "Coupling = " + section.text("Coupling");
+  std::vector<const char *> meaningless = {"Normal displacement"};
+  if (coupling != Coupling::distributed)
+    meaningless.insert(meaningless.end(), {"Traction", "Pressure"});
+  if (drives_rigid_body())
+    meaningless.insert(meaningless.end(), {"Where", "Coupling"});
+  for (const char *key : meaningless)
+    if (section.has(key))
+      section.fail(key, "has no meaning with " + subject);
+  for (unsigned int mode = 0; mode < RigidVector<dim>::dimension; ++mode)
+  {
+    const char *key = mode < dim ? "Displacement" : "Rotation";
+    if (prescribed(mode) && prescribed(mode)->depends_on_position())
+      section.fail(key, "cannot depend on the position with " + subject +
+                            "; it is that of the reference point");
+    const std::vector<Field> &loads = mode < dim ? force : moment;
+    if (prescribed(mode) && !loads.empty() && !loads[mode % dim].is_zero())
+      section.fail(mode < dim ? "Force" : "Moment",
+                   text("acts in a component that ", key,
+                        " prescribes. Make that component free, or leave it without load"));
+  }
+}
+
+template <int dim>
+RigidVector<dim> BoundaryCondition<dim>::prescribed_motion(const double time) const
+{
+  RigidVector<dim> motion;
+  for (unsigned int mode = 0; mode < RigidVector<dim>::dimension; ++mode)
+    if (const std::optional<Field> &field = prescribed(mode))
+      motion[mode] = field->value({}, time);
+  return motion;
+}
+
+template <int dim>
+RigidVector<dim> BoundaryCondition<dim>::totals(const double time) const
+{
+  RigidVector<dim> result;
+  for (unsigned int axis = 0; axis < force.size(); ++axis)
+    result[axis] = force[axis].value({}, time);
+  for (unsigned int axis = 0; axis < moment.size(); ++axis)
+    result[dim + axis] = moment[axis].value({}, time);
+  return result;
 }
 
 template <int dim>

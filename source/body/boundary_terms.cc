@@ -19,17 +19,8 @@ bool only_holds_radius(const BoundaryCondition<dim> &condition)
          radial->is_zero() && !condition.displacement[1] && !condition.is_load();
 }
 
-/// The part of a vector that lies in the directions in which a patch loads a point.
 template <int dim>
-Tensor<1, dim> loaded_part(Tensor<1, dim> vector, const typename BoundaryTerms<dim>::Patch &patch,
-                           const std::size_t index)
-{
-  for (unsigned int axis = 0; axis < dim; ++axis)
-    vector[axis] *= patch.loaded[index] >> axis & 1;
-  if (!patch.rollers.empty())
-    vector -= (vector * patch.rollers[index]) * patch.rollers[index];
-  return vector;
-}
+using Coupling = typename BoundaryCondition<dim>::Coupling;
 } // namespace
 
 template <int dim>
@@ -61,6 +52,13 @@ BoundaryTerms<dim>::BoundaryTerms(const Bulk<dim> &bulk,
       });
 
   measure_surfaces();
+  check_conditions();
+  find_references(bodies);
+}
+
+template <int dim>
+void BoundaryTerms<dim>::check_conditions() const
+{
   std::vector<double> overruled(conditions.size());
   for (const Patch &patch : all_patches)
     overruled[patch.condition] = 1;
@@ -68,10 +66,19 @@ BoundaryTerms<dim>::BoundaryTerms(const Bulk<dim> &bulk,
   for (std::size_t index = 0; index < conditions.size(); ++index)
   {
     const BoundaryCondition<dim> &condition = conditions[index];
-    if (bulk.is_axisymmetric && !condition.moment.empty())
+    for (const char *key : {"Moment", "Rotation"})
+      if (bulk.is_axisymmetric && condition.section.has(key))
+        condition.section.fail(
+            key, "has no meaning with Plane assumption = axisymmetric, where nothing turns");
+    if (bulk.is_axisymmetric &&
+        (condition.drives_rigid_body() || condition.coupling == Coupling<dim>::rigid) &&
+        ((condition.displacement[0] && !condition.displacement[0]->is_zero()) ||
+         (!condition.force.empty() && !condition.force[0].is_zero())))
       condition.section.fail(
-          "Moment", "has no meaning with Plane assumption = axisymmetric, where nothing turns");
-    if (whole_surfaces[index].area != 0 || (bulk.is_axisymmetric && only_holds_radius(condition)))
+          "",
+          "a rigid ring moves only along the axis, so its radial Displacement and Force must be 0");
+    if (whole_surfaces[index].area != 0 || condition.drives_rigid_body() ||
+        (bulk.is_axisymmetric && only_holds_radius(condition)))
       continue;
     const char *without_surface =
         bulk.is_axisymmetric ? "no body has a surface there. Check Boundary, Bodies and Where; the "
@@ -136,41 +143,6 @@ void BoundaryTerms<dim>::add_axis_to_matrix(const std::size_t piece, BlockMatrix
 }
 
 template <int dim>
-void BoundaryTerms<dim>::measure_surfaces()
-{
-  const auto for_each_point = [this](const auto &visit)
-  {
-    for (const Patch &patch : all_patches)
-      for (std::size_t index = 0; index < patch.held.size(); ++index)
-        if ((patch.held[index] | patch.loaded[index]) != 0)
-          visit(patch, index, point_of(patch, index));
-  };
-  std::vector<MeanMotion<dim>> sums(conditions.size());
-  for_each_point([&](const Patch &patch, std::size_t /*index*/, const SurfacePoint<dim> &point)
-                 { sums[patch.condition].add_area(point.position, point.weight); });
-  whole_surfaces = loaded_surfaces = sums;
-  mpi::sum_doubles(sums);
-  for_each_point(
-      [&](const Patch &patch, const std::size_t index, const SurfacePoint<dim> &point)
-      {
-        const Point<dim> centre = sums[patch.condition].centroid();
-        for (unsigned int axis = 0; axis < dim; ++axis)
-        {
-          const Tensor<1, dim> direction = Point<dim>::unit_vector(axis);
-          whole_surfaces[patch.condition].add_direction(centre, point.position, direction,
-                                                        point.weight);
-          // The products of a projection's columns add up to the projection, as those of a basis
-          // do.
-          if (conditions[patch.condition].has_totals())
-            loaded_surfaces[patch.condition].add_direction(
-                centre, point.position, loaded_part<dim>(direction, patch, index), point.weight);
-        }
-      });
-  mpi::sum_doubles(whole_surfaces);
-  mpi::sum_doubles(loaded_surfaces);
-}
-
-template <int dim>
 void BoundaryTerms<dim>::add_patches(const std::uint32_t index,
                                      const std::vector<std::vector<bool>> &bodies,
                                      const std::optional<double> nitsche_penalty)
@@ -180,6 +152,8 @@ void BoundaryTerms<dim>::add_patches(const std::uint32_t index,
   const std::size_t n_points = surface.points.size();
   const std::size_t first_patch = all_patches.size();
   std::vector<std::uint8_t> taken;
+  // Whether a point is held by a rigid coupling that is free to move.
+  std::vector<bool> is_floating;
   for (std::uint32_t number = conditions.size(); number-- > 0;)
   {
     const BoundaryCondition<dim> &condition = conditions[number];
@@ -187,6 +161,9 @@ void BoundaryTerms<dim>::add_patches(const std::uint32_t index,
         !bodies[number][cut_mesh.body_of(surface.inner_part)])
       continue;
     taken.resize(n_points);
+    is_floating.resize(n_points);
+    const bool is_loaded = condition.coupling == Coupling<dim>::distributed ||
+                           (condition.is_load() && condition.coupling == Coupling<dim>::pointwise);
     Patch patch{number, index, 0, std::vector<std::uint8_t>(n_points),
                 std::vector<std::uint8_t>(n_points)};
     bool acts = false;
@@ -196,8 +173,12 @@ void BoundaryTerms<dim>::add_patches(const std::uint32_t index,
           condition.where && !holds_at(*condition.where, at.position, at.normal, cut_mesh.regions))
         continue;
       acts = true;
-      std::uint8_t wanted = condition.normal_displacement ? all_components<dim> : 0;
-      for (unsigned int component = 0; component < dim; ++component)
+      std::uint8_t wanted =
+          condition.normal_displacement || condition.coupling == Coupling<dim>::rigid
+              ? all_components<dim>
+              : 0;
+      for (unsigned int component = 0;
+           component < dim && condition.coupling == Coupling<dim>::pointwise; ++component)
         wanted |= condition.displacement[component] ? 1U << component : 0;
       // A later condition replaces an earlier one, but rollers cannot be replaced in part.
       if (condition.normal_displacement && taken[point] != 0 && taken[point] != all_components<dim>)
@@ -207,7 +188,9 @@ void BoundaryTerms<dim>::add_patches(const std::uint32_t index,
                                    " too; narrow one of the two with Where");
       patch.held[point] = wanted & ~taken[point];
       taken[point] |= wanted;
-      patch.loaded[point] = condition.is_load() ? all_components<dim> : 0;
+      patch.loaded[point] = is_loaded ? all_components<dim> : 0;
+      is_floating[point] =
+          is_floating[point] || (patch.held[point] != 0 && leaves_any_free(number));
     }
     if (acts)
       all_patches.push_back(std::move(patch));
@@ -219,8 +202,14 @@ void BoundaryTerms<dim>::add_patches(const std::uint32_t index,
   {
     Patch &patch = all_patches[number];
     for (std::size_t point = 0; point < n_points; ++point)
+    {
+      if (is_floating[point] && patch.loaded[point] != 0)
+        conditions[patch.condition].section.fail("",
+                                                 "loads a surface that has Coupling = rigid; give "
+                                                 "that condition a Force or a Moment instead");
       if (patch.rollers.empty() || patch.rollers[point].norm_square() == 0)
         patch.loaded[point] &= ~taken[point];
+    }
     patch.penalty =
         space.basis.degree * space.basis.degree *
         (nitsche_penalty
@@ -281,7 +270,10 @@ double BoundaryTerms<dim>::penalty_at(const Patch &patch, const MaterialPoint<di
                                       const Tensor<1, dim> &normal) const
 {
   // At least lambda + 2 mu, or the largest eigenvalue of any law's acoustic tensor.
-  return patch.penalty * linfty_norm(material.acoustic_tensor(normal));
+  const std::uint32_t piece =
+      space.cut_mesh.parts()[space.cut_mesh.surfaces()[patch.surface].inner_part].piece;
+  return patch.penalty * (bulk.is_rigid(piece) ? bulk.moduli()[piece]
+                                               : linfty_norm(material.acoustic_tensor(normal)));
 }
 
 template <int dim>
@@ -304,13 +296,12 @@ void BoundaryTerms<dim>::for_each_held_point(const Patch &patch, const Visit &vi
     space.gradients(surface.inner_part, unit, gradients);
     for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
       tractions[shape] = material.traction_of_shape(point.normal, shapes[shape], gradients[shape]);
-    const auto in_direction = [&](const Tensor<1, dim> &direction, const Field &displacement)
+    const auto in_direction = [&](const Tensor<1, dim> &direction)
     {
       Tensor<1, dim> along[max_nodes<dim>];
       for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
         along[shape] = direction * tractions[shape];
-      visit(point, direction, displacement, penalty_at(patch, material, point.normal), shapes,
-            along);
+      visit(point, direction, penalty_at(patch, material, point.normal), shapes, along);
     };
     for_each_held_direction(patch, index, in_direction);
   }
@@ -320,7 +311,8 @@ template <int dim>
 void BoundaryTerms<dim>::add_to_matrix(const std::size_t piece, BlockMatrix &matrix) const
 {
   const std::size_t n_shapes = space.n_shapes();
-  add_axis_to_matrix(piece, matrix);
+  if (!bulk.is_rigid(piece))
+    add_axis_to_matrix(piece, matrix);
   const std::vector<std::uint32_t> &numbers = piece_patches[piece];
   const auto patch_matrix = [&](const std::size_t index)
   {
@@ -328,9 +320,8 @@ void BoundaryTerms<dim>::add_to_matrix(const std::size_t piece, BlockMatrix &mat
     std::vector<double> blocks(n_shapes * n_shapes * dim * dim);
     for_each_held_point(
         all_patches[numbers[index]],
-        [&](const SurfacePoint<dim> &point, const Tensor<1, dim> &direction,
-            const Field & /*displacement*/, const double penalty, const double *shapes,
-            const Tensor<1, dim> *tractions)
+        [&](const SurfacePoint<dim> &point, const Tensor<1, dim> &direction, const double penalty,
+            const double *shapes, const Tensor<1, dim> *tractions)
         {
           // Most directions are axes, whose other rows get nothing.
           for (unsigned int row = 0; row < dim; ++row)
@@ -360,6 +351,23 @@ void BoundaryTerms<dim>::add_to_matrix(const std::size_t piece, BlockMatrix &mat
                    });
 }
 
+template <int dim>
+double BoundaryTerms<dim>::prescribed_at(const Patch &patch, const Point<dim> &position,
+                                         const Tensor<1, dim> &direction, const double time,
+                                         const ReferenceStates<dim> &states) const
+{
+  const BoundaryCondition<dim> &condition = conditions[patch.condition];
+  if (condition.normal_displacement)
+    return (*condition.normal_displacement)(position, time);
+  if (condition.coupling == Coupling<dim>::rigid)
+    return direction * rigid_field<dim>(condition.prescribed_motion(time) +
+                                            (states.empty() ? RigidVector<dim>()
+                                                            : states[patch.condition].motion),
+                                        position - reference_point(patch.condition));
+  const unsigned int axis = std::max_element(&direction[0], &direction[0] + dim) - &direction[0];
+  return condition.displacement[axis].value()(position, time);
+}
+
 /// Nitsche's load for the prescribed U: the integral of penalty U v - U (sigma(v) n) + (sigma(0) n)
 /// v, where sigma(0) is the thermal stress at no displacement.
 template <int dim>
@@ -370,11 +378,10 @@ void BoundaryTerms<dim>::add_displacements(Vector &load, const double time) cons
     const std::uint32_t part = space.cut_mesh.surfaces()[patch.surface].inner_part;
     for_each_held_point(
         patch,
-        [&](const SurfacePoint<dim> &point, const Tensor<1, dim> &direction,
-            const Field &displacement, const double penalty, const double *shapes,
-            const Tensor<1, dim> *tractions)
+        [&](const SurfacePoint<dim> &point, const Tensor<1, dim> &direction, const double penalty,
+            const double *shapes, const Tensor<1, dim> *tractions)
         {
-          const double prescribed = displacement(point.position, time);
+          const double prescribed = prescribed_at(patch, point.position, direction, time, {});
           const double thermal =
               bulk.model(part).thermal_strain
                   ? direction *
@@ -390,119 +397,92 @@ void BoundaryTerms<dim>::add_displacements(Vector &load, const double time) cons
 }
 
 template <int dim>
-Point<dim> BoundaryTerms<dim>::reference_point(const std::uint32_t condition) const
+void BoundaryTerms<dim>::add_motion(Vector &load, const std::uint32_t condition,
+                                    const RigidVector<dim> &motion) const
 {
-  return conditions[condition].reference_point.value_or(whole_surfaces[condition].centroid());
-}
-
-template <int dim>
-typename MeanMotion<dim>::Rigid BoundaryTerms<dim>::spread_totals(const std::uint32_t condition,
-                                                                  const double time) const
-{
-  const BoundaryCondition<dim> &own = conditions[condition];
-  if (!own.has_totals())
-    return {};
-  typename MeanMotion<dim>::Rigid totals;
-  if (!own.force.empty())
-    totals.along = evaluate(own.force, Point<dim>(), time);
-  for (unsigned int axis = 0; axis < own.moment.size(); ++axis)
-    totals.about[axis] = own.moment[axis].value({}, time);
-  totals.about += moment_of<dim>(reference_point(condition) - whole_surfaces[condition].centroid(),
-                                 totals.along);
-  double lack = 0;
-  const auto motion = loaded_surfaces[condition].motion_with(totals, lack);
-  constexpr double rounding = 1e-6;
-  if (lack > rounding)
-    own.section.fail(own.force.empty() ? "Moment" : "Force",
-                     "acts in a direction in which the displacement of this surface is prescribed. "
-                     "Make that component free, or leave it without load");
-  return motion;
-}
-
-template <int dim>
-Tensor<1, dim> BoundaryTerms<dim>::load_at(const Patch &patch, const std::size_t index,
-                                           const double time,
-                                           const typename MeanMotion<dim>::Rigid &spread) const
-{
-  if (patch.loaded[index] == 0)
-    return {};
-  const SurfacePoint<dim> &point = space.cut_mesh.surfaces()[patch.surface].points[index];
-  return loaded_part<dim>(
-      conditions[patch.condition].load(point, time) + spread.along +
-          turned_by<dim>(spread.about, point.position - whole_surfaces[patch.condition].centroid()),
-      patch, index);
-}
-
-/// The integral of t . v.
-template <int dim>
-void BoundaryTerms<dim>::add_tractions(Vector &load, const double time) const
-{
-  std::vector<typename MeanMotion<dim>::Rigid> spreads;
-  for (std::uint32_t condition = 0; condition < conditions.size(); ++condition)
-    spreads.push_back(spread_totals(condition, time));
+  const Point<dim> reference = reference_point(condition);
   for (const Patch &patch : all_patches)
-  {
-    const auto &surface = space.cut_mesh.surfaces()[patch.surface];
-    for (std::size_t index = 0; index < surface.points.size(); ++index)
-    {
-      if (patch.loaded[index] == 0)
-        continue;
-      const SurfacePoint<dim> point = point_of(patch, index);
-      const Tensor<1, dim> force =
-          point.weight * load_at(patch, index, time, spreads[patch.condition]);
-      double shapes[max_nodes<dim>];
-      space.values(
-          surface.inner_part,
-          space.lattice.unit(space.cut_mesh.parts()[surface.inner_part].box, point.position),
-          shapes);
-      for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
-        add_at(load, space.nodes(surface.inner_part)[shape], shapes[shape] * force);
-    }
-  }
+    if (patch.condition == condition)
+      for_each_held_point(
+          patch,
+          [&](const SurfacePoint<dim> &point, const Tensor<1, dim> &direction, const double penalty,
+              const double *shapes, const Tensor<1, dim> *tractions)
+          {
+            const double moved =
+                point.weight * (direction * rigid_field<dim>(motion, point.position - reference));
+            for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
+              add_at<dim>(load,
+                          space.nodes(space.cut_mesh.surfaces()[patch.surface].inner_part)[shape],
+                          moved * (penalty * shapes[shape] * direction - tractions[shape]));
+          });
+}
+
+template <int dim>
+Tensor<2, RigidVector<dim>::dimension>
+BoundaryTerms<dim>::penalty_products(const std::uint32_t condition) const
+{
+  std::vector<Tensor<2, RigidVector<dim>::dimension>> sum(1);
+  const Point<dim> reference = reference_point(condition);
+  for (const Patch &patch : all_patches)
+    if (patch.condition == condition)
+      for_each_held_point(
+          patch,
+          [&](const SurfacePoint<dim> &point, const Tensor<1, dim> &direction, const double penalty,
+              const double * /*shapes*/, const Tensor<1, dim> * /*tractions*/)
+          {
+            const RigidVector<dim> modes = resultant_of<dim>(point.position - reference, direction);
+            sum[0] += outer_product(point.weight * penalty * modes, modes);
+          });
+  mpi::sum_doubles(sum);
+  return sum[0];
 }
 
 /// With the penalty's share, the reactions balance the loads exactly.
 template <int dim>
 Tensor<1, dim> BoundaryTerms<dim>::reaction_at(const Patch &patch, const std::size_t index,
-                                               const Jet<dim> &jet, const double time) const
+                                               const Jet<dim> &jet, const double time,
+                                               const ReferenceStates<dim> &states) const
 {
   if (patch.held[index] == 0)
     return {};
   const auto &surface = space.cut_mesh.surfaces()[patch.surface];
-  const SurfacePoint<dim> point = point_of(patch, index);
+  const SurfacePoint<dim> &point = surface.points[index];
   const MaterialPoint<dim> material = bulk.material_at(surface.inner_part, point.position, time);
   const Tensor<1, dim> flux = material.stress(jet) * point.normal;
   const double penalty = penalty_at(patch, material, point.normal);
   Tensor<1, dim> result;
-  for_each_held_direction(patch, index,
-                          [&](const Tensor<1, dim> &direction, const Field &displacement)
-                          {
-                            result +=
-                                (flux * direction + penalty * (displacement(point.position, time) -
-                                                               jet.value * direction)) *
-                                direction;
-                          });
+  for_each_held_direction(
+      patch, index,
+      [&](const Tensor<1, dim> &direction)
+      {
+        result += (flux * direction +
+                   penalty * (prescribed_at(patch, point.position, direction, time, states) -
+                              jet.value * direction)) *
+                  direction;
+      });
   return result;
 }
 
 template <int dim>
 Tensor<1, dim> BoundaryTerms<dim>::traction(const Patch &patch, const std::size_t index,
-                                            const Jet<dim> &jet, const double time) const
+                                            const Jet<dim> &jet, const double time,
+                                            const ReferenceStates<dim> &states) const
 {
-  return load_at(patch, index, time, spread_totals(patch.condition, time)) +
-         reaction_at(patch, index, jet, time);
+  return load_at(patch, index, time, spread_at(patch.condition, time, states)) +
+         reaction_at(patch, index, jet, time, states);
 }
 
 template <int dim>
 std::vector<typename BoundaryTerms<dim>::Resultant>
-BoundaryTerms<dim>::resultants(const Vector &displacement, const double time) const
+BoundaryTerms<dim>::resultants(const Vector &displacement, const double time,
+                               const ReferenceStates<dim> &states) const
 {
   std::vector<Resultant> result(conditions.size(), {0, {}, {}});
   for (const Patch &patch : all_patches)
   {
     const auto &surface = space.cut_mesh.surfaces()[patch.surface];
     const auto polynomial = space.polynomial(surface.inner_part, displacement);
-    const auto spread = spread_totals(patch.condition, time);
+    const RigidVector<dim> spread_totals = spread_at(patch.condition, time, states);
     const Point<dim> centroid = whole_surfaces[patch.condition].centroid();
     const Point<dim> reference = reference_point(patch.condition);
     Resultant &sum = result[patch.condition];
@@ -513,8 +493,8 @@ BoundaryTerms<dim>::resultants(const Vector &displacement, const double time) co
       const SurfacePoint<dim> point = point_of(patch, index);
       const Jet<dim> jet = polynomial.at(
           space.lattice.unit(space.cut_mesh.parts()[surface.inner_part].box, point.position));
-      const Tensor<1, dim> force = point.weight * (load_at(patch, index, time, spread) +
-                                                   reaction_at(patch, index, jet, time));
+      const Tensor<1, dim> force = point.weight * (load_at(patch, index, time, spread_totals) +
+                                                   reaction_at(patch, index, jet, time, states));
       sum.area += point.weight;
       sum.force += force;
       sum.moment += moment_of<dim>(point.position - reference, force);
@@ -525,15 +505,20 @@ BoundaryTerms<dim>::resultants(const Vector &displacement, const double time) co
   }
   mpi::sum_doubles(result);
   for (std::size_t condition = 0; condition < result.size(); ++condition)
-  {
-    Resultant &own = result[condition];
-    if (own.area == 0)
-      continue;
-    double lack = 0;
-    own.rotation =
-        whole_surfaces[condition].motion_with({own.mean_displacement, own.rotation}, lack).about;
-    own.mean_displacement /= own.area;
-  }
+    if (Resultant &own = result[condition]; conditions[condition].drives_rigid_body())
+    {
+      const ReferenceState<dim> state = states.empty() ? ReferenceState<dim>() : states[condition];
+      const RigidVector<dim> totals = conditions[condition].totals(time) + state.reaction;
+      own = {0, part_along<dim>(totals), part_along<dim>(state.motion), part_about<dim>(totals),
+             part_about<dim>(state.motion)};
+    }
+    else if (own.area != 0)
+    {
+      double lack = 0;
+      own.rotation = part_about<dim>(whole_surfaces[condition].motion_with(
+          rigid_vector<dim>(own.mean_displacement, own.rotation), lack));
+      own.mean_displacement /= own.area;
+    }
   return result;
 }
 

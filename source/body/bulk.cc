@@ -1,5 +1,6 @@
 #include <latincut/base/error.h>
 #include <latincut/base/threads.h>
+#include <latincut/base/turns.h>
 #include <latincut/body/bulk.h>
 #include <latincut/body/face_jumps.h>
 
@@ -53,6 +54,36 @@ Bulk<dim>::Bulk(const Space<dim> &space, const std::vector<BodyModel<dim>> &mode
   mpi::sum(volumes);
   for (std::size_t piece = 0; piece < volumes.size(); ++piece)
     piece_moduli[piece] /= volumes[piece];
+  stiffen_rigid_pieces();
+}
+
+/// The search directions and the penalties then see the other body alone.
+template <int dim>
+void Bulk<dim>::stiffen_rigid_pieces()
+{
+  constexpr double rigid_over_stiffest = 1e6;
+  const double stiffest = *std::max_element(piece_moduli.begin(), piece_moduli.end());
+  const CutMesh<dim> &cut_mesh = space.cut_mesh;
+  std::vector<bool> has_piece(cut_mesh.bodies().size());
+  for (std::size_t piece = 0; piece < piece_moduli.size(); ++piece)
+    if (const std::uint32_t body = cut_mesh.pieces()[piece].body; is_rigid(piece))
+    {
+      piece_moduli[piece] = rigid_over_stiffest * stiffest;
+      if (has_piece[body])
+        cut_mesh.regions.claims()[cut_mesh.bodies()[body].claim].section.fail(
+            "Material", "the rigid body '" + cut_mesh.bodies()[body].name +
+                            "' falls into separate pieces. Join them, or set Split = true to make "
+                            "each a body of its own");
+      has_piece[body] = true;
+    }
+}
+
+template <int dim>
+double Bulk<dim>::n_unknowns(const std::size_t piece) const
+{
+  if (!is_rigid(piece))
+    return space.unknowns()[piece];
+  return is_axisymmetric ? 1 : RigidVector<dim>::dimension;
 }
 
 template <int dim>
@@ -325,6 +356,8 @@ BlockMatrix Bulk<dim>::assemble(const std::size_t piece) const
                               couplings.close();
                             });
   BlockMatrix matrix(dim, space.node_set().count(piece), couplings, stencils(piece, couplings));
+  if (is_rigid(piece))
+    return matrix;
   const auto add = [&](const std::size_t coupling, const std::vector<double> &blocks)
   {
     matrix.add(&couplings.nodes[couplings.start[coupling]],
@@ -363,8 +396,8 @@ BlockMatrix Bulk<dim>::assemble(const std::size_t piece) const
     if (blocks.empty() || model(joint.part).uniform() == nullptr || is_axisymmetric)
     {
       blocks = blocks_of<dim>(
-          scalar,
-          ghost_penalty * cell_measure(parts[joint.part].box) * material_of(joint.part).acoustic_tensor(face_normal<dim>(joint.face)));
+          scalar, ghost_penalty * cell_measure(parts[joint.part].box) *
+                      material_of(joint.part).acoustic_tensor(face_normal<dim>(joint.face)));
     }
     add(listed.size() + index, blocks);
   }

@@ -2,17 +2,39 @@
 #include <latincut/body/coarse_space.h>
 #include <latincut/body/face_jumps.h>
 
+#include <cassert>
 #include <numeric>
 
 namespace latincut
 {
+namespace
+{
+/// Appends factor v v^T, among the nodes at which v is not zero.
+template <int dim>
+void append_product(std::vector<BlockMatrix::Entry> &entries, const Vector &vector,
+                    const double factor)
+{
+  std::vector<std::uint32_t> nodes;
+  for (std::uint32_t node = 0; node < vector.size() / dim; ++node)
+    if (tensor_at<dim>(vector, node).norm_square() > 0)
+      nodes.push_back(node);
+  for (const std::uint32_t row : nodes)
+    for (const std::uint32_t column : nodes)
+    {
+      entries.push_back({row, column, {}});
+      for (unsigned int entry = 0; entry < dim * dim; ++entry)
+        entries.back().block[entry] =
+            factor * vector[row * dim + entry / dim] * vector[column * dim + entry % dim];
+    }
+}
+} // namespace
+
 template <int dim>
 CoarseSpace<dim>::CoarseSpace(const Bulk<dim> &bulk, const Springs &springs)
-    : space(bulk.space), grids(space.cut_mesh.pieces().size())
+    : space(bulk.space), grids(space.cut_mesh.pieces().size()), spring_sums(grids.size())
 {
   const std::vector<Piece> &pieces = space.cut_mesh.pieces();
   const NodeSet &nodes = space.node_set();
-  std::vector<double> spring_sums(pieces.size());
   for (const Trace &side : springs.sides)
     for (std::size_t group = 0; group < side.n_groups(); ++group)
       for (std::size_t point = side.first_point_of(group); point < side.first_point_of(group + 1);
@@ -37,7 +59,7 @@ CoarseSpace<dim>::CoarseSpace(const Bulk<dim> &bulk, const Springs &springs)
       grid.lower = space.lattice.point(piece.lower);
       grid.upper = space.lattice.point(piece.upper);
       grid.first_node = index == 0 ? 0 : grids[index - 1].first_node + grids[index - 1].n_nodes();
-      const double wave = spring_sums[index] > 0
+      const double wave = spring_sums[index] > 0 && !bulk.is_rigid(index)
                               ? std::sqrt(bulk.moduli()[index] * std::abs(bulk.volumes()[index]) /
                                           spring_sums[index])
                               : INFINITY;
@@ -122,6 +144,54 @@ void CoarseSpace<dim>::append_stiffness(std::vector<BlockMatrix::Entry> &entries
   std::iota(names.begin(), names.end(), 0);
   for (const Grid &grid : grids)
     grid.stiffness.append_entries(&names[grid.first_node], entries);
+  for (const auto &[vector, factor] : products)
+    append_product<dim>(entries, vector, factor);
+}
+
+template <int dim>
+void CoarseSpace<dim>::add_product(Vector vector, const double factor)
+{
+  mpi::sum(vector);
+  if (mpi::rank() == 0)
+    products.emplace_back(std::move(vector), factor);
+}
+
+template <int dim>
+void CoarseSpace<dim>::allow_only(
+    const std::size_t piece,
+    const std::vector<std::function<Tensor<1, dim>(const Point<dim> &)>> &motions)
+{
+  Grid &grid = grids[piece];
+  assert(grid.n_nodes() == n_corners && "a rigid piece has one coarse cell");
+  if (mpi::rank() != 0)
+    return;
+  // This times the projector onto what is orthogonal to the motions.
+  constexpr double stiffness_over_springs = 1e4;
+  const double stiffness = spring_sums[piece] > 0 ? stiffness_over_springs * spring_sums[piece] : 1;
+  std::array<std::uint32_t, n_corners> names;
+  std::iota(names.begin(), names.end(), 0);
+  std::vector<BlockMatrix::Entry> entries;
+  grid.stiffness.append_entries(names.data(), entries);
+  for (std::size_t entry = 0; entry < n_corners * dim; ++entry)
+  {
+    Vector unit(n_corners * dim);
+    unit[entry] = 1;
+    append_product<dim>(entries, unit, stiffness);
+  }
+  const BoundingBox<dim> box({grid.lower, grid.upper});
+  std::vector<Vector> basis;
+  for (const auto &motion : motions)
+  {
+    Vector shape(n_corners * dim);
+    for (unsigned int corner = 0; corner < n_corners; ++corner)
+      add_at(shape, corner, motion(box.vertex(corner)));
+    for (const Vector &earlier : basis)
+      scale_and_add(shape, 1, -local_dot(shape, earlier), earlier);
+    scale_and_add(shape, 1 / std::sqrt(local_dot(shape, shape)), 0, shape);
+    append_product<dim>(entries, shape, -stiffness);
+    basis.push_back(std::move(shape));
+  }
+  grid.stiffness = BlockMatrix(dim, n_corners, entries);
 }
 
 template <int dim>
@@ -130,6 +200,8 @@ Vector CoarseSpace<dim>::elastic_forces(const Vector &coarse) const
   Vector product(coarse.size());
   for (const Grid &grid : grids)
     grid.stiffness.multiply(&product[grid.first_node * dim], &coarse[grid.first_node * dim]);
+  for (const auto &[vector, factor] : products)
+    scale_and_add(product, 1, factor * local_dot(vector, coarse), vector);
   return product;
 }
 

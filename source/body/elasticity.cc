@@ -17,7 +17,9 @@ const Declaration plane_keys(
 
 const Declaration mechanical_keys(
     "Bodies/*",
-    {{"Material", "isotropic", "isotropic, orthotropic, anisotropic", "The kind of elastic law."},
+    {{"Material", "isotropic", "isotropic, orthotropic, anisotropic, rigid",
+      "The kind of elastic law. A `rigid` body moves only as a whole, and a boundary condition "
+      "without a `Boundary` drives it."},
      {"Body force", "0", "vector field", "Force per volume; it may depend on `t`."},
      {"Table", "", "file name",
       "Under `Split`: a table with a row for each body's number, such as its label. The titles of "
@@ -56,7 +58,7 @@ Elasticity<dim>::Elasticity(const Voigt &stiffness, const bool plane_stress) : f
   const double coupling = full[0][1] + full[0][2] + full[1][2];
   const double bulk = (normal + 2 * coupling) / 9;
   const double shear = (normal - coupling + 3 * (full[3][3] + full[4][4] + full[5][5])) / 15;
-  modulus = 9 * bulk * shear / (3 * bulk + shear);
+  modulus = shear > 0 ? 9 * bulk * shear / (3 * bulk + shear) : 0;
 }
 
 template <int dim>
@@ -173,7 +175,13 @@ void BodyModel<dim>::read_mechanics(const Section &body)
     exact_displacement = body.fields("Exact displacement", dim, Variables::position_and_time);
   const std::string kind = body.choice("Material", Materials::names());
   material = Materials::entries().at(kind)(body, dim);
-  thermal_strain = ThermalStrain::read(body, environment, dim);
+  if (material.is_plane && is_axisymmetric())
+    body.fail("Stiffness matrix", "says nothing of the hoop stress; with Plane assumption = "
+                                  "axisymmetric it needs 36 numbers");
+  // Nothing holds a plane law across the plane, and a rigid body has no stress to free.
+  plane_stress = (plane_stress || material.is_plane) && !material.is_rigid;
+  if (!material.is_rigid)
+    thermal_strain = ThermalStrain::read(body, environment, dim);
   if (body.has("Density"))
   {
     const Field given = body.field("Density", Variables::position);
@@ -229,6 +237,8 @@ std::vector<BodyModel<dim>> read_body_models(const Section &top)
           .fail("", "has no 'Exact displacement', but another body has one; errors need it for all "
                     "bodies");
   }
+  if (std::all_of(models.begin(), models.end(), std::mem_fn(&BodyModel<dim>::is_rigid)))
+    bodies.front().fail("Material", "all bodies are rigid, so there is nothing to solve");
   return models;
 }
 

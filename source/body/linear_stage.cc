@@ -50,7 +50,8 @@ LinearStage<dim>::LinearStage(const Bulk<dim> &bulk, const BoundaryTerms<dim> &b
                               const Springs &springs, const LinearSolverChoice choice,
                               const bool with_coarse_space, Log &log)
     : space(bulk.space), rigid_motions(boundary, bulk, springs), bulk(bulk), boundary(boundary),
-      springs(springs), piece_springs(space.node_set().n_systems())
+      springs(springs), piece_springs(space.node_set().n_systems()), rigid_bodies(bulk, boundary),
+      couplings(bulk, boundary), references(boundary.conditions.size())
 {
   for (unsigned int side = 0; side < 2; ++side)
     for (std::uint32_t group = 0; group < springs.stiffness.size(); ++group)
@@ -59,24 +60,9 @@ LinearStage<dim>::LinearStage(const Bulk<dim> &bulk, const BoundaryTerms<dim> &b
   if (with_coarse_space && mpi::any(!springs.stiffness.empty()))
     coarse_space.emplace(bulk, springs);
 
-  const auto assemble = [this](const std::size_t piece)
-  {
-    BlockMatrix result = matrix_without_springs(piece);
-    if (coarse_space)
-      coarse_space->set_stiffness(piece, result);
-    add_springs(piece, result);
-    return result;
-  };
-  // Without the ghost penalty only a factorisation copes with the small cuts.
-  const bool must_factorise = bulk.ghost_penalty == 0 && choice == LinearSolverChoice::automatic;
   try
   {
-    solvers.emplace(
-        space.node_set(),
-        choose_solvers(space, must_factorise ? LinearSolverChoice::direct : choice), dim, assemble,
-        LatticeShape{dim, space.lattice.step,
-                     space.cut_mesh.mesh.smallest_size() == space.cut_mesh.mesh.largest_size()},
-        named_library(choice));
+    set_up_solvers(choice);
   }
   catch (const NotPositiveDefinite &failure)
   {
@@ -87,6 +73,42 @@ LinearStage<dim>::LinearStage(const Bulk<dim> &bulk, const BoundaryTerms<dim> &b
     log.warn("the matrix of " + rigid_motions.describe(first - singular.begin()) +
              " is singular to working precision, because of a sliver or too small a Ghost penalty; "
              "its diagonal is raised by 1e-12 of its largest entry");
+}
+
+template <int dim>
+void LinearStage<dim>::set_up_solvers(const LinearSolverChoice choice)
+{
+  const auto assemble = [this](const std::size_t piece)
+  {
+    BlockMatrix result = matrix_without_springs(piece);
+    if (coarse_space)
+      coarse_space->set_stiffness(piece, result);
+    add_springs(piece, result);
+    return result;
+  };
+  // Without the ghost penalty only a factorisation copes with the small cuts.
+  const bool must_factorise = bulk.ghost_penalty == 0 && choice == LinearSolverChoice::automatic;
+  std::vector<SolverKind> kinds =
+      choose_solvers(space, must_factorise ? LinearSolverChoice::direct : choice);
+  rigid_bodies.factorise(assemble);
+  for (std::size_t piece = 0; piece < kinds.size(); ++piece)
+    if (bulk.is_rigid(piece))
+    {
+      kinds[piece] = SolverKind::none;
+      std::vector<std::function<Tensor<1, dim>(const Point<dim> &)>> motions;
+      for (const auto &motion : rigid_motions.free_motions(piece, {}))
+        motions.emplace_back(rigid_motions.displacement(piece, motion));
+      if (coarse_space)
+        coarse_space->allow_only(piece, motions);
+    }
+  solvers.emplace(
+      space.node_set(), kinds, dim, assemble,
+      LatticeShape{dim, space.lattice.step,
+                   space.cut_mesh.mesh.smallest_size() == space.cut_mesh.mesh.largest_size()},
+      named_library(choice));
+  couplings.factorise([this](Vector &solution, const Vector &forces)
+                      { solvers->solve(solution, forces); },
+                      coarse_space ? &*coarse_space : nullptr);
 }
 
 template <int dim>
@@ -110,6 +132,7 @@ BlockMatrix LinearStage<dim>::matrix_without_springs(const std::size_t piece) co
 template <int dim>
 void LinearStage<dim>::add_springs(const std::size_t piece, BlockMatrix &matrix) const
 {
+  couplings.add_springs(piece, matrix);
   const auto &groups = piece_springs[piece];
   const auto group_matrix = [&](const std::size_t index)
   {
@@ -174,14 +197,21 @@ void LinearStage<dim>::set_time(const double time)
           std::abs(springs.sides[0].weight(point)) * tensor_at<dim>(tractions, point).norm();
     interface_force = mpi::sum(interface_force);
   }
+  // The totals of rigid couplings count in the balance, but act through their own equations.
+  const Vector coupled = couplings.equivalent_loads(time);
+  if (!coupled.empty())
+    scale_and_add(load, 1, 1, coupled);
   rigid_motions.set_loads(load, load_uncertainties());
   rigid_motions.spread_imbalance(load);
+  if (!coupled.empty())
+    scale_and_add(load, 1, -1, coupled);
   mpi::together(
       [&]
       {
         bulk.add_thermal_loads(load, time);
         boundary.add_displacements(load, time);
       });
+  couplings.set_time(time);
 }
 
 template <int dim>
@@ -192,7 +222,11 @@ double LinearStage<dim>::solve(Vector &displacement, const Vector &z, const Accu
   add_interface_load(right_side, z);
   try
   {
-    return solvers->solve(displacement, right_side, accuracy);
+    couplings.add_to_load(right_side);
+    const double error = solvers->solve(displacement, right_side, accuracy);
+    couplings.correct(displacement, references);
+    rigid_bodies.solve(displacement, references, right_side, load_time);
+    return error;
   }
   catch (const NotPositiveDefinite &failure)
   {
@@ -210,7 +244,7 @@ std::vector<std::string> LinearStage<dim>::solver_names() const
         space.unknowns()[piece] > largest[body])
     {
       largest[body] = space.unknowns()[piece];
-      names[body] = solvers->solver_name(piece);
+      names[body] = bulk.is_rigid(piece) ? "rigid body" : solvers->solver_name(piece);
     }
   return names;
 }
@@ -228,7 +262,7 @@ template <int dim>
 double LinearStage<dim>::external_force(const Vector &displacement) const
 {
   double sum = interface_force;
-  for (const auto &resultant : boundary.resultants(displacement, load_time))
+  for (const auto &resultant : boundary.resultants(displacement, load_time, references))
     sum += resultant.force.norm();
   return sum;
 }

@@ -3,7 +3,7 @@
 namespace latincut
 {
 template <int dim>
-typename MeanMotion<dim>::Rigid MeanMotion<dim>::motion_with(const Rigid &totals,
+typename MeanMotion<dim>::Modes MeanMotion<dim>::motion_with(const Modes &totals,
                                                              double &lack) const
 {
   // Rotations are scaled by the surface's radius, so that all modes have one unit.
@@ -19,7 +19,7 @@ typename MeanMotion<dim>::Rigid MeanMotion<dim>::motion_with(const Rigid &totals
   for (unsigned int mode = 0; mode < n_modes; ++mode)
     scaling[mode][mode] = mode < dim ? 1 : 1 / radius;
   const Tensor<2, n_modes> matrix = scaling * products * scaling;
-  const Modes wanted = scaling * joined(totals);
+  const Modes wanted = scaling * totals;
 
   // Conjugate directions, the stiffest first, until only those are left that move no point.
   constexpr double idle_share = 1e-10;
@@ -41,11 +41,7 @@ typename MeanMotion<dim>::Rigid MeanMotion<dim>::motion_with(const Rigid &totals
   }
   lack = wanted.norm() > 0 ? (matrix * amounts - wanted).norm() / wanted.norm() : 0;
 
-  amounts = scaling * amounts;
-  Rigid motion;
-  for (unsigned int mode = 0; mode < n_modes; ++mode)
-    (mode < dim ? motion.along[mode] : motion.about[mode - dim]) = amounts[mode];
-  return motion;
+  return scaling * amounts;
 }
 
 template class MeanMotion<2>;

@@ -125,12 +125,14 @@ RigidMotions<dim>::make_groups(std::vector<std::size_t> of_piece,
   std::vector<MotionMatrix> held(groups.size());
   for (const auto &patch : boundary.patches())
   {
+    if (boundary.leaves_any_free(patch.condition))
+      continue;
     const auto &surface = cut_mesh.surfaces()[patch.surface];
     const std::size_t group = of_piece[cut_mesh.parts()[surface.inner_part].piece];
     for (std::size_t point = 0; point < surface.points.size(); ++point)
       boundary.for_each_held_direction(
           patch, point,
-          [&](const Tensor<1, dim> &direction, const Field & /*displacement*/)
+          [&](const Tensor<1, dim> &direction)
           {
             const Motion modes =
                 groups[group].modes_along(surface.points[point].position, direction);
@@ -140,6 +142,19 @@ RigidMotions<dim>::make_groups(std::vector<std::size_t> of_piece,
           });
   }
   mpi::sum_doubles(held);
+  // A reference point counts like a support as large as the group.
+  for (const auto &reference : boundary.references())
+  {
+    const Group &group = groups[of_piece[reference.piece]];
+    const double area = std::pow(group.radius, dim - 1) *
+                        bulk.cell_measure(cut_mesh.pieces()[reference.piece].anchor);
+    for (unsigned int mode = 0; mode < n_modes; ++mode)
+      if (boundary.conditions[reference.condition].prescribed(mode))
+      {
+        const Motion modes = group.modes_in(reference.point, mode);
+        held[of_piece[reference.piece]] += outer_product(area * modes, modes);
+      }
+  }
   for (std::size_t group = 0; group < groups.size(); ++group)
   {
     // The hoop strain resists all motions of a ring but that along the axis.

@@ -46,8 +46,9 @@ std::vector<std::string> check_environment(const Section &top)
       if (!body.has(property))
       {
         ++n_left_out;
-        warnings.push_back(text("body '", body.name(), "' has no ", property, ", so the ", load,
-                                " does not act on it; set that key, to 0 if this is meant"));
+        if (property == "Density" || !body.is("Material", "rigid"))
+          warnings.push_back(text("body '", body.name(), "' has no ", property, ", so the ", load,
+                                  " does not act on it; set that key, to 0 if this is meant"));
       }
     if (n_left_out == bodies.size())
       loading.fail(load, "has no effect, since no body has a " + property);

@@ -40,6 +40,9 @@ void check_problem(const ParameterFile &file, const std::filesystem::path &folde
   const RigidMotions<dim> motions(discretization.boundary, discretization.bulk,
                                   discretization.interfaces.springs());
   motions.warn_of_pins(log);
+  // These two refuse conditions that contradict each other.
+  const RigidBodies<dim> rigid_bodies(discretization.bulk, discretization.boundary);
+  const Preloads<dim> preloads(discretization.interfaces);
   if (bytes > available_bytes())
     log.warn(text("the solve needs about ", std::lround(bytes / 1e9), " GB, and there are ",
                   std::lround(available_bytes() / 1e9)));

@@ -92,6 +92,16 @@ Problem<dim>::Problem(ParameterFile parameter_file, Log &log)
 {
   for (const std::string &warning : file.warnings())
     log.warn(warning);
+  for (const InterfaceRule &rule : rules)
+  {
+    bool ends_step = rule.lock_time >= loading.end_time;
+    for (unsigned int step = 1; step <= loading.steps && !ends_step; ++step)
+      ends_step =
+          std::abs(loading.time(step) - rule.lock_time) <= lock_time_rounding * rule.lock_time;
+    if (!ends_step)
+      rule.section.fail("Lock time",
+                        "must be the end of a load step; change it, or give Loading/Times");
+  }
   for (const std::string &warning : check_environment(file.top()))
     log.warn(warning);
 }

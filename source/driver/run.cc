@@ -188,15 +188,16 @@ template <int dim>
 std::string size_text(const Discretization<dim> &discretization)
 {
 
-  const std::vector<double> &unknowns = discretization.space.unknowns();
+  double unknowns = 0;
+  for (std::size_t piece = 0; piece < discretization.cut_mesh.pieces().size(); ++piece)
+    unknowns += discretization.bulk.n_unknowns(piece);
   return text(
       counted(discretization.cut_mesh.mesh.n_global(), "cell", "cells"), ", ",
       counted(static_cast<double>(discretization.cut_mesh.bodies().size()), "body", "bodies"), ", ",
       counted(static_cast<double>(discretization.interfaces.pairs().size()), "interface",
               "interfaces"),
-      ", ", counted(std::accumulate(unknowns.begin(), unknowns.end(), 0.), "unknown", "unknowns"),
-      "; ", counted(mpi::size(), "rank", "ranks"), " with ",
-      counted(thread_count(), "thread", "threads"));
+      ", ", counted(unknowns, "unknown", "unknowns"), "; ", counted(mpi::size(), "rank", "ranks"),
+      " with ", counted(thread_count(), "thread", "threads"));
 }
 
 template class Run<2>;

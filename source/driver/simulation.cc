@@ -45,6 +45,9 @@ Simulation<dim>::Simulation(const Problem<dim> &problem, Log &log, const Checkpo
       repeat_refinement(*mesh, checkpoint->refined_cells);
     inherited = checkpoint->snapshot;
     time = history_time = checkpoint->progress["steps"].back()["time"];
+    for (const auto &interface : checkpoint->progress["steps"].back()["interfaces"].items())
+      if (interface.value().contains("take_up"))
+        take_ups[interface.key()] = interface.value()["take_up"];
     for (const Json &step : checkpoint->progress["steps"])
       state.largest_energy = std::max(state.largest_energy, step["strain_energy"].get<double>());
   }
@@ -82,6 +85,7 @@ Outcome Simulation<dim>::solve_at(const double new_time, const double tolerance)
   // Starting from zero makes a step depend on z alone, which is all that a checkpoint holds.
   state.displacement.clear();
   stages->has_iterated = false;
+  stages->local.preloads.start_from(take_ups);
   log.timed("loads", [&] { stages->decomposition->set_time(time); });
   stages->linear->rigid_motions.warn_of_pins(log);
   // A broken bond may be in equilibrium at a load that would never break it, and an iterate that
@@ -109,7 +113,17 @@ Outcome Simulation<dim>::solve_to(const double tolerance)
     if (observer)
       observer(time, iteration, residual);
   };
-  return iterate(*stages->decomposition, state, settings, observe, log);
+  Outcome outcome = iterate(*stages->decomposition, state, settings, observe, log);
+  references = stages->linear->reference_states();
+  return outcome;
+}
+
+template <int dim>
+void Simulation<dim>::accept_state()
+{
+  stages->decomposition->accept_step();
+  for (const auto &[pair, take_up] : stages->local.preloads.take_ups())
+    take_ups[current->interfaces.pair_name(pair)] = take_up;
 }
 
 template <int dim>
@@ -130,7 +144,7 @@ Outcome Simulation<dim>::solve_in_halves(const double end_time, const double tol
       return outcome;
     if (outcome.converged)
     {
-      stages->decomposition->accept_step();
+      accept_state();
       history_time = time;
       targets.pop_back();
       ++substeps;
@@ -349,7 +363,7 @@ Json Simulation<dim>::results(const Outcome &outcome)
 template <int dim>
 void Simulation<dim>::accept_step()
 {
-  stages->decomposition->accept_step();
+  accept_state();
   history_time = time;
   state.largest_energy = std::max(state.largest_energy, measured["strain_energy"].get<double>());
 }

@@ -102,6 +102,9 @@ CoarseContact<dim>::resistances(const Vector &extra, const std::vector<double> &
 {
   const auto traction_on = [&](const std::uint32_t piece)
   { return areas[piece] > 0 ? unbalanced[piece] / areas[piece] : 0; };
+  Vector added = extra;
+  added.resize(local.size() / 2);
+  local.keep_preloads(added);
   std::vector<Tensor<2, dim>> result(all_springs.size());
   const auto integrate = [&](const std::size_t index)
   {
@@ -109,10 +112,8 @@ CoarseContact<dim>::resistances(const Vector &extra, const std::vector<double> &
     const auto &[first, second] = all_springs[index].pieces;
     const double traction = std::max(traction_on(first), traction_on(second));
     for (std::size_t point = begin; point < end; ++point)
-      result[index] +=
-          std::abs(local.interfaces.points()[point].weight) *
-          tangent_at(*patch, point, extra.empty() ? Tensor<1, dim>() : tensor_at<dim>(extra, point),
-                     traction);
+      result[index] += std::abs(local.interfaces.points()[point].weight) *
+                       tangent_at(*patch, point, tensor_at<dim>(added, point), traction);
   };
   parallel_for(result.size(), patches_per_task, integrate);
   return result;
@@ -124,7 +125,10 @@ double CoarseContact<dim>::respond(Vector &tractions, const Vector &extra, const
 {
   const auto &patches = local.interfaces.patches();
   const auto &points = local.interfaces.points();
-  tractions.resize(trials.size());
+  // It holds what is added to the trials until each point has its answer.
+  tractions = extra;
+  scale_and_add(tractions, 1, step, trials);
+  local.keep_preloads(tractions);
   const auto work_on = [&](const std::size_t begin, const std::size_t end)
   {
     double sum = 0;
@@ -133,8 +137,7 @@ double CoarseContact<dim>::respond(Vector &tractions, const Vector &extra, const
       {
         const Tensor<1, dim> trial = tensor_at<dim>(trials, point);
         const Tensor<1, dim> traction = local.traction_of(
-            local.respond(patches[index], point, tensor_at<dim>(extra, point) + step * trial),
-            point);
+            local.respond(patches[index], point, tensor_at<dim>(tractions, point)), point);
         for (unsigned int axis = 0; axis < dim; ++axis)
           tractions[point * dim + axis] = traction[axis];
         sum += points[point].weight * 2 / patches[index].k * (traction * trial);

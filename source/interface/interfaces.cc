@@ -169,6 +169,12 @@ void Interfaces<dim>::sort_into_sheets(const std::vector<Contact<dim>> &found)
          0,
          0});
 
+  for (const Sheet &sheet : all_sheets)
+    if (bulk.is_rigid(sheet.pieces[0]) && bulk.is_rigid(sheet.pieces[1]))
+      rules[sheet.rule].section.fail("",
+                                     "the rigid bodies of '" + pair_name(sheet.pair) +
+                                         "' can touch, but the pressure between two rigid bodies "
+                                         "is not determined. Make one elastic, or part them");
   for (std::uint32_t rule = 1; rule < rules.size(); ++rule)
     if (std::none_of(all_sheets.begin(), all_sheets.end(),
                      [rule](const Sheet &sheet) { return sheet.rule == rule; }))

@@ -7,7 +7,7 @@ template <int dim>
 LocalStage<dim>::LocalStage(const Interfaces<dim> &interfaces, const InterfaceScheme scheme,
                             const double projection_penalty)
     : history(interfaces.has_history() ? interfaces.points().size() : 0), interfaces(interfaces),
-      filter(interfaces, scheme, projection_penalty), levers(interfaces),
+      preloads(interfaces), filter(interfaces, scheme, projection_penalty), levers(interfaces),
       gaps(interfaces.points().size()), filtered_gaps(gaps), trials(gaps.size() * dim),
       tractions(trials.size())
 {
@@ -64,6 +64,7 @@ void LocalStage<dim>::set_time(const double time)
                 interfaces.points()[point].gap +
                 interfaces.rule(patch).gap(interfaces.points()[point].source_position(), time);
       });
+  preloads.set_time(time);
   filtered_gaps = gaps;
   if (filter.filters_trial() &&
       mpi::any(std::any_of(gaps.begin(), gaps.end(), [](const double gap) { return gap != 0; })))
@@ -151,6 +152,13 @@ void LocalStage<dim>::evaluate(Vector &change, const Vector &z, const Vector &di
                });
   if (filter.filters_trial())
     filter.apply(trials);
+  preloads.add_to_trials(trials, filtered_stiffness);
+  const Vector changes = preloads.find_changes(
+      [this](const Patch &patch, const std::size_t point, const double along)
+      { return respond(patch, point, along * interfaces.points()[point].normal).normal; },
+      filtered_stiffness);
+  preloads.add_to_trials(trials, filtered_stiffness, changes);
+  preloads.change_by(changes);
   parallel_for(patches.size(), 128,
                [&](const std::size_t index)
                {
@@ -166,6 +174,20 @@ void LocalStage<dim>::evaluate(Vector &change, const Vector &z, const Vector &di
                  change[half + entry] = 2 * (-tractions[entry] - change[half + entry]);
                });
   levers.add_couples(change, 2, tractions);
+}
+
+template <int dim>
+void LocalStage<dim>::keep_preloads(Vector &extra) const
+{
+  const auto respond_with_extra =
+      [&](const Patch &patch, const std::size_t point, const double along)
+  {
+    return respond(patch, point,
+                   tensor_at<dim>(extra, point) + along * interfaces.points()[point].normal)
+        .normal;
+  };
+  preloads.add_to_trials(extra, filtered_stiffness,
+                         preloads.find_changes(respond_with_extra, filtered_stiffness));
 }
 
 template <int dim>

@@ -15,7 +15,14 @@ const Declaration some_interface_keys(
     {{"Bodies", "", "two names",
       "The pair of bodies. Give the name of a split body twice for the contacts among its shares."},
      {"Where", "", "condition",
-      "Only where this condition on x, y and z holds. The default is everywhere."}},
+      "Only where this condition on x, y and z holds. The default is everywhere."},
+     {"Preload", "", "number",
+      "The total normal force, which may depend on `t`. One even take-up reaches it: a bond is "
+      "pulled together, and a contact is pressed. Each pair of bodies that `Bodies` stands for "
+      "gets it."},
+     {"Lock time", "", "number",
+      "The end of the step after which the take-up stays as it is, as in a bolt that has been "
+      "tightened. The default is never."}},
     "A law for one pair of bodies, or for a part of their interface. A later subsection wins, and "
     "none inherits the keys above.");
 
@@ -32,7 +39,25 @@ const LawKeys law_keys({{"Law", "frictionless", "frictionless, bonded, coulomb, 
                          "the later region takes the place. `interference`: the depth to which it "
                          "enters the earlier body is their interference, as in a press fit."}});
 
-InterfaceRule read_rule(const Section &section)
+void read_preload(InterfaceRule &rule)
+{
+  const Section &section = rule.section;
+  if (!section.has("Preload"))
+  {
+    if (section.has("Lock time"))
+      section.fail("Lock time", "has no effect without a Preload");
+    return;
+  }
+  rule.preload = section.field("Preload", Variables::position_and_time);
+  if (rule.preload->depends_on_position())
+    section.fail("Preload", "is a total force, so it cannot depend on the position");
+  if (rule.law->least_search_direction() > 0)
+    section.fail("Preload", "needs a law that does not soften, such as bonded or frictionless");
+  if (section.has("Lock time"))
+    rule.lock_time = section.positive_number("Lock time");
+}
+
+InterfaceRule read_rule(const Section &section, const bool is_for_pair)
 {
   const std::string name = section.choice("Law", Laws::names());
   InterfaceRule rule{section, Laws::entries().at(name)(section), Field(), Field(1)};
@@ -43,6 +68,8 @@ InterfaceRule read_rule(const Section &section)
   }
   if (section.has("Fluid pressure"))
     rule.fluid_pressure = section.field("Fluid pressure", Variables::position_and_time);
+  if (is_for_pair)
+    read_preload(rule);
   section.reject_unread("with Law = " + name);
   return rule;
 }
@@ -52,14 +79,14 @@ std::vector<InterfaceRule> read_interface_rules(const Section &interfaces)
 {
   interfaces.non_negative_number("Contact distance");
   interfaces.text("Touching tolerance");
-  std::vector<InterfaceRule> rules = {read_rule(interfaces)};
+  std::vector<InterfaceRule> rules = {read_rule(interfaces, false)};
   for (const Section &section : interfaces.named_subsections())
   {
     if (section.names("Bodies").size() != 2)
       section.fail("Bodies", "needs the names of exactly two bodies");
     const Field where =
         section.has("Where") ? section.field("Where", Variables::position) : Field(1);
-    rules.push_back(read_rule(section));
+    rules.push_back(read_rule(section, true));
     rules.back().where = where;
   }
   return rules;

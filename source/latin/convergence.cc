@@ -66,9 +66,10 @@ Convergence<dim>::Convergence(Residual<dim> &residual, const LatinState &state,
     : residual(residual), decomposition(residual.decomposition), pairings(decomposition.pairings),
       settings(settings), largest_energy(state.largest_energy),
       least_force(force_noise(pairings, state)),
-      may_drift(decomposition.hangs_on_pairings() &&
-                decomposition.imbalance(Vector(decomposition.n_unknowns()), least_force).second >
-                    amplified_rounding)
+      may_drift(pairings.prescribe_force() ||
+                (decomposition.hangs_on_pairings() &&
+                 decomposition.imbalance(Vector(decomposition.n_unknowns()), least_force).second >
+                     amplified_rounding))
 {
 }
 
@@ -337,6 +338,11 @@ std::string Convergence<dim>::advice(const Imbalance &imbalance) const
 {
   const std::string balance =
       is_balanced(imbalance) ? "" : ", and " + describe(imbalance) + " are unbalanced";
+  constexpr double drifting_growth = 10;
+  if (pairings.prescribe_force() && z_norm > drifting_growth * z_norms.front() &&
+      energy_norm < z_norm * std::sqrt(least_strain_share))
+    return "; the bodies move without strain, so check that something holds them against the "
+           "Preload";
   if (residuals.size() < 2 * patience || !has_stalled(residuals, residuals.size() / 2))
     return balance + "; it still falls, so raise Maximum iterations";
   const std::string stall = balance + "; it has stalled, so more iterations will not help. ";

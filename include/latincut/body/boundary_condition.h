@@ -1,5 +1,6 @@
 #pragma once
 
+#include <latincut/base/turns.h>
 #include <latincut/body/elasticity.h>
 #include <latincut/geometry/cut_mesh.h>
 
@@ -10,6 +11,32 @@ template <int dim>
 struct BoundaryCondition
 {
   BoundaryCondition(const Section &section, const Regions<dim> &regions);
+
+  /// How the surface follows the reference point.
+  enum class Coupling
+  {
+    /// It does not: each point gets the displacement.
+    pointwise,
+    /// Its mean motion is that of the reference point.
+    distributed,
+    rigid
+  };
+
+  bool drives_rigid_body() const { return boundaries.empty(); }
+  /// Whether Displacement and Rotation are those of the reference point.
+  bool moves_reference_point() const
+  {
+    return drives_rigid_body() || coupling != Coupling::pointwise;
+  }
+  /// The field of a component of the reference point's translation or rotation, unless it is free.
+  const std::optional<Field> &prescribed(const unsigned int mode) const
+  {
+    return mode < dim ? displacement[mode] : rotation[mode - dim];
+  }
+  /// Those values, and zero where it is free.
+  RigidVector<dim> prescribed_motion(double time) const;
+  /// Force and Moment.
+  RigidVector<dim> totals(double time) const;
 
   bool has_totals() const { return !force.empty() || !moment.empty(); }
   bool is_load() const { return !traction.empty() || pressure || has_totals(); }
@@ -30,9 +57,29 @@ struct BoundaryCondition
   /// Totals, which are empty if they are not given.
   std::vector<Field> force;
   std::vector<Field> moment;
-  /// Without one, it is the surface's centroid.
+  /// Without one, it is the centroid of the surface or the rigid body.
   std::optional<Point<dim>> reference_point;
+  Coupling coupling = Coupling::pointwise;
+  std::vector<std::optional<Field>> rotation =
+      std::vector<std::optional<Field>>(Turn<dim>::dimension);
+
+private:
+  void read_boundaries(const Regions<dim> &regions);
+  void check_reference_point() const;
 };
+
+/// What the solve has found at a condition's reference point.
+template <int dim>
+struct ReferenceState
+{
+  /// In the components that a rigid coupling leaves free; all of it for a rigid body.
+  RigidVector<dim> motion;
+  /// In the components that are prescribed, except under a rigid coupling.
+  RigidVector<dim> reaction;
+};
+/// One for each condition, or none at all for zeros.
+template <int dim>
+using ReferenceStates = std::vector<ReferenceState<dim>>;
 
 /// For each name in the key's list, which bodies it means: `<name>` stands for all that "Split"
 /// made of it.

@@ -45,31 +45,54 @@ public:
   /// By surface.
   const std::vector<Patch> &patches() const { return all_patches; }
 
-  /// Calls `visit(direction, displacement)` for each of the orthonormal directions in which the
-  /// patch holds a point, with the field that is prescribed along it.
+  /// Calls `visit(direction)` for each of the orthonormal directions in which the patch holds a
+  /// point.
   template <typename Visit>
   void for_each_held_direction(const Patch &patch, const std::size_t index,
                                const Visit &visit) const
   {
-    const BoundaryCondition<dim> &condition = conditions[patch.condition];
-    if (patch.held[index] != 0 && condition.normal_displacement)
-      visit(patch.rollers[index], *condition.normal_displacement);
+    if (patch.held[index] != 0 && conditions[patch.condition].normal_displacement)
+      visit(patch.rollers[index]);
     else
       for (unsigned int axis = 0; axis < dim; ++axis)
         if ((patch.held[index] >> axis & 1) != 0)
-          visit(Point<dim>::unit_vector(axis), condition.displacement[axis].value());
+          visit(Point<dim>::unit_vector(axis));
   }
 
+  /// A condition that holds or moves one piece through its reference point. A rigid coupling that
+  /// leaves nothing free is none, since it holds each of its points.
+  struct Reference
+  {
+    std::uint32_t condition;
+    std::uint32_t piece;
+    Point<dim> point;
+  };
+  const std::vector<Reference> &references() const { return all_references; }
+  /// Whether a rigid coupling leaves a component of its reference point's motion to the solve.
+  bool leaves_free(std::uint32_t condition, unsigned int mode) const;
+  bool leaves_any_free(std::uint32_t condition) const;
+
+  /// Adds the traction, or on a rigid body the nodal forces, with these totals at the reference
+  /// point.
+  void add_totals(Vector &load, std::uint32_t condition, const RigidVector<dim> &totals) const;
+  /// Adds Nitsche's load for this motion of a rigid coupling's reference point.
+  void add_motion(Vector &load, std::uint32_t condition, const RigidVector<dim> &motion) const;
+
+  /// Collective. The integrals over it of the penalty times the products of two such motions.
+  Tensor<2, RigidVector<dim>::dimension> penalty_products(std::uint32_t condition) const;
+
   void add_to_matrix(std::size_t piece, BlockMatrix &matrix) const;
+  /// All loads but the totals of rigid couplings, which act on their reference points.
   void add_tractions(Vector &load, double time) const;
   void add_displacements(Vector &load, double time) const;
 
   /// The traction that the patch's condition puts on the body at one of its points.
-  Tensor<1, dim> traction(const Patch &patch, std::size_t index, const Jet<dim> &jet,
-                          double time) const;
+  Tensor<1, dim> traction(const Patch &patch, std::size_t index, const Jet<dim> &jet, double time,
+                          const ReferenceStates<dim> &states = {}) const;
 
   /// Collective. For each condition, the force that it puts on the bodies.
-  std::vector<Resultant> resultants(const Vector &displacement, double time) const;
+  std::vector<Resultant> resultants(const Vector &displacement, double time,
+                                    const ReferenceStates<dim> &states = {}) const;
 
   const std::vector<BoundaryCondition<dim>> &conditions;
 
@@ -82,20 +105,38 @@ private:
   void add_axis_to_matrix(std::size_t piece, BlockMatrix &matrix) const;
   void add_rollers(std::size_t first_patch);
   void measure_surfaces();
+  void check_conditions() const;
+  void find_references(const std::vector<std::vector<bool>> &bodies);
+  /// The piece that a condition without a Boundary drives.
+  std::uint32_t driven_piece(std::uint32_t condition, const std::vector<bool> &named) const;
+  void measure_rigid_body(const Reference &reference);
+  /// Calls `visit(node, position, weight)` for each node of each own part of a piece.
+  template <typename Visit>
+  void for_each_lumped_mass(std::size_t piece, const Visit &visit) const;
+
   Point<dim> reference_point(std::uint32_t condition) const;
-  /// The rigid motion whose field is the traction of a condition's Force and Moment.
-  typename MeanMotion<dim>::Rigid spread_totals(std::uint32_t condition, double time) const;
+  /// The rigid motion, about the centroid, whose field is a traction with these totals.
+  RigidVector<dim> spread(std::uint32_t condition, const RigidVector<dim> &totals) const;
+  /// That of the condition's Force and Moment, and of its reference point's reaction.
+  RigidVector<dim> spread_at(std::uint32_t condition, double time,
+                             const ReferenceStates<dim> &states) const;
   /// The load at a point, with the spread totals, in the directions that nothing holds.
   Tensor<1, dim> load_at(const Patch &patch, std::size_t index, double time,
-                         const typename MeanMotion<dim>::Rigid &spread) const;
+                         const RigidVector<dim> &spread_totals) const;
+  void add_point_force(Vector &load, const Patch &patch, const Point<dim> &position,
+                       const Tensor<1, dim> &force) const;
+  /// The displacement that a patch prescribes along one of its directions.
+  double prescribed_at(const Patch &patch, const Point<dim> &position,
+                       const Tensor<1, dim> &direction, double time,
+                       const ReferenceStates<dim> &states) const;
   /// What a support puts on the body at a point.
   Tensor<1, dim> reaction_at(const Patch &patch, std::size_t index, const Jet<dim> &jet,
-                             double time) const;
+                             double time, const ReferenceStates<dim> &states) const;
   double automatic_penalty(const typename CutMesh<dim>::Surface &surface) const;
   double penalty_at(const Patch &patch, const MaterialPoint<dim> &material,
                     const Tensor<1, dim> &normal) const;
 
-  /// Calls `visit(point, direction, displacement, penalty, shape values, tractions)` for each
+  /// Calls `visit(point, direction, penalty, shape values, tractions)` for each
   /// direction that the patch holds at each point. The tractions give sigma(a N) n . direction from
   /// a.
   template <typename Visit>
@@ -110,5 +151,6 @@ private:
   /// For each condition, of all the points at which it acts, and of those that it loads.
   std::vector<MeanMotion<dim>> whole_surfaces;
   std::vector<MeanMotion<dim>> loaded_surfaces;
+  std::vector<Reference> all_references;
 };
 } // namespace latincut

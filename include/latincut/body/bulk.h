@@ -51,7 +51,11 @@ public:
   /// A rule on an own part for integrands that hold its material, with the measure.
   void material_rule(std::size_t part, Rule<dim> &rule) const;
 
-  /// The mean Young's modulus of each piece.
+  bool is_rigid(const std::size_t piece) const { return piece_models[piece]->is_rigid(); }
+  /// Those of a piece on all ranks, which for a rigid one are its motions.
+  double n_unknowns(std::size_t piece) const;
+
+  /// The mean Young's modulus of each piece. For a rigid one it is far above all others.
   const std::vector<double> &moduli() const { return piece_moduli; }
   /// The integral of one over that.
   double compliance() const;
@@ -84,6 +88,7 @@ public:
 
 private:
   void measure_volumes();
+  void stiffen_rigid_pieces();
   std::vector<double> cell_matrix(std::size_t part) const;
 
   /// Names the rows that whole cells of one size alone make up, by which of their nodes it is.

@@ -33,6 +33,11 @@ public:
 
   /// Projects this rank's part of a piece's matrix. Several pieces may do so at once.
   void set_stiffness(std::size_t piece, const BlockMatrix &matrix);
+  /// Collective. Adds factor v v^T to the stiffness, for an additive coarse vector v.
+  void add_product(Vector vector, double factor);
+  /// Makes a rigid piece very stiff against all but the given displacements.
+  void allow_only(std::size_t piece,
+                  const std::vector<std::function<Tensor<1, dim>(const Point<dim> &)>> &motions);
   void append_stiffness(std::vector<BlockMatrix::Entry> &entries) const override;
   Vector elastic_forces(const Vector &coarse) const override;
   /// This rank's part of twice the energy of a coarse displacement.
@@ -62,5 +67,9 @@ private:
 
   const Space<dim> &space;
   std::vector<Grid> grids;
+  /// For each piece, the integral of k over its interfaces.
+  std::vector<double> spring_sums;
+  /// The vectors and factors of add_product(), which rank 0 holds.
+  std::vector<std::pair<Vector, double>> products;
 };
 } // namespace latincut

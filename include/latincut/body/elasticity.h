@@ -86,6 +86,7 @@ public:
   bool has_body_force() const;
   bool body_force_varies() const;
 
+  bool is_rigid() const { return material.is_rigid; }
   bool is_axisymmetric() const { return environment.is_axisymmetric; }
   /// Whether the stress is no polynomial where the displacement is one.
   bool stress_varies() const

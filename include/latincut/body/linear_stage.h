@@ -1,7 +1,9 @@
 #pragma once
 
 #include <latincut/body/coarse_space.h>
+#include <latincut/body/couplings.h>
 #include <latincut/body/load_accuracy.h>
+#include <latincut/body/rigid_bodies.h>
 #include <latincut/body/rigid_motions.h>
 #include <latincut/linear_algebra/solver_set.h>
 
@@ -26,7 +28,8 @@ std::optional<CholeskyLibrary> named_library(LinearSolverChoice choice);
 template <int dim>
 std::vector<SolverKind> choose_solvers(const Space<dim> &space, LinearSolverChoice choice);
 
-/// The subdomain of the linear elastic pieces. For each, it finds the u with
+/// The subdomain of the mesh's pieces, which are linear elastic or rigid. For each, it finds the u
+/// with
 ///
 ///   a(u, v) + ghost penalty + Nitsche's terms + (k u, v) = loads(v) + (z, v)   for all v,
 ///
@@ -64,6 +67,9 @@ public:
     return rigid_motions.imbalance(nodal, noise);
   }
 
+  /// Those of the last solve().
+  const ReferenceStates<dim> &reference_states() const { return references; }
+
   /// For each body, the name of its largest piece's solver.
   std::vector<std::string> solver_names() const;
 
@@ -84,6 +90,7 @@ public:
   std::optional<CoarseSpace<dim>> coarse_space;
 
 private:
+  void set_up_solvers(LinearSolverChoice choice);
   BlockMatrix matrix_without_springs(std::size_t piece) const;
   void add_springs(std::size_t piece, BlockMatrix &matrix) const;
   /// Those of the resultants of `load`; empty if it acts only on pieces that are supported.
@@ -96,6 +103,9 @@ private:
   /// For each piece, its springs as side and group.
   std::vector<std::vector<std::pair<unsigned int, std::uint32_t>>> piece_springs;
   std::optional<SolverSet> solvers;
+  RigidBodies<dim> rigid_bodies;
+  Couplings<dim> couplings;
+  ReferenceStates<dim> references;
   /// Is set up when a piece that needs it is first loaded.
   std::optional<LoadAccuracy<dim>> load_accuracy;
   double load_time = 0;

@@ -25,6 +25,10 @@ struct Material
   /// Thread-safe. Throws an InputError where the user's fields give no stable material.
   std::function<Voigt(const std::array<double, 3> &position)> stiffness;
   bool is_uniform;
+  /// Such a body has no stiffness matrix, and moves only as a whole.
+  bool is_rigid = false;
+  /// Whether it says nothing of what happens across the plane in 2D.
+  bool is_plane = false;
 };
 
 /// Reads a material from a subsection of "Bodies".

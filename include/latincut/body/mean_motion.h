@@ -13,12 +13,8 @@ template <int dim>
 class MeanMotion
 {
 public:
-  /// A translation and a rotation about the centroid, or a force and a moment about it.
-  struct Rigid
-  {
-    Tensor<1, dim> along;
-    Turn<dim> about;
-  };
+  /// About the centroid.
+  using Modes = RigidVector<dim>;
 
   /// The first pass.
   void add_area(const Point<dim> &position, const double weight)
@@ -32,27 +28,18 @@ public:
   void add_direction(const Point<dim> &centre, const Point<dim> &position,
                      const Tensor<1, dim> &direction, const double weight)
   {
-    const Modes modes = joined({direction, moment_of<dim>(position - centre, direction)});
+    const Modes modes = resultant_of<dim>(position - centre, direction);
     products += outer_product(weight * modes, modes);
   }
 
   /// The motion whose field, in the directions that take part, has this force and moment. Sets
   /// `lack` to the share of them that no such field has.
-  Rigid motion_with(const Rigid &totals, double &lack) const;
+  Modes motion_with(const Modes &totals, double &lack) const;
 
   double area = 0;
 
 private:
-  static constexpr unsigned int n_modes = dim + Turn<dim>::dimension;
-  using Modes = Tensor<1, n_modes>;
-
-  static Modes joined(const Rigid &rigid)
-  {
-    Modes modes;
-    for (unsigned int mode = 0; mode < n_modes; ++mode)
-      modes[mode] = mode < dim ? rigid.along[mode] : rigid.about[mode - dim];
-    return modes;
-  }
+  static constexpr unsigned int n_modes = Modes::dimension;
 
   Tensor<1, dim> first_moment;
   Tensor<2, n_modes> products;

@@ -106,6 +106,17 @@ private:
       return modes;
     }
 
+    /// A component of each mode's translation at a point, or of its rotation times the radius.
+    Motion modes_in(const Point<dim> &point, const unsigned int component) const
+    {
+      if (component < dim)
+        return modes_at(point, component);
+      Motion modes;
+      // Rotation r turns about the axis after the next; in 2D there is only that about z.
+      modes[dim + (dim == 2 ? 0 : (component + 1) % dim)] = 1;
+      return modes;
+    }
+
     /// One component of each mode's displacement at a point.
     Motion modes_at(const Point<dim> &point, const unsigned int component) const
     {

@@ -34,7 +34,7 @@ public:
   const Discretization<dim> &discretization() const { return *current; }
   Solution<dim> solution() const
   {
-    return {current->bulk, current->boundary, stages->local, state.displacement, time};
+    return {current->bulk, current->boundary, stages->local, state.displacement, time, references};
   }
   const ErrorEstimate &error_estimate() const { return estimate; }
   bool has_solution() const { return stages && stages->has_iterated; }
@@ -65,6 +65,8 @@ private:
   };
 
   void set_up_stages();
+  /// Makes the last solution a part of the history.
+  void accept_state();
   Outcome solve_in_halves(double end_time, double tolerance);
   Outcome solve_at(double new_time, double tolerance);
   /// Goes on with the iteration at the same time.
@@ -91,6 +93,9 @@ private:
   /// What the next stages start from.
   std::optional<Snapshot> inherited;
   LatinState state;
+  ReferenceStates<dim> references;
+  /// Those of the last step that is a part of the history, by their interfaces' names.
+  std::map<std::string, double> take_ups;
   /// The time of `state`, and that of the interfaces' history.
   double time = 0;
   double history_time = 0;

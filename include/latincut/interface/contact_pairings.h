@@ -39,6 +39,7 @@ public:
 
   bool has_history() const override { return local.interfaces.has_history(); }
   bool softens() const override { return local.may_soften && local.interfaces.softens(); }
+  bool prescribe_force() const override { return local.preloads.any_tightens(); }
   bool follows_paper() const override { return local.follows_paper(); }
 
   const Vector &tractions() const override { return local.all_tractions(); }

@@ -2,6 +2,7 @@
 
 #include <latincut/interface/filter.h>
 #include <latincut/interface/levers.h>
+#include <latincut/interface/preloads.h>
 
 namespace latincut
 {
@@ -45,6 +46,8 @@ public:
 
   /// The law's answer at a point if `extra` is added to the trial traction.
   Response respond(const Patch &patch, std::size_t point, const Tensor<1, dim> &extra = {}) const;
+  /// Collective. Adds to `extra` what the take-ups must change to keep their preloads under it.
+  void keep_preloads(Vector &extra) const;
   /// The trial itself.
   Trial trial(std::size_t point, const Tensor<1, dim> &extra = {}) const;
   /// A response's traction as a vector.
@@ -62,7 +65,7 @@ public:
   double hidden_misfit(const Vector &change) const;
   /// Collective. An estimate of the largest error of the traction that a change stands for.
   double largest_traction_error(const Vector &change) const;
-  double gap(const std::size_t point) const { return gaps[point]; }
+  double gap(const std::size_t point) const { return gaps[point] + preloads.opening(point); }
 
   /// What the points remember if the step ends here.
   std::vector<History> next_history() const;
@@ -71,6 +74,7 @@ public:
   std::vector<History> history;
   bool may_soften = true;
   const Interfaces<dim> &interfaces;
+  Preloads<dim> preloads;
 
 private:
   /// The modulus of a patch's softer side over its cell's size.

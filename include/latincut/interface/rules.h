@@ -18,7 +18,13 @@ struct InterfaceRule
   bool overlap_interferes = false;
   /// It pushes both faces apart, and the law carries the rest.
   Field fluid_pressure = Field();
+  /// The total normal force that a take-up is to reach, until `lock_time`.
+  std::optional<Field> preload = std::nullopt;
+  double lock_time = INFINITY;
 };
+
+/// A step that ends within this share of the lock time ends at it.
+constexpr double lock_time_rounding = 1e-9;
 
 /// The rule for everywhere, then the subsections in their order; the last that applies holds.
 std::vector<InterfaceRule> read_interface_rules(const Section &interfaces);

@@ -87,6 +87,8 @@ public:
   virtual bool has_history() const = 0;
   /// Whether a bond may now weaken as it opens.
   virtual bool softens() const { return false; }
+  /// Whether they prescribe a force, against which the subdomains must strain.
+  virtual bool prescribe_force() const { return false; }
   /// Whether the scheme is one of the paper's, which end on the residual and the forces.
   virtual bool follows_paper() const { return false; }
 

@@ -45,7 +45,9 @@ Material read_anisotropic(const Section &body, const unsigned int dimension)
       std::fmod(body.numbers("Euler angles", 3)[1], 180) != 0)
     body.fail("Euler angles", "the second angle tilts the frame out of the plane, which needs a "
                               "Stiffness matrix of 36 numbers");
-  return in_material_frame(stiffness, body, dimension);
+  Material material = in_material_frame(stiffness, body, dimension);
+  material.is_plane = in_plane;
+  return material;
 }
 
 const Materials::Add anisotropic("anisotropic", read_anisotropic);

@@ -79,6 +79,8 @@ private:
     parallel_for(cut_mesh.n_owned_parts(), parts_per_task,
                  [&](const std::size_t part)
                  {
+                   if (bulk.is_rigid(parts[part].piece))
+                     return;
                    const MaterialPoint<dim> material = bulk.material_of(part);
                    const auto own = space.polynomial(part, solution.displacement);
                    if (space.basis.degree > 1)
@@ -188,6 +190,8 @@ private:
                           const SurfacePoint<dim> &point, const Traction &traction,
                           const Tensor<1, dim> &offset = {}) const
   {
+    if (bulk.is_rigid(parts[part].piece))
+      return 0;
     const MaterialPoint<dim> material = bulk.material_at(part, point.position, solution.time);
     const Jet<dim> jet = polynomial.at(space.lattice.unit(parts[part].box, point.position));
     const Tensor<1, dim> residual = traction(jet) - material.stress(jet) * point.normal;
@@ -238,7 +242,8 @@ private:
       {
         Tensor<1, dim> total;
         for (const auto &patch : patches)
-          total += solution.boundary.traction(patch, point, jet, solution.time);
+          total +=
+              solution.boundary.traction(patch, point, jet, solution.time, solution.references);
         return total;
       };
       sum += bulk.measure(surface.points[point].position) *

@@ -102,6 +102,25 @@ std::vector<BodyPeaks> find_body_peaks(const Solution<dim> &solution)
   return peaks;
 }
 
+/// Collective. Half the curl, which is the same all over such a piece.
+template <int dim>
+std::vector<Turn<dim>> rotations_of_rigid_pieces(const Solution<dim> &solution)
+{
+  const Space<dim> &space = solution.bulk.space;
+  std::vector<Turn<dim>> rotations(space.cut_mesh.pieces().size());
+  for (std::size_t index = 0; index < space.cut_mesh.n_owned_parts(); ++index)
+    if (const Part &part = space.cut_mesh.parts()[index]; solution.bulk.is_rigid(part.piece))
+    {
+      const Tensor<2, dim> slopes =
+          transpose(space.polynomial(index, solution.displacement).at({}).gradient);
+      for (unsigned int axis = 0; axis < dim; ++axis)
+        rotations[part.piece] += part.volume / space.cut_mesh.pieces()[part.piece].volume / 2 *
+                                 moment_of<dim>(Point<dim>::unit_vector(axis), slopes[axis]);
+    }
+  mpi::sum_doubles(rotations);
+  return rotations;
+}
+
 template <int dim>
 void measure_bodies(Json &result, const Solution<dim> &solution, Cautions &cautions)
 {
@@ -119,6 +138,12 @@ void measure_bodies(Json &result, const Solution<dim> &solution, Cautions &cauti
     body["max_von_mises"] = peaks[index++].von_mises;
   }
   result["strain_energy"] = energy;
+  const CutMesh<dim> &cut_mesh = solution.bulk.space.cut_mesh;
+  const std::vector<Turn<dim>> rotations = rotations_of_rigid_pieces(solution);
+  for (std::size_t piece = 0; piece < rotations.size(); ++piece)
+    if (solution.bulk.is_rigid(piece))
+      result["bodies"][cut_mesh.bodies()[cut_mesh.pieces()[piece].body].name]["rotation"] =
+          turn_to_json(rotations[piece]);
   const auto worst = std::max_element(peaks.begin(), peaks.end(),
                                       [](const BodyPeaks &first, const BodyPeaks &second)
                                       { return first.gradient < second.gradient; });
@@ -187,6 +212,8 @@ void measure_interfaces(Json &result, const Solution<dim> &solution, const doubl
   std::vector<double> volumes(cut_mesh.bodies().size());
   for (const Piece &piece : cut_mesh.pieces())
     volumes[piece.body] += piece.volume;
+  for (const auto &[pair, take_up] : solution.local.preloads.take_ups())
+    result["interfaces"][interfaces.pair_name(pair)]["take_up"] = take_up;
   std::size_t pair = 0;
   for (Json &interface : result["interfaces"])
   {
@@ -236,7 +263,7 @@ Json measure_geometry(const Interfaces<dim> &interfaces)
   for (std::size_t piece = 0; piece < cut_mesh.pieces().size(); ++piece)
   {
     volumes[cut_mesh.pieces()[piece].body] += interfaces.bulk.volumes()[piece];
-    unknowns[cut_mesh.pieces()[piece].body] += std::lround(space.unknowns()[piece]);
+    unknowns[cut_mesh.pieces()[piece].body] += std::lround(interfaces.bulk.n_unknowns(piece));
   }
   std::vector<double> areas(interfaces.pairs().size());
   for (const auto &sheet : interfaces.sheets())
@@ -265,7 +292,8 @@ Json measure(const Solution<dim> &solution, const double least_energy, Cautions 
   measure_interfaces(result, solution,
                      std::max(result["strain_energy"].get<double>(), least_energy), cautions);
   result["boundaries"] = Json::object();
-  const auto resultants = solution.boundary.resultants(solution.displacement, solution.time);
+  const auto resultants =
+      solution.boundary.resultants(solution.displacement, solution.time, solution.references);
   for (std::size_t index = 0; index < resultants.size(); ++index)
     result["boundaries"][solution.boundary.conditions[index].section.name()] = {
         {"area", resultants[index].area},

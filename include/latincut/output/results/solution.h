@@ -26,6 +26,8 @@ struct Solution
   const LocalStage<dim> &local;
   const Vector &displacement;
   double time;
+  /// Those of the conditions' reference points.
+  ReferenceStates<dim> references = {};
 
   /// The second body's displacement less the first's at each of this rank's interface points.
   Vector jumps() const
