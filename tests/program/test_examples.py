@@ -194,3 +194,36 @@ def test_adaptive(tmp_path):
     assert_balanced(summary, "pulled")
     assert summary["estimated_error"] <= 0.003
     assert summary["dofs"] < 50000
+
+
+def test_rounded_punch(tmp_path):
+    summary = solve("rounded_punch", tmp_path)
+    assert summary["boundaries"]["ground"]["reaction"][1] == approx(100 * math.pi * 50**2, rel=1e-3)
+    assert summary["probes"]["middle"]["displacement"][1] == approx(-0.13398, rel=0.002)
+
+
+def test_bolt(tmp_path):
+    steps = solve("verification/bolt", tmp_path)["steps"]
+    bolt = 210e3 * math.pi * 4**2 / 30
+    tube = 70e3 * math.pi * (12**2 - 6**2) / 30
+    for step, pull in zip(steps, [0, 10e3, 30e3], strict=True):
+        thread = step["interfaces"]["bolt:washer"]
+        force = max(pull, 15e3 + pull * bolt / (bolt + tube))
+        assert thread["take_up"] == approx(15e3 * (1 / bolt + 1 / tube), rel=1e-3)
+        assert thread["force"][1] == approx(force, rel=1e-3)
+        assert step["interfaces"]["tube:washer"]["force"][1] == approx(pull - force, abs=15)
+
+
+def test_flange(tmp_path):
+    steps = solve("flange", tmp_path)["steps"]
+    tightened, pulled = (step["interfaces"]["housing:bolt"] for step in steps)
+    assert tightened["force"][2] == approx(10e3, rel=1e-3)
+    # The bolt alone would stretch by F L / (E A), and what it clamps is stiffer than it is.
+    stretch = 20e3 * 12 / (210e3 * math.pi * 5**2)
+    assert stretch < tightened["take_up"] < 2.5 * stretch
+    assert pulled["take_up"] == tightened["take_up"]
+    assert 0 < pulled["force"][2] - tightened["force"][2] < 5e3 / 2
+    for step, pull in zip(steps, [0, 5e3], strict=True):
+        bolt, joint = (step["interfaces"][f"housing:{name}"]["force"][2]
+                       for name in ("bolt", "flange"))
+        assert bolt + joint == approx(pull, abs=10)
