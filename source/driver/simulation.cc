@@ -186,6 +186,7 @@ void Simulation<dim>::collect_doubts()
   const double energy = energy_norm * energy_norm / 2;
   doubt_large_error(solution(), estimate, relative_error, problem.mesh.adaptive_cycles > 0,
                     cautions);
+  doubt_locking(current->bulk, cautions);
   doubt_narrow_contact(solution(), energy, cautions);
   doubt_passing_through(solution(), energy, cautions);
 }

@@ -442,14 +442,16 @@ std::optional<CutCell<dim>> cut_with_generators(const Mesh<dim> &mesh, const Reg
   const UnitCellPolynomial<dim> polynomial(std::move(values), degree);
 
   const std::array phases = {regions.phase(side.region, side.part), content.base};
+  // A ball thinner than a cell turns fast, and no other cells even out its errors.
+  const bool is_small = ball && 2 * ball->least_radius() < 1;
   // With fewer points a plane in 3D is not integrated exactly.
-  const unsigned int count = settings.degree + 2;
+  const unsigned int count = is_small ? most_gauss_points : settings.degree + 2;
   const bool has_own_count =
       settings.interface_points > 0 && phases[0].is_body() && phases[1].is_body();
   CheckedGenerators<dim> generators(polynomial, count,
                                     has_own_count ? settings.interface_points : count);
   // In areas of a cell's face.
-  constexpr double largest_defect = 3e-4;
+  const double largest_defect = is_small ? 1e-7 : 3e-4;
   const BoundingBox<dim> unit_box = dealii::create_unit_bounding_box<dim>();
   if (!(ball ? generators.integrate_around(*ball, unit_box, largest_defect)
              : generators.integrate(unit_box, largest_defect)))

@@ -33,6 +33,9 @@ constexpr std::size_t least_drift_window = 10;
 /// is about the square of its thickness over its length.
 constexpr double least_strain_share = 1e-7;
 
+/// A z that has grown by this factor within a step may be drifting.
+constexpr double drifting_growth = 10;
+
 /// Whether the last `count` values have not halved the least one before them.
 bool has_stalled(const std::vector<double> &values, const std::size_t count)
 {
@@ -86,7 +89,10 @@ double Convergence<dim>::measure(const LatinState &state)
   energy = residual.log.timed("results",
                               [&] { return decomposition.strain_energy(state.displacement); });
   energy_norm = std::sqrt(2 * std::max({0., energy, state.largest_energy}));
-  is_rigid = !may_drift && energy_norm <= least_strain_share * z_norm;
+  // A load may be carried where it acts, as a fluid's by a bond, and then strains nothing.
+  const bool is_at_rest =
+      relative <= rounding && !z_norms.empty() && z_norm <= drifting_growth * z_norms.front();
+  is_rigid = (!may_drift || is_at_rest) && energy_norm <= least_strain_share * z_norm;
   if (is_rigid)
     energy_norm = least_strain_share * z_norm;
   // The solvers' error must not hide in the residual. With no interface it is all the error there
@@ -172,7 +178,9 @@ std::optional<std::string> Convergence<dim>::uncertain_quantity(const LatinState
   if (const double error = reaction_error(decomposition.external_force(state.displacement));
       error > force_allowance * tolerance)
     return uncertain("reactions", error);
-  if (const double error = as_in_paper ? 0 : reaction_drift(); error > force_allowance * tolerance)
+  // Reactions that only jitter with the rounding are going nowhere.
+  if (const double error = as_in_paper || at_rounding ? 0 : reaction_drift();
+      error > force_allowance * tolerance)
     return uncertain("reactions", error);
 
   if (as_in_paper)
@@ -338,7 +346,6 @@ std::string Convergence<dim>::advice(const Imbalance &imbalance) const
 {
   const std::string balance =
       is_balanced(imbalance) ? "" : ", and " + describe(imbalance) + " are unbalanced";
-  constexpr double drifting_growth = 10;
   if (pairings.prescribe_force() && z_norm > drifting_growth * z_norms.front() &&
       energy_norm < z_norm * std::sqrt(least_strain_share))
     return "; the bodies move without strain, so check that something holds them against the "

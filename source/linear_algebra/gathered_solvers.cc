@@ -70,7 +70,7 @@ GatheredSolvers::GatheredSolvers(const NodeSet &nodes, const std::vector<bool> &
     received[rank].assign(next, next + arrivals[rank].size());
   for (std::size_t system = 0; system < gathered.n_systems(); ++system)
     if (gathered.count(system) > 0)
-      own_systems.push_back({system, gathered.start[system], gathered.count(system), nullptr});
+      own_systems.push_back({system, gathered.start[system], gathered.count(system), nullptr, {}});
   work_right_side.resize(gathered.nodes.size() * width);
   work_solution.resize(work_right_side.size());
   chosen_library = library.value_or(
@@ -120,6 +120,7 @@ void GatheredSolvers::factorise(const NodeSet &nodes, const AssembleSystem &asse
   const auto factorise_own = [&](const std::size_t index)
   {
     OwnSystem &own = own_systems[index];
+    own.last_right_side.clear();
     BlockMatrix matrix = assemble(own.system);
     const std::uint32_t *places = &place_at_home[nodes.start[own.system]];
     if (std::vector<BlockMatrix::Entry> all = std::move(entries[index]);
@@ -159,6 +160,34 @@ void GatheredSolvers::factorise(const NodeSet &nodes, const AssembleSystem &asse
   }
 }
 
+/// A solution's rounding error is in proportion to it, and erratic, which would stall an iteration
+/// on a slender body. So a right side that has hardly changed is solved for its change.
+void GatheredSolvers::solve_own(OwnSystem &own)
+{
+  double *solution = &work_solution[own.start * width];
+  const double *right_side = &work_right_side[own.start * width];
+  Vector change = own.last_right_side;
+  double largest = 0;
+  double largest_change = 0;
+  for (std::size_t entry = 0; entry < change.size(); ++entry)
+  {
+    change[entry] = right_side[entry] - change[entry];
+    largest = std::max(largest, std::abs(right_side[entry]));
+    largest_change = std::max(largest_change, std::abs(change[entry]));
+  }
+  own.last_right_side.assign(right_side, right_side + own.n_nodes * width);
+
+  constexpr double small_change = 1e-3;
+  if (largest_change < small_change * largest)
+  {
+    Vector increment(change.size());
+    own.solver->solve(increment.data(), change.data(), {});
+    std::transform(increment.begin(), increment.end(), solution, solution, std::plus<>());
+  }
+  else
+    own.solver->solve(solution, right_side, {});
+}
+
 void GatheredSolvers::solve(double *solution, const double *right_side)
 {
   const auto picked = [this](const mpi::ByRank<std::uint32_t> &lists, const double *values)
@@ -186,12 +215,7 @@ void GatheredSolvers::solve(double *solution, const double *right_side)
         work_right_side[std::size_t{received[rank][index]} * width + component] +=
             at_home[rank][index * width + component];
 
-  for_each_own_system(
-      [this](const std::size_t index)
-      {
-        const std::size_t start = own_systems[index].start * width;
-        own_systems[index].solver->solve(&work_solution[start], &work_right_side[start], {});
-      });
+  for_each_own_system([this](const std::size_t index) { solve_own(own_systems[index]); });
 
   mpi::transfer(picked(received, work_solution.data()), at_source, communicator);
   for (std::size_t rank = 0; rank < sent.size(); ++rank)

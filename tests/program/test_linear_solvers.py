@@ -1,10 +1,12 @@
 """Which solver a body gets, and that each gives the answer or says why it cannot."""
 
+import math
 import resource
 
 import pytest
 
 from running import BALL, BLOCKS, DISC, RINGS, assert_same_answer
+from solids import STEEL, mesh, write_problem
 
 NAMES = {"tacho": "Trilinos Amesos2, Tacho", "cholmod": "CHOLMOD", "mumps": "MUMPS",
          "multigrid": "Trilinos Belos, multigrid", "amg": "Trilinos Belos, ML"}
@@ -68,3 +70,21 @@ def test_log_says_how_each_surface_is_cut(latincut):
         *crossed).stdout
     latincut.run(*crossed, "Discretization/Cut quadrature=nonmatching").warning(
         "cannot serve 'disc', 'slot'")
+
+
+@pytest.mark.parametrize("degree", [1, 2])
+@pytest.mark.parametrize("formula", ["tanh(100 * (sqrt(x^2 + y^2) - 0.5))",
+                                     "exp(-12.5) - exp(-(x^2 + y^2) / 0.02)"])
+def test_formula_that_is_no_distance_keeps_its_volume(latincut, formula, degree):
+    # Both vanish on a circle of radius 0.5, and their interpolants elsewhere.
+    file = write_problem(latincut.directory, {
+        "Mesh": mesh([-1, -1], [1, 1], [21, 21]), "Level sets": {"disc": {"Expression": formula}},
+        "Bodies": {"disc": STEEL}, "Discretization": {"Degree": degree}})
+    disc = latincut.run(file, "--check").json("check.json")["bodies"]["disc"]
+    assert disc["volume"] == pytest.approx(math.pi / 4, rel=1e-2 if degree == 1 else 1e-4)
+
+
+def test_indefinite_matrix_stops_algebraic_multigrid(latincut):
+    run = latincut.run(BLOCKS, "Mesh/Cells=20, 21", "Discretization/Nitsche penalty=0.01",
+                       "Solver/Linear solver=amg", status=3)
+    run.says("does not converge", "Linear solver = direct")

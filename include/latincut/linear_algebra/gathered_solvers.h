@@ -45,8 +45,11 @@ private:
     std::size_t start;
     std::size_t n_nodes;
     std::unique_ptr<Solver> solver;
+    /// That of its part of `work_solution`; empty after a factorisation.
+    Vector last_right_side;
   };
 
+  void solve_own(OwnSystem &own);
   void for_each_own_system(const std::function<void(std::size_t)> &work) const;
 
   unsigned int width;
