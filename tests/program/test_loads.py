@@ -173,6 +173,14 @@ def test_bond_carries_the_fluid_and_the_load(latincut, law):
     assert summary["bodies"]["low"]["max_von_mises"] == approx(1, rel=1e-5)
 
 
+def test_fluid_breaks_a_cohesive_bond(latincut):
+    law = {"Law": "cohesive", "Strength": 1, "Fracture energy": 0.002, "Fluid pressure": "4*t"}
+    problem = with_lid(column("plane stress", law), "plane stress")
+    (joint,) = solve(latincut, problem, "Loading/Steps=2").summary["interfaces"].values()
+    assert joint["max_opening"] == approx(4 * 2 / E)
+    assert joint["dissipated_energy"] == approx(0.002 * 0.9)
+
+
 def test_fluid_lowers_the_friction(latincut):
     problem = column("plane strain", {**LAWS["coulomb"], "Fluid pressure": 1.5})
     problem[CONDITIONS] = {

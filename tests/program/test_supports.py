@@ -113,6 +113,17 @@ def test_coupling_with_a_remote_force(latincut, coupling):
     assert summary["interfaces"]["low:high"]["moment"] == approx(2 * 0.75)
 
 
+@pytest.mark.parametrize("coupling", ["rigid", "distributed"])
+def test_coupling_turns_a_body_about_a_remote_point(latincut, coupling):
+    rotation, point = np.array([[0.001, 0.002, 0.003], [1, -1, 2]])
+    problem = column("3D")
+    problem[CONDITIONS] = {"foot": {
+        "Boundary": "y min", "Coupling": coupling, "Displacement": "0, 0, 0",
+        "Rotation": listed(rotation), "Reference point": listed(point)}}
+    assert solve(latincut, problem).summary["probes"]["p"]["displacement"] == approx(
+        np.cross(rotation, [0.7, 1.7, 0.4] - point))
+
+
 def test_rigid_coupling_keeps_a_face_plane(latincut):
     problem = column("axisymmetric", **{"Poisson ratio": 0, "Young modulus": "1000*(1 + x)"})
     problem[CONDITIONS]["tip"] = {"Boundary": "y max", "Coupling": "rigid", "Force": "0, 5"}
@@ -166,6 +177,16 @@ def test_rigid_platen_tilts(latincut, drive):
     assert summary["boundaries"]["foot"]["moment"] == approx(-0.1)
     assert summary["interfaces"]["low:high"]["max_pressure"] == approx(
         2 / 0.9 + 0.1 * 6 / 0.9**2, rel=0.02)
+
+
+def test_rigid_lever_on_a_pivot(latincut):
+    problem = platen("plane strain", "bonded",
+                     {"Displacement": "free, 0", "Reference point": "0, 2"})
+    problem[CONDITIONS]["hand"] = {"Bodies": "high", "Force": "0, -2", "Reference point": "0.9, 2"}
+    summary = solve(latincut, problem, "Discretization/Degree=2").summary
+    # The pressure is a triangle, whose force of 3 acts at two thirds of the lever.
+    assert summary["boundaries"]["drive"]["reaction"][1] == approx(-1)
+    assert summary["bodies"]["high"]["rotation"] == approx(-6 * 1.13 / (E * 0.9**2))
 
 
 def test_rigid_stl_rests_under_its_weight(latincut):
