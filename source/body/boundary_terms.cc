@@ -180,9 +180,10 @@ void BoundaryTerms<dim>::add_patches(const std::uint32_t index,
       for (unsigned int component = 0;
            component < dim && condition.coupling == Coupling<dim>::pointwise; ++component)
         wanted |= condition.displacement[component] ? 1U << component : 0;
-      // A later condition replaces an earlier one, but rollers cannot be replaced in part.
-      if (condition.normal_displacement && taken[point] != 0 && taken[point] != all_components<dim>)
-        condition.section.fail("Normal displacement",
+      // A later condition replaces an earlier one, but these cannot be replaced in part.
+      if ((condition.normal_displacement || leaves_any_free(number)) && taken[point] != 0 &&
+          taken[point] != all_components<dim>)
+        condition.section.fail(condition.normal_displacement ? "Normal displacement" : "Coupling",
                                "a later condition prescribes a component of the displacement at " +
                                    coordinates(surface.points[point].position) +
                                    " too; narrow one of the two with Where");
@@ -366,6 +367,30 @@ double BoundaryTerms<dim>::prescribed_at(const Patch &patch, const Point<dim> &p
                                         position - reference_point(patch.condition));
   const unsigned int axis = std::max_element(&direction[0], &direction[0] + dim) - &direction[0];
   return condition.displacement[axis].value()(position, time);
+}
+
+template <int dim>
+std::vector<typename BoundaryTerms<dim>::Hold> BoundaryTerms<dim>::holds(const std::size_t piece,
+                                                                         const double time) const
+{
+  std::vector<Hold> result;
+  for (const std::uint32_t number : piece_patches[piece])
+  {
+    const Patch &patch = all_patches[number];
+    for (std::size_t index = 0; index < patch.held.size() && !leaves_any_free(patch.condition);
+         ++index)
+    {
+      const Point<dim> position = point_of(patch, index).position;
+      for_each_held_direction(patch, index,
+                              [&](const Tensor<1, dim> &direction)
+                              {
+                                result.push_back(
+                                    {patch.condition, position, direction,
+                                     prescribed_at(patch, position, direction, time, {})});
+                              });
+    }
+  }
+  return result;
 }
 
 /// Nitsche's load for the prescribed U: the integral of penalty U v - U (sigma(v) n) + (sigma(0) n)

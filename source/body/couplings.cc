@@ -30,8 +30,34 @@ Couplings<dim>::Couplings(const Bulk<dim> &bulk, const BoundaryTerms<dim> &bound
         held_in_the_mean.insert(piece);
       }
     }
+  check_reactions();
   for (const std::size_t piece : held_in_the_mean)
     add_nodal_springs(piece);
+}
+
+/// A mean motion that is prescribed twice shows as a load that the earlier ones span.
+template <int dim>
+void Couplings<dim>::check_reactions() const
+{
+  constexpr double least_independence = 1e-8;
+  const auto dot = [](const Vector &first, const Vector &second)
+  { return mpi::sum(local_dot(first, second)); };
+  std::vector<Vector> basis;
+  for (const Unknown &unknown : unknowns)
+  {
+    if (unknown.kind != Kind::reaction)
+      continue;
+    Vector rest = unknown.load;
+    for (const Vector &earlier : basis)
+      scale_and_add(rest, 1, -dot(rest, earlier) / dot(earlier, earlier), earlier);
+    if (!(std::sqrt(dot(rest, rest)) >
+          least_independence * std::sqrt(dot(unknown.load, unknown.load))))
+      boundary.conditions[unknown.condition].section.fail(
+          unknown.mode < dim ? "Displacement" : "Rotation",
+          "another condition prescribes this motion of the surface too; make the component free in "
+          "one of them");
+    basis.push_back(std::move(rest));
+  }
 }
 
 /// Corner 0 of one cell is held along all axes, the next along x in all but x, and so on.

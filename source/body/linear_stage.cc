@@ -180,6 +180,7 @@ template <int dim>
 void LinearStage<dim>::set_time(const double time)
 {
   load_time = time;
+  rigid_bodies.check_supports(time);
   load.assign(space.size(), 0);
   mpi::together(
       [&]

@@ -62,6 +62,81 @@ void RigidBodies<dim>::add_constraint(RigidPiece &body, const std::uint32_t cond
 }
 
 template <int dim>
+void RigidBodies<dim>::check_supports(const double time) const
+{
+  for (const RigidPiece &body : bodies)
+    check_supports(body, time);
+}
+
+/// Fits a motion to all that is prescribed, by least squares, and looks at what is left.
+template <int dim>
+void RigidBodies<dim>::check_supports(const RigidPiece &body, const double time) const
+{
+  std::vector<typename BoundaryTerms<dim>::Hold> holds;
+  mpi::together([&] { holds = boundary.holds(body.piece, time); });
+  if (!mpi::any(!holds.empty()))
+    return;
+  const auto row_of = [&body](const auto &hold)
+  { return resultant_of<dim>((hold.position - body.centre) / body.radius, hold.direction); };
+  std::vector<Tensor<2, n_modes>> products(1);
+  std::vector<RigidVector<dim>> right_side(1);
+  double largest = 0;
+  const auto add = [&](const RigidVector<dim> &row, const double value)
+  {
+    products[0] += outer_product(row, row);
+    right_side[0] += value * row;
+    largest = std::max(largest, std::abs(value));
+  };
+  for (const auto &hold : holds)
+    add(row_of(hold), hold.displacement);
+  for (const Constraint &constraint : body.constraints)
+    add(constraint.row, prescribed_value(body, constraint, time));
+  mpi::sum_doubles(products);
+  mpi::sum_doubles(right_side);
+  largest = mpi::max(largest);
+
+  // The shift settles the motions that nothing prescribes.
+  constexpr double shift = 1e-14;
+  dealii::LAPACKFullMatrix<double> matrix(n_modes);
+  dealii::Vector<double> fitted(n_modes);
+  for (unsigned int mode = 0; mode < n_modes; ++mode)
+  {
+    for (unsigned int other = 0; other < n_modes; ++other)
+      matrix(mode, other) = products[0][mode][other];
+    matrix(mode, mode) += shift * trace(products[0]);
+    fitted[mode] = right_side[0][mode];
+  }
+  matrix.compute_lu_factorization();
+  matrix.solve(fitted);
+  RigidVector<dim> motion;
+  for (unsigned int mode = 0; mode < n_modes; ++mode)
+    motion[mode] = fitted[mode];
+
+  constexpr double largest_misfit = 1e-6;
+  mpi::together(
+      [&]
+      {
+        for (const auto &hold : holds)
+          if (std::abs(row_of(hold) * motion - hold.displacement) > largest_misfit * largest)
+            boundary.conditions[hold.condition].section.fail(
+                "", text("at t = ", time,
+                         ", no small rigid motion fits all that is prescribed on the rigid body '",
+                         space.cut_mesh.bodies()[space.cut_mesh.pieces()[body.piece].body].name,
+                         "'. Drive it by one condition, with Bodies and no Boundary"));
+      });
+}
+
+template <int dim>
+double RigidBodies<dim>::prescribed_value(const RigidPiece &body, const Constraint &constraint,
+                                          const double time) const
+{
+  if (constraint.condition == no_index)
+    return 0;
+  return (constraint.mode < dim ? 1 : body.radius) *
+         boundary.conditions[constraint.condition].prescribed_motion(time)[constraint.mode];
+}
+
+template <int dim>
 Tensor<1, dim> RigidBodies<dim>::arm(const RigidPiece &body, const std::size_t node) const
 {
   const NodeSet &nodes = space.node_set();
@@ -155,9 +230,7 @@ void RigidBodies<dim>::solve(Vector &displacement, ReferenceStates<dim> &states,
     for (unsigned int mode = 0; mode < n_modes; ++mode)
       given[mode] = loads[index][mode] / body.stiffness;
     for (std::size_t place = 0; place < body.constraints.size(); ++place)
-      if (const auto &[condition, mode, row] = body.constraints[place]; condition != no_index)
-        given[n_modes + place] =
-            unit_of(mode) * boundary.conditions[condition].prescribed_motion(time)[mode];
+      given[n_modes + place] = prescribed_value(body, body.constraints[place], time);
     body.inverse.vmult(found, given);
 
     RigidVector<dim> motion;

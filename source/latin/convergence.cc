@@ -115,6 +115,9 @@ std::optional<Outcome> Convergence<dim>::judge(LatinState &state, const unsigned
   std::optional<std::string> failure;
   if (!std::isfinite(relative))
     failure = "the iteration has diverged; try a smaller Relaxation or another Search direction";
+  else if (!std::isfinite(energy))
+    failure = "the displacement is not a finite number; check the size of the loads and moduli, "
+              "and that no supports contradict each other";
   else if (relative <= settings.tolerance || iteration >= settings.most_iterations)
   {
     imbalance = measure_imbalance();

@@ -313,3 +313,11 @@ def test_all_loads_resume(latincut, whole):
     ("plane strain", ["Loading/Temperature change=sqrt(x - 0.5)"], "Temperature change")])
 def test_contradiction_is_refused(latincut, model, settings, cause):
     solve(latincut, column(model), *settings, status=2).says(cause)
+
+
+@pytest.mark.parametrize("law", ["bonded", "cohesive"])
+def test_bond_carries_the_fluid(latincut, law):
+    summary = solve(latincut, column("plane stress", {**LAWS[law], "Fluid pressure": 2})).summary
+    (joint,) = summary["interfaces"].values()
+    assert [joint["min_pressure"], joint["max_pressure"]] == approx([-2, -2], rel=1e-5)
+    assert summary["bodies"]["low"]["max_von_mises"] < 1e-5

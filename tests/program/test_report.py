@@ -158,6 +158,7 @@ def test_numbers_are_those_of_the_summary(disc):
             {name: item[key] for name, item in summary[group].items()})
     assert numbers(tables["boundaries"][1]["Reaction"]) == shown(
         summary["boundaries"]["top"]["reaction"])
+    assert float(tables["boundaries"][1]["Moment"]) == shown(summary["boundaries"]["top"]["moment"])
     assert numbers(tables["probes"][0]["Displacement"]) == shown(
         summary["probes"]["centre"]["displacement"])
 

@@ -291,3 +291,33 @@ def test_rigid_bodies_may_not_touch(latincut):
     problem["Level sets"]["cap"] = {"Expression": "1.6 - y"}
     problem["Bodies"]["cap"] = RIGID
     solve(latincut, problem, status=2).says("two rigid bodies", "high:cap")
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("first, second, cause", [
+    ({"Coupling": "rigid", "Force": "0, 1"}, {"Displacement": "free, 0.004"}, "a later condition"),
+    ({"Coupling": "rigid", "Force": "0, 1"}, {"Displacement": "0, free"}, "a later condition"),
+    ({"Coupling": "distributed", "Displacement": "free, 0.002"},
+     {"Coupling": "distributed", "Displacement": "free, 0.004"}, "another condition"),
+    ({"Coupling": "distributed", "Displacement": "free, 0.002"},
+     {"Displacement": "free, 0.004"}, "this surface is prescribed")])
+def test_coupled_face_is_not_prescribed_again(latincut, first, second, cause, ranks):
+    problem = column("plane stress")
+    problem[CONDITIONS].update({"a": {"Boundary": "y max", **first},
+                                "b": {"Boundary": "y max", **second}})
+    solve(latincut, problem, status=2, ranks=ranks).says(cause)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("drive, motion", [
+    ({"Displacement": "free, -0.002"}, "free, -0.001"), (None, "0.01 * x, -0.001")])
+def test_face_of_a_rigid_body_moves_with_it(latincut, drive, motion, ranks):
+    problem = platen("plane strain", "bonded", drive)
+    problem[CONDITIONS]["face"] = {"Boundary": "y max", "Displacement": motion}
+    solve(latincut, problem, status=2, ranks=ranks).says("no small rigid motion", "'high'")
+
+
+def test_rigid_body_turns_by_its_face(latincut):
+    problem = platen("plane strain", "bonded", None)
+    problem[CONDITIONS]["face"] = {"Boundary": "y max", "Displacement": "-1e-3 * y, 1e-3 * x"}
+    assert solve(latincut, problem).summary["bodies"]["high"]["rotation"] == approx(1e-3, rel=1e-4)

@@ -59,6 +59,17 @@ public:
           visit(Point<dim>::unit_vector(axis));
   }
 
+  /// A displacement that is prescribed at one point in one direction.
+  struct Hold
+  {
+    std::uint32_t condition;
+    Point<dim> position;
+    Tensor<1, dim> direction;
+    double displacement;
+  };
+  /// Those on this rank's surfaces of a piece.
+  std::vector<Hold> holds(std::size_t piece, double time) const;
+
   /// A condition that holds or moves one piece through its reference point. A rigid coupling that
   /// leaves nothing free is none, since it holds each of its points.
   struct Reference

@@ -67,6 +67,7 @@ private:
     double stiffness;
   };
 
+  void check_reactions() const;
   void add_nodal_springs(std::size_t piece);
   /// For each free motion, the total that its coupling puts on the undisplaced body.
   Vector totals_at_rest(double time) const;

@@ -21,6 +21,9 @@ public:
   /// Collective. `assemble` gives this rank's part of K for each rigid piece.
   void factorise(const std::function<BlockMatrix(std::size_t piece)> &assemble);
 
+  /// Collective. Throws an InputError unless each piece can follow all the supports on its surface.
+  void check_supports(double time) const;
+
   /// Collective. Sets the rigid pieces' displacements, and the states of the conditions that drive
   /// them.
   void solve(Vector &displacement, ReferenceStates<dim> &states, const Vector &right_side,
@@ -49,6 +52,8 @@ private:
     dealii::LAPACKFullMatrix<double> inverse;
   };
 
+  void check_supports(const RigidPiece &body, double time) const;
+  double prescribed_value(const RigidPiece &body, const Constraint &constraint, double time) const;
   Tensor<1, dim> arm(const RigidPiece &body, std::size_t node) const;
   void add_constraint(RigidPiece &body, std::uint32_t condition, unsigned int mode,
                       const Point<dim> &point) const;

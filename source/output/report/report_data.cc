@@ -20,25 +20,27 @@ public:
 
   Json run() const
   {
-    return {{"title", shortened(content.title)},
-            {"dimension", content.dimension},
-            {"results", totals(summary)},
-            {"warnings", warnings()},
-            {"timings", member(summary, "timings")},
-            {"families", families()},
-            {"bodies", listing("bodies", "max_von_mises",
-                               {"volume", "dofs", "strain_energy", "mean_displacement"})},
-            {"interfaces", listing("interfaces", "max_pressure",
-                                   {"area", "force", "contact_fraction", "slip_fraction",
-                                    "max_opening", "max_slip", "dissipated_energy"})},
-            {"boundaries", listing("boundaries", "area", {"reaction", "mean_displacement"})},
-            {"probes", listing("probes", "body", {"displacement", "stress"})},
-            {"residuals", residuals()},
-            {"curves", curves()},
-            {"step_count", member(summary, "steps").size()},
-            {"steps", history(member(summary, "steps"))},
-            {"cycles", history(member(summary, "cycles"))},
-            {"study", study()}};
+    return {
+        {"title", shortened(content.title)},
+        {"dimension", content.dimension},
+        {"results", totals(summary)},
+        {"warnings", warnings()},
+        {"timings", member(summary, "timings")},
+        {"families", families()},
+        {"bodies", listing("bodies", "max_von_mises",
+                           {"volume", "dofs", "strain_energy", "mean_displacement", "rotation"})},
+        {"interfaces", listing("interfaces", "max_pressure",
+                               {"area", "force", "contact_fraction", "slip_fraction", "max_opening",
+                                "max_slip", "dissipated_energy", "take_up"})},
+        {"boundaries",
+         listing("boundaries", "area", {"reaction", "moment", "mean_displacement", "rotation"})},
+        {"probes", listing("probes", "body", {"displacement", "stress"})},
+        {"residuals", residuals()},
+        {"curves", curves()},
+        {"step_count", member(summary, "steps").size()},
+        {"steps", history(member(summary, "steps"))},
+        {"cycles", history(member(summary, "cycles"))},
+        {"study", study()}};
   }
 
 private:

@@ -76,12 +76,12 @@ function fillPage() {
   addInterfaceCurves(data.curves);
   addConvergence(data);
   addListing('boundaries', 'Supports and loads', data.boundaries,
-    ['area', 'reaction', 'mean_displacement']);
+    ['area', 'reaction', 'moment', 'mean_displacement', 'rotation']);
   addListing('probes', 'Probes', data.probes, ['body', 'displacement', 'stress']);
   addListing('bodies', 'Bodies', data.bodies,
-    ['volume', 'dofs', 'strain_energy', 'max_von_mises', 'mean_displacement']);
+    ['volume', 'dofs', 'strain_energy', 'max_von_mises', 'mean_displacement', 'rotation']);
   addListing('interfaces', 'Interfaces', data.interfaces, ['area', 'force', 'contact_fraction',
-    'slip_fraction', 'max_pressure', 'max_opening', 'max_slip', 'dissipated_energy']);
+    'slip_fraction', 'max_pressure', 'max_opening', 'max_slip', 'dissipated_energy', 'take_up']);
   addTimings(data);
 }
 
