@@ -385,7 +385,7 @@ void lone_balls(const std::string &name, const Settings &method, const unsigned 
                                          line("Level sets/r1/Center = ", components(dim, centre)));
     const double volume =
         share * (dim == 2 ? 1 : 4. / 3) * dealii::numbers::PI * std::pow(radius, dim);
-    check(name + "the generators serve " + what, integrals.n_warnings == 0);
+    check(text(name, "the generators serve ", what), integrals.n_warnings == 0);
     check_relative(name + what + ": volume", integrals.measures[{1, 1}], volume, error);
     check_relative(name + what + ": area", integrals.measures[{0, 1}], dim * volume / radius,
                    error);

@@ -17,7 +17,7 @@ public:
   using Imbalance = typename Subdomain<dim>::Imbalance;
 
   /// They must outlive it.
-  Decomposition(std::vector<Subdomain<dim> *> subdomains, Pairings<dim> &pairings);
+  Decomposition(std::vector<Subdomain<dim> *> all, Pairings<dim> &pairings);
 
   std::size_t n_unknowns() const { return unknown_starts.back(); }
   std::size_t n_pieces() const { return piece_starts.back(); }
