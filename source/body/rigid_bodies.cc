@@ -40,7 +40,7 @@ void RigidBodies<dim>::add_constraint(RigidPiece &body, const std::uint32_t cond
 {
   RigidVector<dim> row;
   if (mode < dim)
-    row = resultant_of<dim>((point - body.centre) / body.radius, Point<dim>::unit_vector(mode));
+    row = resultant_of<dim>(body.arm_to(point), Point<dim>::unit_vector(mode));
   else
     row[mode] = 1;
   body.constraints.push_back({condition, mode, row});
@@ -77,7 +77,7 @@ void RigidBodies<dim>::check_supports(const RigidPiece &body, const double time)
   if (!mpi::any(!holds.empty()))
     return;
   const auto row_of = [&body](const auto &hold)
-  { return resultant_of<dim>((hold.position - body.centre) / body.radius, hold.direction); };
+  { return resultant_of<dim>(body.arm_to(hold.position), hold.direction); };
   std::vector<Tensor<2, n_modes>> products(1);
   std::vector<RigidVector<dim>> right_side(1);
   double largest = 0;
@@ -132,7 +132,7 @@ double RigidBodies<dim>::prescribed_value(const RigidPiece &body, const Constrai
 {
   if (constraint.condition == no_index)
     return 0;
-  return (constraint.mode < dim ? 1 : body.radius) *
+  return body.unit_of(constraint.mode) *
          boundary.conditions[constraint.condition].prescribed_motion(time)[constraint.mode];
 }
 
@@ -140,8 +140,7 @@ template <int dim>
 Tensor<1, dim> RigidBodies<dim>::arm(const RigidPiece &body, const std::size_t node) const
 {
   const NodeSet &nodes = space.node_set();
-  return (space.lattice.point(nodes.nodes[nodes.start[body.piece] + node].position) - body.centre) /
-         body.radius;
+  return body.arm_to(space.lattice.point(nodes.nodes[nodes.start[body.piece] + node].position));
 }
 
 template <int dim>
@@ -224,7 +223,6 @@ void RigidBodies<dim>::solve(Vector &displacement, ReferenceStates<dim> &states,
   for (std::size_t index = 0; index < bodies.size(); ++index)
   {
     const RigidPiece &body = bodies[index];
-    const auto unit_of = [&body](const unsigned int mode) { return mode < dim ? 1 : body.radius; };
     dealii::Vector<double> given(body.inverse.m());
     dealii::Vector<double> found(body.inverse.m());
     for (unsigned int mode = 0; mode < n_modes; ++mode)
@@ -239,12 +237,13 @@ void RigidBodies<dim>::solve(Vector &displacement, ReferenceStates<dim> &states,
     set_motion(body, displacement.data() + space.node_set().start[body.piece] * dim, motion);
     for (std::size_t place = 0; place < body.constraints.size(); ++place)
       if (const auto &[condition, mode, row] = body.constraints[place]; condition != no_index)
-        states[condition].reaction[mode] = unit_of(mode) * body.stiffness * found[n_modes + place];
+        states[condition].reaction[mode] =
+            body.unit_of(mode) * body.stiffness * found[n_modes + place];
     for (const auto &reference : boundary.references())
       if (reference.piece == body.piece)
-        states[reference.condition].motion = rigid_vector<dim>(
-            rigid_field<dim>(motion, (reference.point - body.centre) / body.radius),
-            part_about<dim>(motion) / body.radius);
+        states[reference.condition].motion =
+            rigid_vector<dim>(rigid_field<dim>(motion, body.arm_to(reference.point)),
+                              part_about<dim>(motion) / body.radius);
   }
 }
 

@@ -43,6 +43,10 @@ private:
   /// Lengths are counted from the centre in radii, so that all unknowns have one unit.
   struct RigidPiece
   {
+    Tensor<1, dim> arm_to(const Point<dim> &point) const { return (point - centre) / radius; }
+    /// What turns a translation or a rotation into its unknown.
+    double unit_of(const unsigned int mode) const { return mode < dim ? 1 : radius; }
+
     std::size_t piece;
     Point<dim> centre;
     double radius;
