@@ -1,11 +1,16 @@
 #include <latincut/base/threads.h>
 #include <latincut/body/boundary_terms.h>
+#include <latincut/body/face_jumps.h>
 #include <latincut/geometry/normals.h>
 
 namespace latincut
 {
 namespace
 {
+/// An inelastic sliver at a support counts as at least this share of its cell. The penalty then
+/// carries some of its stress, with a mismatch of about this share of the elastic strain times h.
+constexpr double least_held_share = 1e-3;
+
 template <int dim>
 constexpr std::uint8_t all_components = (1U << dim) - 1;
 
@@ -54,6 +59,138 @@ BoundaryTerms<dim>::BoundaryTerms(const Bulk<dim> &bulk,
   measure_surfaces();
   check_conditions();
   find_references(bodies);
+  mpi::together([this] { find_held_parts(); });
+}
+
+template <int dim>
+void BoundaryTerms<dim>::find_held_parts()
+{
+  n_entries = bulk.pressures().end();
+  for (std::uint32_t number = 0; number < all_patches.size(); ++number)
+  {
+    const Patch &patch = all_patches[number];
+    const std::uint32_t index = space.cut_mesh.surfaces()[patch.surface].inner_part;
+    const Part &part = space.cut_mesh.parts()[index];
+    if ((!bulk.has_pressure(part.piece) && !bulk.is_inelastic(part.piece)) ||
+        std::all_of(patch.held.begin(), patch.held.end(), std::logical_not<>()))
+      continue;
+    part_patches.emplace(index, number);
+    if (!bulk.is_inelastic(part.piece) || held_parts.count(index) > 0)
+      continue;
+    Rule<dim> rule;
+    bulk.material_rule(index, rule);
+    const MomentBasis<dim> basis(rule, space.basis.degree - 1,
+                                 least_held_share * space.lattice.volume(part.box) *
+                                     bulk.cell_measure(part.box));
+    held_parts.emplace(index, HeldPart{rule, basis, n_entries});
+    n_entries += basis.size() * dim * dim;
+  }
+}
+
+template <int dim>
+const typename BoundaryTerms<dim>::HeldPart *
+BoundaryTerms<dim>::held_part(const std::size_t part) const
+{
+  const auto found = held_parts.find(part);
+  return found != held_parts.end() ? &found->second : nullptr;
+}
+
+template <int dim>
+std::vector<typename BoundaryTerms<dim>::HeldPoint>
+BoundaryTerms<dim>::held_points(const std::size_t part) const
+{
+  std::vector<HeldPoint> result;
+  for (auto [entry, end] = part_patches.equal_range(part); entry != end; ++entry)
+  {
+    const Patch &patch = all_patches[entry->second];
+    for (std::size_t index = 0; index < patch.held.size(); ++index)
+    {
+      const SurfacePoint<dim> point = point_of(patch, index);
+      const Point<dim> unit = space.lattice.unit(space.cut_mesh.parts()[part].box, point.position);
+      for_each_held_direction(patch, index,
+                              [&](const Tensor<1, dim> &direction) {
+                                result.push_back({&patch, point, unit, direction});
+                              });
+    }
+  }
+  return result;
+}
+
+template <int dim>
+std::vector<Tensor<2, dim>> BoundaryTerms<dim>::traction_moments(const std::size_t part,
+                                                                 const HeldPart &held) const
+{
+  const std::size_t per_function = std::size_t{space.n_shapes()} * dim;
+  std::vector<Tensor<2, dim>> moments(held.basis.size() * per_function);
+  for (const QuadraturePoint<dim> &point : held.rule)
+  {
+    const MaterialPoint<dim> material =
+        bulk.material_at(part, space.lattice.point(space.cut_mesh.parts()[part].box, point.unit));
+    double shapes[max_nodes<dim>];
+    Tensor<1, dim> gradients[max_nodes<dim>];
+    space.values(part, point.unit, shapes);
+    space.gradients(part, point.unit, gradients);
+    const auto functions = held.basis.at(point.unit);
+    for (std::size_t entry = 0; entry < per_function; ++entry)
+    {
+      const Tensor<2, dim> map = material.traction_of_shape(
+          Point<dim>::unit_vector(entry % dim), shapes[entry / dim], gradients[entry / dim]);
+      for (unsigned int function = 0; function < held.basis.size(); ++function)
+        moments[function * per_function + entry] += point.weight * functions[function] * map;
+    }
+  }
+  return moments;
+}
+
+template <int dim>
+std::function<Tensor<2, dim>(const Point<dim> &, const Jet<dim> &)>
+BoundaryTerms<dim>::support_stress(const std::size_t part, const Vector &unknowns,
+                                   const double time) const
+{
+  const CellBox &cell = space.cut_mesh.parts()[part].box;
+  const HeldPart *held = held_part(part);
+  std::vector<Tensor<2, dim>> moments(held != nullptr ? held->basis.size() : 0);
+  if (held != nullptr)
+  {
+    const auto polynomial = space.polynomial(part, unknowns);
+    for (const QuadraturePoint<dim> &point : held->rule)
+    {
+      const Tensor<2, dim> stress =
+          bulk.material_at(part, space.lattice.point(cell, point.unit), time)
+              .stress(polynomial.at(point.unit));
+      const auto functions = held->basis.at(point.unit);
+      for (std::size_t function = 0; function < moments.size(); ++function)
+        moments[function] += point.weight * functions[function] * stress;
+    }
+    for (std::size_t entry = 0; unknowns.size() >= n_entries && entry < moments.size() * dim * dim;
+         ++entry)
+      moments[entry / dim / dim][entry / dim % dim][entry % dim] -=
+          unknowns[held->first_entry + entry];
+  }
+  return [this, part, time, held, moments, &cell, &unknowns](const Point<dim> &position,
+                                                             const Jet<dim> &jet)
+  {
+    const Point<dim> unit = space.lattice.unit(cell, position);
+    Tensor<2, dim> stress = identity_times<dim>(bulk.pressures().at(part, unit, unknowns));
+    if (held == nullptr)
+      return stress + bulk.material_at(part, position, time).stress(jet);
+    const auto functions = held->basis.at(unit);
+    for (std::size_t function = 0; function < moments.size(); ++function)
+      stress += functions[function] * moments[function];
+    return stress;
+  };
+}
+
+/// The change of volume that the pressure answers is int div u - int (u - U) . n, over the
+/// directions in which U is prescribed. So a body keeps its volume whatever the penalty is.
+template <int dim>
+void BoundaryTerms<dim>::add_swept_volume(Vector &load, const std::size_t part,
+                                          const SurfacePoint<dim> &point,
+                                          const Tensor<1, dim> &displacement) const
+{
+  bulk.pressures().add_moments(load, part,
+                               space.lattice.unit(space.cut_mesh.parts()[part].box, point.position),
+                               -point.weight * (displacement * point.normal));
 }
 
 template <int dim>
@@ -251,7 +388,11 @@ double BoundaryTerms<dim>::automatic_penalty(const typename CutMesh<dim>::Surfac
   const CutMesh<dim> &cut_mesh = space.cut_mesh;
   const Part &part = cut_mesh.parts()[surface.inner_part];
   double volume = std::max(0., part.volume);
-  for (std::uint32_t face = 0; face < 2 * dim; ++face)
+  // The neighbours of an inelastic part may flow.
+  const bool stands_alone = bulk.is_inelastic(part.piece);
+  if (stands_alone)
+    volume = std::max(volume, least_held_share * space.lattice.volume(part.box));
+  for (std::uint32_t face = 0; face < 2 * dim && !stands_alone; ++face)
     if (const std::uint32_t neighbour = cut_mesh.mesh.cells()[part.cell].neighbours[face],
         other = neighbour == no_index ? no_index : cut_mesh.find_part(neighbour, part.phase);
         other != no_index && part.is_cut() && (part.faces >> face & 1) != 0 &&
@@ -282,6 +423,9 @@ template <typename Visit>
 void BoundaryTerms<dim>::for_each_held_point(const Patch &patch, const Visit &visit) const
 {
   const auto &surface = space.cut_mesh.surfaces()[patch.surface];
+  const HeldPart *held = held_part(surface.inner_part);
+  const std::vector<Tensor<2, dim>> moments =
+      held != nullptr ? traction_moments(surface.inner_part, *held) : std::vector<Tensor<2, dim>>();
   for (std::size_t index = 0; index < surface.points.size(); ++index)
   {
     if (patch.held[index] == 0)
@@ -295,8 +439,15 @@ void BoundaryTerms<dim>::for_each_held_point(const Patch &patch, const Visit &vi
     Tensor<2, dim> tractions[max_nodes<dim>];
     space.values(surface.inner_part, unit, shapes);
     space.gradients(surface.inner_part, unit, gradients);
-    for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
+    for (unsigned int shape = 0; held == nullptr && shape < space.n_shapes(); ++shape)
       tractions[shape] = material.traction_of_shape(point.normal, shapes[shape], gradients[shape]);
+    if (held != nullptr)
+    {
+      const auto functions = held->basis.at(unit);
+      for (std::size_t entry = 0; entry < moments.size(); ++entry)
+        tractions[entry / dim % space.n_shapes()] +=
+            functions[entry / dim / space.n_shapes()] * point.normal[entry % dim] * moments[entry];
+    }
     const auto in_direction = [&](const Tensor<1, dim> &direction)
     {
       Tensor<1, dim> along[max_nodes<dim>];
@@ -398,9 +549,12 @@ std::vector<typename BoundaryTerms<dim>::Hold> BoundaryTerms<dim>::holds(const s
 template <int dim>
 void BoundaryTerms<dim>::add_displacements(Vector &load, const double time) const
 {
+  const Vector at_rest(space.size());
   for (const Patch &patch : all_patches)
   {
     const std::uint32_t part = space.cut_mesh.surfaces()[patch.surface].inner_part;
+    const auto stress_at_rest =
+        bulk.model(part).thermal_strain ? support_stress(part, at_rest, time) : nullptr;
     for_each_held_point(
         patch,
         [&](const SurfacePoint<dim> &point, const Tensor<1, dim> &direction, const double penalty,
@@ -408,10 +562,8 @@ void BoundaryTerms<dim>::add_displacements(Vector &load, const double time) cons
         {
           const double prescribed = prescribed_at(patch, point.position, direction, time, {});
           const double thermal =
-              bulk.model(part).thermal_strain
-                  ? direction *
-                        (bulk.material_at(part, point.position, time).stress({}) * point.normal)
-                  : 0;
+              stress_at_rest ? direction * (stress_at_rest(point.position, {}) * point.normal) : 0;
+          add_swept_volume(load, part, point, prescribed * direction);
           for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
             add_at<dim>(load, space.nodes(part)[shape],
                         point.weight *
@@ -433,12 +585,22 @@ void BoundaryTerms<dim>::add_motion(Vector &load, const std::uint32_t condition,
           [&](const SurfacePoint<dim> &point, const Tensor<1, dim> &direction, const double penalty,
               const double *shapes, const Tensor<1, dim> *tractions)
           {
-            const double moved =
-                point.weight * (direction * rigid_field<dim>(motion, point.position - reference));
+            const std::uint32_t part = space.cut_mesh.surfaces()[patch.surface].inner_part;
+            const double moved = direction * rigid_field<dim>(motion, point.position - reference);
             for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
-              add_at<dim>(load,
-                          space.nodes(space.cut_mesh.surfaces()[patch.surface].inner_part)[shape],
-                          moved * (penalty * shapes[shape] * direction - tractions[shape]));
+              add_at<dim>(load, space.nodes(part)[shape],
+                          point.weight * moved *
+                              (penalty * shapes[shape] * direction - tractions[shape]));
+            add_swept_volume(load, part, point, moved * direction);
+            const HeldPart *held = held_part(part);
+            if (held == nullptr || load.size() < n_entries)
+              return;
+            const auto functions = held->basis.at(
+                space.lattice.unit(space.cut_mesh.parts()[part].box, point.position));
+            for (unsigned int entry = 0; entry < held->basis.size() * dim * dim; ++entry)
+              load[held->first_entry + entry] +=
+                  point.weight * moved * functions[entry / dim / dim] *
+                  direction[entry / dim % dim] * point.normal[entry % dim];
           });
 }
 
@@ -465,15 +627,16 @@ BoundaryTerms<dim>::penalty_products(const std::uint32_t condition) const
 /// With the penalty's share, the reactions balance the loads exactly.
 template <int dim>
 Tensor<1, dim> BoundaryTerms<dim>::reaction_at(const Patch &patch, const std::size_t index,
-                                               const Jet<dim> &jet, const double time,
+                                               const Tensor<1, dim> &displacement,
+                                               const Tensor<2, dim> &stress, const double time,
                                                const ReferenceStates<dim> &states) const
 {
   if (patch.held[index] == 0)
     return {};
   const auto &surface = space.cut_mesh.surfaces()[patch.surface];
   const SurfacePoint<dim> &point = surface.points[index];
-  const MaterialPoint<dim> material = bulk.material_at(surface.inner_part, point.position, time);
-  const Tensor<1, dim> flux = material.stress(jet) * point.normal;
+  const MaterialPoint<dim> material = bulk.material_at(surface.inner_part, point.position);
+  const Tensor<1, dim> flux = stress * point.normal;
   const double penalty = penalty_at(patch, material, point.normal);
   Tensor<1, dim> result;
   for_each_held_direction(
@@ -482,7 +645,7 @@ Tensor<1, dim> BoundaryTerms<dim>::reaction_at(const Patch &patch, const std::si
       {
         result += (flux * direction +
                    penalty * (prescribed_at(patch, point.position, direction, time, states) -
-                              jet.value * direction)) *
+                              displacement * direction)) *
                   direction;
       });
   return result;
@@ -491,10 +654,16 @@ Tensor<1, dim> BoundaryTerms<dim>::reaction_at(const Patch &patch, const std::si
 template <int dim>
 Tensor<1, dim> BoundaryTerms<dim>::traction(const Patch &patch, const std::size_t index,
                                             const Jet<dim> &jet, const double time,
-                                            const ReferenceStates<dim> &states) const
+                                            const ReferenceStates<dim> &states,
+                                            const std::optional<Tensor<2, dim>> &stress) const
 {
+  const auto &surface = space.cut_mesh.surfaces()[patch.surface];
+  const Tensor<2, dim> own =
+      stress
+          ? *stress
+          : bulk.material_at(surface.inner_part, surface.points[index].position, time).stress(jet);
   return load_at(patch, index, time, spread_at(patch.condition, time, states)) +
-         reaction_at(patch, index, jet, time, states);
+         reaction_at(patch, index, jet.value, own, time, states);
 }
 
 template <int dim>
@@ -510,6 +679,7 @@ BoundaryTerms<dim>::resultants(const Vector &displacement, const double time,
     const RigidVector<dim> spread_totals = spread_at(patch.condition, time, states);
     const Point<dim> centroid = whole_surfaces[patch.condition].centroid();
     const Point<dim> reference = reference_point(patch.condition);
+    const auto stress_at = support_stress(surface.inner_part, displacement, time);
     Resultant &sum = result[patch.condition];
     for (std::size_t index = 0; index < surface.points.size(); ++index)
     {
@@ -518,8 +688,11 @@ BoundaryTerms<dim>::resultants(const Vector &displacement, const double time,
       const SurfacePoint<dim> point = point_of(patch, index);
       const Jet<dim> jet = polynomial.at(
           space.lattice.unit(space.cut_mesh.parts()[surface.inner_part].box, point.position));
-      const Tensor<1, dim> force = point.weight * (load_at(patch, index, time, spread_totals) +
-                                                   reaction_at(patch, index, jet, time, states));
+      const Tensor<2, dim> stress =
+          patch.held[index] != 0 ? stress_at(point.position, jet) : Tensor<2, dim>();
+      const Tensor<1, dim> force =
+          point.weight * (load_at(patch, index, time, spread_totals) +
+                          reaction_at(patch, index, jet.value, stress, time, states));
       sum.area += point.weight;
       sum.force += force;
       sum.moment += moment_of<dim>(point.position - reference, force);

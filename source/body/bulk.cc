@@ -14,7 +14,8 @@ Bulk<dim>::Bulk(const Space<dim> &space, const std::vector<BodyModel<dim>> &mode
     : space(space), models(models),
       ghost_penalty(ghost_penalty / (space.basis.degree * space.basis.degree)),
       is_axisymmetric(models.front().is_axisymmetric()),
-      piece_parts(space.cut_mesh.pieces().size()), piece_moduli(piece_parts.size())
+      piece_parts(space.cut_mesh.pieces().size()), piece_moduli(piece_parts.size()),
+      piece_has_pressure(piece_parts.size())
 {
   const CutMesh<dim> &cut_mesh = space.cut_mesh;
   for (const Piece &piece : cut_mesh.pieces())
@@ -55,6 +56,47 @@ Bulk<dim>::Bulk(const Space<dim> &space, const std::vector<BodyModel<dim>> &mode
   for (std::size_t piece = 0; piece < volumes.size(); ++piece)
     piece_moduli[piece] /= volumes[piece];
   stiffen_rigid_pieces();
+  choose_pressures();
+  mpi::together([&] { all_pressures = Pressures<dim>(*this); });
+}
+
+template <int dim>
+void Bulk<dim>::choose_pressures()
+{
+  constexpr double least_bulk_over_shear = 5;
+  std::vector<double> is_stiff(piece_parts.size());
+  for (std::size_t piece = 0; piece < piece_parts.size(); ++piece)
+    for (const std::uint32_t part : piece_parts[piece])
+    {
+      if (part >= space.cut_mesh.n_owned_parts() || model(part).is_plane_stress())
+        break;
+      const MaterialPoint<dim> material = material_of(part);
+      if (material.elasticity().bulk_modulus() >
+          least_bulk_over_shear * material.elasticity().shear_modulus)
+        is_stiff[piece] = 1;
+      if (is_stiff[piece] > 0 || model(part).uniform() != nullptr)
+        break;
+    }
+  mpi::max(is_stiff);
+  for (std::size_t piece = 0; piece < piece_parts.size(); ++piece)
+  {
+    piece_is_rubber.push_back(is_stiff[piece] > 0);
+    piece_has_pressure[piece] =
+        is_rubber(piece) || (is_inelastic(piece) && !piece_models[piece]->is_plane_stress());
+  }
+}
+
+template <int dim>
+bool Bulk<dim>::has_pressures() const
+{
+  return std::count(piece_has_pressure.begin(), piece_has_pressure.end(), true) > 0;
+}
+
+template <int dim>
+bool Bulk<dim>::has_inelastic_pieces() const
+{
+  return std::any_of(piece_models.begin(), piece_models.end(),
+                     [](const BodyModel<dim> *own) { return own->inelastic() != nullptr; });
 }
 
 /// The search directions and the penalties then see the other body alone.
@@ -158,7 +200,7 @@ void Bulk<dim>::material_rule(const std::size_t part, Rule<dim> &rule) const
   if (!model(part).stress_varies())
     space.cut_mesh.polynomial_rule(part, rule);
   else
-    space.cut_mesh.interior_rule(part, space.basis.degree + (is_axisymmetric ? 2 : 1), rule);
+    space.cut_mesh.interior_rule(part, material_points_along_axis(), rule);
   revolve(part, rule);
 }
 
@@ -344,11 +386,11 @@ BlockMatrix Bulk<dim>::assemble(const std::size_t piece) const
     couplings.close();
   }
   std::vector<typename CutMesh<dim>::Joint> ghost_faces;
-  for (std::size_t index = 0; ghost_penalty > 0 && index < n_owned; ++index)
+  for (std::size_t index = 0; index < n_owned; ++index)
     cut_mesh.for_each_joint(listed[index],
                             [&](const auto &joint)
                             {
-                              if (!parts[joint.part].is_cut() && !parts[joint.other].is_cut())
+                              if (!has_ghost_penalty(joint))
                                 return;
                               ghost_faces.push_back(joint);
                               append_piece_nodes(space, joint.part, couplings.nodes);
@@ -368,8 +410,7 @@ BlockMatrix Bulk<dim>::assemble(const std::size_t piece) const
   std::map<std::pair<std::uint32_t, std::uint32_t>, std::vector<double>> shared;
   std::vector<std::size_t> individual;
   for (std::size_t index = 0; index < n_owned; ++index)
-    if (const std::uint32_t part = listed[index];
-        parts[part].is_cut() || model(part).uniform() == nullptr || is_axisymmetric)
+    if (const std::uint32_t part = listed[index]; !is_like_others(part))
       individual.push_back(index);
     else
     {
@@ -449,6 +490,8 @@ void Bulk<dim>::add_thermal_loads(Vector &load, const double time) const
       const MaterialPoint<dim> material = material_at(
           part, space.lattice.point(space.cut_mesh.parts()[part].box, point.unit), time);
       const auto state = material.state({});
+      // Each part has entries of its own.
+      all_pressures.add_moments(load, part, point.unit, -point.weight * material.dilatation({}));
       double values[max_nodes<dim>];
       Tensor<1, dim> gradients[max_nodes<dim>];
       space.values(part, point.unit, values);
@@ -496,7 +539,11 @@ std::vector<typename Bulk<dim>::Integrals> Bulk<dim>::integrate(const Vector &di
                         sum.strain_energy += point.weight * material.energy(jet, stress);
                         sum.displacement += point.weight * jet.value;
                         sum.stress += point.weight * stress;
+                        if (all_pressures.element(part) != nullptr)
+                          sum.stress += identity_times<dim>(
+                              point.weight * all_pressures.at(part, point.unit, displacement));
                       }
+                      sum.strain_energy += all_pressures.energy(part, displacement);
                     }
                   });
   std::vector<Integrals> sums(cut_mesh.bodies().size());

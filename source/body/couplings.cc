@@ -19,13 +19,14 @@ Couplings<dim>::Couplings(const Bulk<dim> &bulk, const BoundaryTerms<dim> &bound
       const BoundaryCondition<dim> &own = boundary.conditions[condition];
       if (boundary.leaves_free(condition, mode))
       {
-        unknowns.push_back({Kind::free_motion, condition, mode, Vector(bulk.space.size()), {}, 1});
+        unknowns.push_back(
+            {Kind::free_motion, condition, mode, Vector(boundary.n_unknowns()), {}, 1});
         boundary.add_motion(unknowns.back().load, condition, unit);
       }
       else if (own.coupling == BoundaryCondition<dim>::Coupling::distributed &&
                own.prescribed(mode))
       {
-        unknowns.push_back({Kind::reaction, condition, mode, Vector(bulk.space.size()), {}, 1});
+        unknowns.push_back({Kind::reaction, condition, mode, Vector(boundary.n_unknowns()), {}, 1});
         boundary.add_totals(unknowns.back().load, condition, unit);
         held_in_the_mean.insert(piece);
       }
@@ -76,7 +77,7 @@ void Couplings<dim>::add_nodal_springs(const std::size_t piece)
   for (unsigned int corner = 0; corner < dim; ++corner)
     for (unsigned int axis = corner; axis < dim; ++axis)
     {
-      unknowns.push_back({Kind::spring_force, no_index, 0, Vector(space.size()), {}, 1});
+      unknowns.push_back({Kind::spring_force, no_index, 0, Vector(boundary.n_unknowns()), {}, 1});
       if (part == owned_end)
         continue;
       const unsigned int shape =
@@ -124,7 +125,7 @@ void Couplings<dim>::factorise(const Solve &solve, CoarseSpace<dim> *coarse_spac
     Unknown &unknown = unknowns[column];
     unknown.response.resize(unknown.load.size());
     solve(unknown.response, unknown.load);
-    unknown.scale = 1 / std::sqrt(mpi::sum(local_dot(unknown.load, unknown.response)));
+    unknown.scale = 1 / std::sqrt(std::abs(mpi::sum(local_dot(unknown.load, unknown.response))));
     if (unknown.kind == Kind::spring_force)
       own_stiffness[column][column] = 1;
     if (unknown.kind != Kind::free_motion)

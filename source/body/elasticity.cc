@@ -29,10 +29,18 @@ const Declaration mechanical_keys(
 } // namespace
 
 template <int dim>
-Elasticity<dim>::Elasticity(const Voigt &stiffness, const bool plane_stress) : full(stiffness)
+Elasticity<dim>::Elasticity(const Voigt &stiffness, const bool plane_stress,
+                            const bool without_pressure)
+    : stiffness(stiffness), full(stiffness), is_plane_stress(plane_stress)
 {
+  // No larger multiple of I (x) I leaves the rest positive semidefinite.
+  pressure_modulus = without_pressure ? bulk_modulus() : 0;
+  for (unsigned int i = 0; i < 3; ++i)
+    for (unsigned int j = 0; j < 3; ++j)
+      full[i][j] -= pressure_modulus;
+
   // Under plane stress, each strain across the plane in turn takes the value that frees its stress.
-  Voigt reduced = stiffness;
+  Voigt reduced = full;
   for (unsigned int index = 0; index < 6; ++index)
     completion[index][index] = 1;
   for (unsigned int free = 2; plane_stress && free < 5; ++free)
@@ -54,11 +62,34 @@ Elasticity<dim>::Elasticity(const Voigt &stiffness, const bool plane_stress) : f
         for (unsigned int l = 0; l < dim; ++l)
           tensor[i][j][k][l] = reduced[voigt_index(i, j)][voigt_index(k, l)];
 
-  const double normal = full[0][0] + full[1][1] + full[2][2];
-  const double coupling = full[0][1] + full[0][2] + full[1][2];
+  const double normal = stiffness[0][0] + stiffness[1][1] + stiffness[2][2];
+  const double coupling = stiffness[0][1] + stiffness[0][2] + stiffness[1][2];
   const double bulk = (normal + 2 * coupling) / 9;
-  const double shear = (normal - coupling + 3 * (full[3][3] + full[4][4] + full[5][5])) / 15;
-  modulus = shear > 0 ? 9 * bulk * shear / (3 * bulk + shear) : 0;
+  shear_modulus = (normal - coupling + 3 * (full[3][3] + full[4][4] + full[5][5])) / 15;
+  modulus = shear_modulus > 0 ? 9 * bulk * shear_modulus / (3 * bulk + shear_modulus) : 0;
+}
+
+/// 1 / (I : C^-1 : I), by Gaussian elimination.
+template <int dim>
+double Elasticity<dim>::bulk_modulus() const
+{
+  Voigt rest = stiffness;
+  VoigtVector identity = {1, 1, 1};
+  double compliance = 0;
+  for (unsigned int pivot = 0; pivot < 6; ++pivot)
+  {
+    if (!(rest[pivot][pivot] > 0))
+      return 0;
+    compliance += identity[pivot] * identity[pivot] / rest[pivot][pivot];
+    for (unsigned int row = pivot + 1; row < 6; ++row)
+    {
+      const double share = rest[row][pivot] / rest[pivot][pivot];
+      identity[row] -= share * identity[pivot];
+      for (unsigned int column = pivot + 1; column < 6; ++column)
+        rest[row][column] -= share * rest[pivot][column];
+    }
+  }
+  return 1 / compliance;
 }
 
 template <int dim>
@@ -73,8 +104,11 @@ typename Elasticity<dim>::State Elasticity<dim>::state(const Tensor<2, dim> &gra
       given[voigt_index(i, j)] += gradient[i][j];
   ThermalStrain::Strain elastic{};
   for (unsigned int row = 0; row < 6; ++row)
-    for (unsigned int column = 0; column < 6; ++column)
-      elastic[row] += completion[row][column] * (given[column] - free_strain[column]);
+    elastic[row] = given[row] - free_strain[row];
+  // The strains in the plane stay, and give those across it.
+  for (unsigned int across = 2; is_plane_stress && across < 5; ++across)
+    elastic[across] = completion[across][0] * elastic[0] + completion[across][1] * elastic[1] +
+                      completion[across][5] * elastic[5];
   State result{};
   for (unsigned int row = 0; row < 6; ++row)
   {
@@ -189,9 +223,13 @@ void BodyModel<dim>::read_mechanics(const Section &body)
       body.fail("Density", "must not be negative");
     density = environment.gravity.empty() ? Field() : given;
   }
+  if (!material.inelastic && (body.has("Yield stress") || body.has("Hardening curve")))
+    body.fail(body.has("Yield stress") ? "Yield stress" : "Hardening curve",
+              "von Mises plasticity needs Material = isotropic");
   body.reject_unread("with Material = " + kind);
   if (material.is_uniform)
-    uniform_law.emplace(material.stiffness({}), plane_stress);
+    for (const bool without_pressure : {false, !plane_stress})
+      uniform_laws.emplace_back(material.stiffness({}), plane_stress, without_pressure);
 }
 
 template <int dim>

@@ -3,7 +3,7 @@
 namespace latincut
 {
 template <int dim>
-const std::vector<double> &FaceJumps<dim>::matrix(const typename CutMesh<dim>::Joint &joint)
+typename FaceJumps<dim>::Kind &FaceJumps<dim>::kind_of(const typename CutMesh<dim>::Joint &joint)
 {
   const CellBox &own = space.cut_mesh.parts()[joint.part].box;
   const CellBox &other = space.cut_mesh.parts()[joint.other].box;
@@ -11,7 +11,7 @@ const std::vector<double> &FaceJumps<dim>::matrix(const typename CutMesh<dim>::J
       known.try_emplace({own.size, other.size, space.pattern(joint.part),
                          space.pattern(joint.other), other.corner[0] - own.corner[0],
                          other.corner[1] - own.corner[1], other.corner[2] - own.corner[2]});
-  std::vector<double> &result = entry->second;
+  Kind &result = entry->second;
   if (!is_new)
     return result;
 
@@ -19,7 +19,6 @@ const std::vector<double> &FaceJumps<dim>::matrix(const typename CutMesh<dim>::J
   const unsigned int axis = joint.face / 2;
   const double h = space.lattice.width(other, axis);
   const double area = space.lattice.volume(own) / space.lattice.width(own, axis);
-  result.resize(4 * n_shapes * n_shapes);
   for (unsigned int order = 1; order <= space.basis.degree; ++order)
     for (const QuadraturePoint<dim - 1> &point : gauss_rule<dim - 1>(space.basis.degree + 1))
     {
@@ -31,17 +30,37 @@ const std::vector<double> &FaceJumps<dim>::matrix(const typename CutMesh<dim>::J
                             other.size;
       std::array<unsigned int, dim> orders{};
       orders[axis] = order;
-      double jumps[2 * max_nodes<dim>];
-      space.derivatives(joint.part, unit, orders, jumps);
-      space.derivatives(joint.other, other_unit, orders, jumps + n_shapes);
-      std::transform(jumps + n_shapes, jumps + 2 * n_shapes, jumps + n_shapes, std::negate<>());
       // c_2 / c_1 is the ratio of the mean squares of x^2 / 2 and x on [0, 1].
-      const double weight = point.weight * area * (order == 1 ? h : 0.15 * h * h * h);
-      for (std::size_t i = 0; i < 2 * n_shapes; ++i)
-        for (std::size_t j = 0; j < 2 * n_shapes; ++j)
-          result[2 * n_shapes * i + j] += weight * jumps[i] * jumps[j];
+      Sample sample{unit, point.weight * area * h * (order == 1 ? 1 : 0.15), {}};
+      space.derivatives(joint.part, unit, orders, sample.jumps.data());
+      space.derivatives(joint.other, other_unit, orders, sample.jumps.data() + n_shapes);
+      for (std::size_t node = 0; node < 2 * n_shapes; ++node)
+        sample.jumps[node] *= (node < n_shapes ? 1 : -1) * std::pow(h, order - 1);
+      result.samples.push_back(sample);
     }
   return result;
+}
+
+template <int dim>
+const std::vector<typename FaceJumps<dim>::Sample> &
+FaceJumps<dim>::samples(const typename CutMesh<dim>::Joint &joint)
+{
+  return kind_of(joint).samples;
+}
+
+template <int dim>
+const std::vector<double> &FaceJumps<dim>::matrix(const typename CutMesh<dim>::Joint &joint)
+{
+  Kind &kind = kind_of(joint);
+  if (!kind.matrix.empty())
+    return kind.matrix;
+  const std::size_t count = 2 * std::size_t{space.n_shapes()};
+  kind.matrix.resize(count * count);
+  for (const Sample &sample : kind.samples)
+    for (std::size_t i = 0; i < count; ++i)
+      for (std::size_t j = 0; j < count; ++j)
+        kind.matrix[count * i + j] += sample.weight * sample.jumps[i] * sample.jumps[j];
+  return kind.matrix;
 }
 
 template class FaceJumps<2>;

@@ -46,6 +46,22 @@ std::vector<SolverKind> choose_solvers(const Space<dim> &space, const LinearSolv
 }
 
 template <int dim>
+std::vector<SolverKind> choose_solvers(const Bulk<dim> &bulk, const LinearSolverChoice choice)
+{
+  std::vector<SolverKind> kinds = choose_solvers(bulk.space, choice);
+  // Rubber costs multigrid more and a factorisation nothing, and a flow takes many solves.
+  constexpr double most_direct = dim == 2 ? 1e6 : 1e5;
+  for (std::size_t piece = 0; choice == LinearSolverChoice::automatic && piece < kinds.size();
+       ++piece)
+    // Without the ghost penalty only a factorisation copes with the small cuts.
+    if (const double unknowns = bulk.space.unknowns()[piece];
+        bulk.ghost_penalty == 0 ||
+        ((bulk.is_rubber(piece) || bulk.is_inelastic(piece)) && unknowns < most_direct))
+      kinds[piece] = direct_solver_for(unknowns);
+  return kinds;
+}
+
+template <int dim>
 LinearStage<dim>::LinearStage(const Bulk<dim> &bulk, const BoundaryTerms<dim> &boundary,
                               const Springs &springs, const LinearSolverChoice choice,
                               const bool with_coarse_space, Log &log)
@@ -59,6 +75,8 @@ LinearStage<dim>::LinearStage(const Bulk<dim> &bulk, const BoundaryTerms<dim> &b
           .emplace_back(side, group);
   if (with_coarse_space && mpi::any(!springs.stiffness.empty()))
     coarse_space.emplace(bulk, springs);
+  if (bulk.has_inelastic_pieces())
+    inelastic.emplace(bulk, boundary);
 
   try
   {
@@ -83,13 +101,12 @@ void LinearStage<dim>::set_up_solvers(const LinearSolverChoice choice)
     BlockMatrix result = matrix_without_springs(piece);
     if (coarse_space)
       coarse_space->set_stiffness(piece, result);
+    pressure_equations->add_rest(piece, result);
     add_springs(piece, result);
     return result;
   };
-  // Without the ghost penalty only a factorisation copes with the small cuts.
-  const bool must_factorise = bulk.ghost_penalty == 0 && choice == LinearSolverChoice::automatic;
-  std::vector<SolverKind> kinds =
-      choose_solvers(space, must_factorise ? LinearSolverChoice::direct : choice);
+  std::vector<SolverKind> kinds = choose_solvers(bulk, choice);
+  pressure_equations.emplace(bulk, boundary, kinds);
   rigid_bodies.factorise(assemble);
   for (std::size_t piece = 0; piece < kinds.size(); ++piece)
     if (bulk.is_rigid(piece))
@@ -106,8 +123,8 @@ void LinearStage<dim>::set_up_solvers(const LinearSolverChoice choice)
       LatticeShape{dim, space.lattice.step,
                    space.cut_mesh.mesh.smallest_size() == space.cut_mesh.mesh.largest_size()},
       named_library(choice));
-  couplings.factorise([this](Vector &solution, const Vector &forces)
-                      { solvers->solve(solution, forces); },
+  couplings.factorise([this](Vector &solution, Vector forces)
+                      { pressure_equations->solve(*solvers, solution, forces, {}); },
                       coarse_space ? &*coarse_space : nullptr);
 }
 
@@ -124,6 +141,7 @@ BlockMatrix LinearStage<dim>::matrix_without_springs(const std::size_t piece) co
 {
   BlockMatrix result = bulk.assemble(piece);
   boundary.add_to_matrix(piece, result);
+  pressure_equations->add_moderate_part(piece, result);
   rigid_motions.pin(piece, result);
   return result;
 }
@@ -156,6 +174,7 @@ template <int dim>
 BlockMatrix LinearStage<dim>::matrix(const std::size_t piece) const
 {
   BlockMatrix result = matrix_without_springs(piece);
+  pressure_equations->add_rest(piece, result);
   add_springs(piece, result);
   return result;
 }
@@ -206,6 +225,7 @@ void LinearStage<dim>::set_time(const double time)
   rigid_motions.spread_imbalance(load);
   if (!coupled.empty())
     scale_and_add(load, 1, -1, coupled);
+  load.resize(n_unknowns());
   mpi::together(
       [&]
       {
@@ -218,13 +238,18 @@ void LinearStage<dim>::set_time(const double time)
 template <int dim>
 double LinearStage<dim>::solve(Vector &displacement, const Vector &z, const Accuracy &accuracy)
 {
-  assert(load.size() == space.size() && "set_time() must come first");
+  assert(load.size() == n_unknowns() && "set_time() must come first");
   right_side = load;
   add_interface_load(right_side, z);
+  if (inelastic)
+    inelastic->add_loads(right_side, internal_variables(z));
+  // The held parts' moments are given, and no unknowns of the system.
+  for (std::size_t entry = bulk.pressures().end(); entry < n_unknowns(); ++entry)
+    displacement[entry] = right_side[entry];
   try
   {
     couplings.add_to_load(right_side);
-    const double error = solvers->solve(displacement, right_side, accuracy);
+    const double error = pressure_equations->solve(*solvers, displacement, right_side, accuracy);
     couplings.correct(displacement, references);
     rigid_bodies.solve(displacement, references, right_side, load_time);
     return error;
@@ -246,16 +271,38 @@ std::vector<std::string> LinearStage<dim>::solver_names() const
     {
       largest[body] = space.unknowns()[piece];
       names[body] = bulk.is_rigid(piece) ? "rigid body" : solvers->solver_name(piece);
+      if (pressure_equations->uses_gmres(piece))
+        names[body].replace(0, names[body].find(','), "GMRES");
     }
   return names;
 }
 
 template <int dim>
+void LinearStage<dim>::append_internal_change(Vector &change, const Vector &z,
+                                              const Vector &displacement)
+{
+  if (inelastic)
+    inelastic->evaluate(change, internal_variables(z), displacement, references);
+}
+
+template <int dim>
+void LinearStage<dim>::accept_step()
+{
+  if (inelastic)
+    inelastic->accept_step();
+}
+
+template <int dim>
 double LinearStage<dim>::strain_energy(const Vector &displacement) const
 {
-  double sum = 0;
-  for (const auto &body : bulk.integrate(displacement, load_time))
-    sum += body.strain_energy;
+  const CutMesh<dim> &cut_mesh = space.cut_mesh;
+  const auto bodies = bulk.integrate(displacement, load_time);
+  std::vector<bool> is_elastic(bodies.size());
+  for (std::size_t piece = 0; piece < n_pieces(); ++piece)
+    is_elastic[cut_mesh.pieces()[piece].body] = !bulk.is_inelastic(piece);
+  double sum = flowing_energy();
+  for (std::size_t body = 0; body < bodies.size(); ++body)
+    sum += is_elastic[body] ? bodies[body].strain_energy : 0;
   return sum;
 }
 
@@ -281,7 +328,7 @@ template <int dim>
 void LinearStage<dim>::add_interface_load(Vector &nodal, const Vector &tractions) const
 {
   const std::size_t half = springs.sides[0].n_points() * dim;
-  assert(nodal.size() == space.size() && tractions.size() >= 2 * half &&
+  assert(nodal.size() >= space.size() && tractions.size() >= 2 * half &&
          "the vectors must cover the nodes and both sides");
   for (unsigned int side = 0; side < 2; ++side)
     springs.sides[side].integrate(nodal.data(), tractions.data() + side * half, dim);
@@ -309,6 +356,8 @@ double LinearStage<dim>::condition_number()
 
 template std::vector<SolverKind> choose_solvers(const Space<2> &, LinearSolverChoice);
 template std::vector<SolverKind> choose_solvers(const Space<3> &, LinearSolverChoice);
+template std::vector<SolverKind> choose_solvers(const Bulk<2> &, LinearSolverChoice);
+template std::vector<SolverKind> choose_solvers(const Bulk<3> &, LinearSolverChoice);
 template class LinearStage<2>;
 template class LinearStage<3>;
 } // namespace latincut

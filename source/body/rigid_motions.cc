@@ -314,7 +314,7 @@ RigidMotions<dim>::work_of(const Vector &forces, const Grouping &grouping) const
 template <int dim>
 void RigidMotions<dim>::set_loads(const Vector &load, const std::vector<double> &uncertainties)
 {
-  assert(load.size() == space.size() && "the load must be a vector of the space");
+  assert(load.size() >= space.size() && "the load must be a vector of the space");
   piece_loads = work_of(load, pieces);
   load_slack.clear();
   std::vector<double> slack(assemblies.groups.size());

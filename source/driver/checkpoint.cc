@@ -11,7 +11,8 @@ namespace latincut
 {
 namespace
 {
-constexpr std::uint32_t checkpoint_format = 1;
+/// Format 1 has no material points, and its header ends before their number.
+constexpr std::uint32_t checkpoint_format = 2;
 constexpr std::string_view checkpoint_mark = "latincut restart";
 
 struct CheckpointHeader
@@ -23,8 +24,15 @@ struct CheckpointHeader
   std::uint64_t text_bytes;
   std::uint64_t n_cells;
   std::uint64_t n_points;
+  std::uint64_t n_material_points;
+
+  std::size_t bytes() const
+  {
+    return sizeof(*this) - (format == 1 ? sizeof(n_material_points) : 0);
+  }
 };
-static_assert(sizeof(CheckpointHeader) == 48 && sizeof(PointState) == 184,
+static_assert(sizeof(CheckpointHeader) == 56 && sizeof(PointState) == 184 &&
+                  sizeof(MaterialPointState) == 216,
               "A change of these layouts needs a new format and a reader for the old one.");
 
 template <typename T>
@@ -96,13 +104,16 @@ CheckpointHeader read_header(const std::filesystem::path &file)
   if (!stream.read(reinterpret_cast<char *>(&header), sizeof(header)) ||
       std::string_view(header.mark, sizeof(header.mark)) != checkpoint_mark)
     refuse(file, "it is damaged, or not a checkpoint of latincut");
-  if (header.format != checkpoint_format)
+  if (header.format == 0 || header.format > checkpoint_format)
     refuse(file, text("it is damaged, or from a newer version: its format is ", header.format,
-                      ", and this version reads format ", checkpoint_format));
+                      ", and this version reads formats 1 to ", checkpoint_format));
+  if (header.format == 1)
+    header.n_material_points = 0;
   const std::uintmax_t size = std::filesystem::file_size(file);
-  if (std::max({header.text_bytes, header.n_cells, header.n_points}) > size ||
-      sizeof(header) + header.text_bytes + header.n_cells * sizeof(std::uint64_t) +
-              header.n_points * sizeof(PointState) !=
+  if (std::max({header.text_bytes, header.n_cells, header.n_points, header.n_material_points}) >
+          size ||
+      header.bytes() + header.n_material_points * sizeof(MaterialPointState) + header.text_bytes +
+              header.n_cells * sizeof(std::uint64_t) + header.n_points * sizeof(PointState) !=
           size)
     refuse(file, "it is damaged: it is truncated, or longer than its header says");
   return header;
@@ -131,16 +142,19 @@ Json load(const std::filesystem::path &file, Checkpoint &checkpoint)
   std::vector<char> json;
   std::vector<std::uint64_t> &cells = checkpoint.refined_cells;
   std::vector<PointState> &points = checkpoint.snapshot.points;
+  std::vector<MaterialPointState> &material_points = checkpoint.snapshot.material_points;
   mpi::together(
       [&]
       {
         header = read_header(file);
-        std::uint64_t offset = sizeof(header);
+        std::uint64_t offset = header.bytes();
         json = read_share<char>(file, offset, header.text_bytes);
         cells = read_share<std::uint64_t>(file, offset, header.n_cells);
         points = read_share<PointState>(file, offset, header.n_points);
+        material_points = read_share<MaterialPointState>(file, offset, header.n_material_points);
       });
-  if (checksum_of({bytes_of(json), bytes_of(cells), bytes_of(points)}) != header.checksum)
+  if (checksum_of({bytes_of(json), bytes_of(cells), bytes_of(points), bytes_of(material_points)}) !=
+      header.checksum)
     refuse(file, "it is damaged: its checksum is wrong");
   return Json::parse(mpi::all_gather(json));
 }
@@ -161,13 +175,15 @@ void write_checkpoint(const std::filesystem::path &file, const Checkpoint &check
   const auto total = [](const auto &list)
   { return static_cast<std::uint64_t>(mpi::sum(static_cast<double>(list.size()))); };
   std::vector<std::string_view> sections = {json, bytes_of(checkpoint.refined_cells),
-                                            bytes_of(snapshot.points)};
+                                            bytes_of(snapshot.points),
+                                            bytes_of(snapshot.material_points)};
   CheckpointHeader header{{},
                           checkpoint_format,
                           checksum_of(sections),
                           json.size(),
                           total(checkpoint.refined_cells),
-                          total(snapshot.points)};
+                          total(snapshot.points),
+                          total(snapshot.material_points)};
   checkpoint_mark.copy(header.mark, sizeof(header.mark));
   sections.emplace(sections.begin(), reinterpret_cast<const char *>(&header),
                    root ? sizeof(header) : 0);

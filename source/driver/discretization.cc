@@ -46,7 +46,7 @@ double Discretization<dim>::estimated_bytes() const
                    cut_mesh.mesh.n_global(),
                    mpi::sum(static_cast<double>(interfaces.points().size())),
                    {}};
-  const std::vector<SolverKind> kinds = choose_solvers(space, problem.method.linear_solver);
+  const std::vector<SolverKind> kinds = choose_solvers(bulk, problem.method.linear_solver);
   for (std::size_t piece = 0; piece < kinds.size(); ++piece)
     size.pieces.emplace_back(space.unknowns()[piece], kinds[piece] == SolverKind::cholesky ||
                                                           kinds[piece] == SolverKind::mumps);

@@ -83,8 +83,8 @@ void Run<dim>::write_step()
   const auto write = [this](const char *series, const Drawing &drawing) {
     results.add_field_file(series, write_vtu(drawing, results.folder, series, results.n_steps()));
   };
-  write("solution", draw_bodies(solution.bulk, Extent::volume, &solution.displacement,
-                                &simulation.error_estimate().cell_squares, solution.time));
+  write("solution",
+        draw_bodies(*solution.stresses, Extent::volume, &simulation.error_estimate().cell_squares));
   write("interfaces", draw_interfaces(solution.local.interfaces, &solution));
 }
 
@@ -177,9 +177,7 @@ void Run<dim>::report(const Json &summary)
                                     curves,
                                     {}};
               if (problem.output.fields && simulation.has_solution())
-                content.bodies = draw_bodies(simulation.discretization().bulk, Extent::skin,
-                                             &simulation.solution().displacement, nullptr,
-                                             simulation.solution().time);
+                content.bodies = draw_bodies(*simulation.solution().stresses, Extent::skin);
               write_report(results.folder / "report.html", content);
             });
 }

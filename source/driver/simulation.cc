@@ -73,8 +73,22 @@ void Simulation<dim>::set_up_stages()
   expect_solve(bytes);
   stages.emplace(*current, log);
   state.z.assign(stages->decomposition->size(), 0);
-  if (inherited)
-    restore_snapshot(*std::exchange(inherited, std::nullopt), stages->local, state);
+  if (!inherited)
+    return;
+  restore_snapshot(*inherited, stages->local, state);
+  if (stages->linear->inelastic)
+    stages->linear->inelastic->restore(inherited->material_points, inherited->smallest_cell,
+                                       inherited->largest_cell);
+  inherited.reset();
+}
+
+template <int dim>
+Snapshot Simulation<dim>::snapshot() const
+{
+  Snapshot result = take_snapshot(stages->local, state);
+  if (stages->linear->inelastic)
+    result.material_points = stages->linear->inelastic->snapshot();
+  return result;
 }
 
 template <int dim>
@@ -86,6 +100,13 @@ Outcome Simulation<dim>::solve_at(const double new_time, const double tolerance)
   state.displacement.clear();
   stages->has_iterated = false;
   stages->local.preloads.start_from(take_ups);
+  if (auto &inelastic = stages->linear->inelastic)
+  {
+    const Vector guess = inelastic->start_step(time, time - history_time);
+    state.z.resize(stages->local.size());
+    state.z.insert(state.z.end(), guess.begin(), guess.end());
+    stages->decomposition->count_internal_variables();
+  }
   log.timed("loads", [&] { stages->decomposition->set_time(time); });
   stages->linear->rigid_motions.warn_of_pins(log);
   // A broken bond may be in equilibrium at a load that would never break it, and an iterate that
@@ -130,8 +151,11 @@ template <int dim>
 Outcome Simulation<dim>::solve_in_halves(const double end_time, const double tolerance)
 {
   // With no history and no earlier step to start from, a smaller step is no easier.
-  const unsigned int most_halvings =
-      current->interfaces.has_history() || problem.loading.steps > 1 ? 5 : 0;
+  const unsigned int most_halvings = current->interfaces.has_history() ||
+                                             current->bulk.has_inelastic_pieces() ||
+                                             problem.loading.steps > 1
+                                         ? 5
+                                         : 0;
   std::vector<double> targets = {end_time};
   const double shortest =
       (end_time - history_time) * std::ldexp(1.5, -static_cast<int>(most_halvings));
@@ -171,8 +195,8 @@ double Simulation<dim>::rigid_motion_noise() const
   // The energy norm of a strain of this share of the largest displacement over the box.
   constexpr double least_strain_share = 1e-6;
   double farthest = 0;
-  for (const double component : state.displacement)
-    farthest = std::max(farthest, std::abs(component));
+  for (std::size_t entry = 0; entry < current->space.size(); ++entry)
+    farthest = std::max(farthest, std::abs(state.displacement[entry]));
   double stiffness = 0;
   for (std::size_t piece = 0; piece < current->bulk.moduli().size(); ++piece)
     stiffness += current->bulk.moduli()[piece] * std::abs(current->bulk.volumes()[piece]);
@@ -186,7 +210,6 @@ void Simulation<dim>::collect_doubts()
   const double energy = energy_norm * energy_norm / 2;
   doubt_large_error(solution(), estimate, relative_error, problem.mesh.adaptive_cycles > 0,
                     cautions);
-  doubt_locking(current->bulk, cautions);
   doubt_narrow_contact(solution(), energy, cautions);
   doubt_passing_through(solution(), energy, cautions);
 }
@@ -195,6 +218,14 @@ template <int dim>
 void Simulation<dim>::update_estimate()
 {
   cautions.clear();
+  const auto &inelastic = stages->linear->inelastic;
+  log.timed("results",
+            [&]
+            {
+              stresses = std::make_shared<const StressField<dim>>(
+                  current->bulk, state.displacement, time, inelastic ? &*inelastic : nullptr,
+                  references);
+            });
   measured = log.timed("results", [&] { return measure(solution(), least_energy(), cautions); });
   estimate = log.timed("error estimate", [&] { return estimate_error(solution()); });
   energy_norm =
@@ -251,7 +282,8 @@ bool Simulation<dim>::refine(const double target)
                  : "the adaptive cycles stop early: a finer mesh would not fit in memory");
     return false;
   }
-  inherited = take_snapshot(stages->local, state);
+  inherited = snapshot();
+  stresses.reset();
   stages.reset();
   current.reset();
   log.timed("mesh", [&] { mesh->refine(marked); });
@@ -339,7 +371,7 @@ Json Simulation<dim>::results(const Outcome &outcome)
   const std::vector<std::string> solvers = stages->linear->solver_names();
   for (std::size_t body = 0; body < solvers.size(); ++body)
     result["bodies"][current->cut_mesh.bodies()[body].name]["solver"] = solvers[body];
-  result["probes"] = current->probes.measure(state.displacement, time);
+  result["probes"] = current->probes.measure(*stresses);
   result["estimated_error"] = relative_error;
   const double scale = energy_norm > 0 ? 1 / energy_norm : 0;
   result["estimated_error_parts"] = {{"bulk", scale * estimate.bulk},
@@ -385,7 +417,7 @@ Checkpoint Simulation<dim>::checkpoint(const Json &progress) const
           problem.mesh.adaptive_cycles > 0
               ? refined_cells(*mesh, mesh->lattice.base_size >> problem.mesh.refinements)
               : std::vector<std::uint64_t>(),
-          take_snapshot(stages->local, state)};
+          snapshot()};
 }
 
 template class Simulation<2>;

@@ -51,6 +51,7 @@ void Acceleration<dim>::watch_for_cycle(const Vector &z)
     return;
   const auto distance_from = [&](Vector other)
   {
+    other.resize(z.size());
     scale_and_add(other, 1, -1, z);
     return residual.decomposition.norm(other);
   };

@@ -42,6 +42,17 @@ Anderson::Anderson(const Vector &scales, const std::size_t displacement_size)
 void Anderson::add(const Vector &z, const Vector &displacement, const Vector &residual,
                    const Vector &coarse_forces)
 {
+  // Variables that have been added were zero, with no residual.
+  if (last_z.size() < z.size())
+  {
+    last_z.resize(z.size());
+    last_residual.resize(z.size());
+    for (Difference &difference : differences)
+    {
+      difference.z.resize(z.size());
+      difference.residual.resize(z.size());
+    }
+  }
   Difference newest;
   if (differences.size() == depth)
   {

@@ -9,6 +9,7 @@ namespace
 constexpr double force_allowance = 10;
 constexpr double energy_allowance = 10;
 constexpr double traction_allowance = 150;
+const double flow_allowance = getenv("FLA") ? atof(getenv("FLA")) : 1;
 
 /// Where there are hardly any reactions, this share of the contact forces stands in for them.
 constexpr double share_of_carried = 1e-2;
@@ -81,9 +82,26 @@ double Convergence<dim>::measure(const LatinState &state)
 {
   Vector next_z = state.z;
   scale_and_add(next_z, 1, 1, residual.change);
-  z_norm = std::max(decomposition.norm(next_z), state.largest_norm);
-  constexpr double epsilon = std::numeric_limits<double>::epsilon();
-  relative = residual.norm == 0 ? 0 : residual.norm / std::max(z_norm, epsilon * residual.norm);
+  double norm = residual.norm;
+  double flow_change = 0;
+  if (decomposition.may_flow())
+  {
+    std::tie(z_norm, flow) = decomposition.split_norm(next_z);
+    std::tie(norm, flow_change) = decomposition.split_norm(residual.change);
+  }
+  else
+    z_norm = decomposition.norm(next_z);
+  z_norm = std::max(z_norm, state.largest_norm);
+  const auto ratio = [](const double change, const double scale)
+  {
+    constexpr double epsilon = std::numeric_limits<double>::epsilon();
+    return change == 0 ? 0 : change / std::max(scale, epsilon * change);
+  };
+  // The change of the inelastic strains bounds the unbalanced forces in the energy norm. Their own
+  // size is no scale, since it may be a hundred times that of the elastic ones.
+  flow_residual = ratio(
+      flow_change, std::sqrt(2 * std::max(decomposition.flowing_energy(), state.largest_energy)));
+  relative = std::hypot(ratio(norm, z_norm), flow_residual / flow_allowance);
   if (!(relative <= settings.tolerance))
     return INFINITY;
   energy = residual.log.timed("results",
@@ -98,7 +116,7 @@ double Convergence<dim>::measure(const LatinState &state)
   // The solvers' error must not hide in the residual. With no interface it is all the error there
   // is, and the last digits are cheap.
   constexpr double share_of_residual = 0.1;
-  constexpr double share_without_interfaces = 1e-3;
+  const double share_without_interfaces = flow > 0 ? share_of_residual : 1e-3;
   return settings.tolerance * (z_norm > 0 ? std::min(share_of_residual * z_norm, energy_norm)
                                           : share_without_interfaces * energy_norm);
 }
@@ -109,6 +127,10 @@ std::optional<Outcome> Convergence<dim>::judge(LatinState &state, const unsigned
 {
   residuals.push_back(relative);
   z_norms.push_back(z_norm);
+  flows.push_back(flow);
+  flow_residuals.push_back(flow_residual);
+  if (getenv("DBG"))
+    printf("%u rel %g flowres %g flow %g\n", iteration, relative, flow_residual, flow);
   if (iteration >= least_drift_window)
     external_forces.push_back(decomposition.external_force(state.displacement));
   Imbalance imbalance;
@@ -118,6 +140,11 @@ std::optional<Outcome> Convergence<dim>::judge(LatinState &state, const unsigned
   else if (!std::isfinite(energy))
     failure = "the displacement is not a finite number; check the size of the loads and moduli, "
               "and that no supports contradict each other";
+  else if (collapses())
+    failure =
+        "there is no equilibrium: " + decomposition.describe(decomposition.least_settled_piece()) +
+        " flows without end, so the load is beyond its plastic limit. Lower the load, give the "
+        "material hardening, or prescribe a displacement instead";
   else if (relative <= settings.tolerance || iteration >= settings.most_iterations)
   {
     imbalance = measure_imbalance();
@@ -136,7 +163,7 @@ std::optional<Outcome> Convergence<dim>::judge(LatinState &state, const unsigned
                  relative,
                  settings.tolerance,
                  pairings.energy_of(residual.change),
-                 has_run_away || !is_balanced(imbalance),
+                 has_run_away || collapses() || !is_balanced(imbalance),
                  *failure};
 }
 
@@ -337,6 +364,20 @@ bool Convergence<dim>::runs_away(const Imbalance &imbalance)
           (z_norm > growth_to_rounding * z_norms.front() && !is_balanced(imbalance)));
 }
 
+/// Beyond the limit load the forces stay unbalanced by the excess, however far the body flows.
+template <int dim>
+bool Convergence<dim>::collapses() const
+{
+  constexpr std::size_t window = 2 * patience;
+  constexpr double gain = 0.9;
+  constexpr double growth = 1.2;
+  if (flows.size() <= window || flow_residual <= flow_allowance * settings.tolerance)
+    return false;
+  const auto split = flow_residuals.end() - window;
+  return *std::min_element(split, flow_residuals.end()) > gain * *std::prev(split) &&
+         flow > growth * flows[flows.size() - 1 - window];
+}
+
 template <int dim>
 std::string Convergence<dim>::describe(const Imbalance &imbalance) const
 {
@@ -353,6 +394,10 @@ std::string Convergence<dim>::advice(const Imbalance &imbalance) const
       energy_norm < z_norm * std::sqrt(least_strain_share))
     return "; the bodies move without strain, so check that something holds them against the "
            "Preload";
+  if (flow_residual > flow_allowance * settings.tolerance && balance.empty())
+    return "; " + decomposition.describe(decomposition.least_settled_piece()) +
+           " still flows, and may be at its plastic limit. Take more Steps, or raise Maximum "
+           "iterations";
   if (residuals.size() < 2 * patience || !has_stalled(residuals, residuals.size() / 2))
     return balance + "; it still falls, so raise Maximum iterations";
   const std::string stall = balance + "; it has stalled, so more iterations will not help. ";

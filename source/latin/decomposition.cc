@@ -22,27 +22,72 @@ Decomposition<dim>::Decomposition(std::vector<Subdomain<dim> *> all, Pairings<di
 {
   assert(!subdomains.empty() && "there must be something to solve");
   assert(n_side_entries() == 2 * dim * pairings.points().size() && "each entry needs a scale");
-  Vector internal_scales;
   bool all_are_coarse = pairings.coarse() != nullptr;
   for (const Subdomain<dim> *subdomain : subdomains)
   {
     unknown_starts.push_back(unknown_starts.back() + subdomain->n_unknowns());
     piece_starts.push_back(piece_starts.back() + subdomain->n_pieces());
-    append_share(internal_scales, subdomain->internal_scales());
-    internal_starts.push_back(n_side_entries() + internal_scales.size());
+
     all_are_coarse = all_are_coarse && subdomain->coarse_basis() != nullptr;
   }
-  if (!internal_scales.empty())
-  {
-    joined_scales = pairings.scales();
-    append_share(joined_scales, std::move(internal_scales));
-  }
+  count_internal_variables();
   if (!all_are_coarse)
     return;
   coarse_starts = {0};
   for (const Subdomain<dim> *subdomain : subdomains)
     coarse_starts.push_back(coarse_starts.back() +
                             dim * subdomain->coarse_basis()->first_node(subdomain->n_pieces()));
+}
+
+template <int dim>
+void Decomposition<dim>::count_internal_variables()
+{
+  internal_starts.resize(1);
+  Vector internal_scales;
+  for (const Subdomain<dim> *subdomain : subdomains)
+  {
+    append_share(internal_scales, subdomain->internal_scales());
+    internal_starts.push_back(n_side_entries() + internal_scales.size());
+  }
+  if (internal_scales.empty() && !may_flow())
+    return;
+  joined_scales = pairings.scales();
+  append_share(joined_scales, std::move(internal_scales));
+}
+
+template <int dim>
+std::pair<double, double> Decomposition<dim>::split_norm(const Vector &z) const
+{
+  const Vector &factors = scales();
+  std::vector<double> squares(2);
+  for (std::size_t entry = 0; entry < z.size(); ++entry)
+    squares[entry < n_side_entries() ? 0 : 1] += std::pow(factors[entry] * z[entry], 2);
+  mpi::sum(squares);
+  return {std::sqrt(squares[0]), std::sqrt(squares[1])};
+}
+
+template <int dim>
+bool Decomposition<dim>::may_flow() const
+{
+  return std::any_of(subdomains.begin(), subdomains.end(), std::mem_fn(&Subdomain<dim>::may_flow));
+}
+
+template <int dim>
+double Decomposition<dim>::flowing_energy() const
+{
+  double sum = 0;
+  for (const Subdomain<dim> *subdomain : subdomains)
+    sum += subdomain->flowing_energy();
+  return sum;
+}
+
+template <int dim>
+std::size_t Decomposition<dim>::least_settled_piece() const
+{
+  const auto flowing =
+      std::find_if(subdomains.begin(), subdomains.end(), std::mem_fn(&Subdomain<dim>::may_flow));
+  assert(flowing != subdomains.end() && "a subdomain must be able to flow");
+  return piece_starts[flowing - subdomains.begin()] + (*flowing)->least_settled_piece();
 }
 
 template <int dim>
@@ -128,6 +173,8 @@ void Decomposition<dim>::evaluate(Vector &change, Vector &traces, const Vector &
                  [&](const std::size_t index, const Vector &own) {
                    subdomains[index]->append_internal_change(change, z_of(index, z, storage), own);
                  });
+  if (change.size() > size())
+    count_internal_variables();
   assert(change.size() == size() && "each internal variable needs a scale and a change");
 }
 
@@ -275,7 +322,10 @@ Vector Decomposition<dim>::prolongate(const Vector &coarse) const
   Vector unknowns;
   for_each_share(coarse, coarse_starts,
                  [&](const std::size_t index, const Vector &own)
-                 { append_share(unknowns, subdomains[index]->coarse_basis()->prolongate(own)); });
+                 {
+                   append_share(unknowns, subdomains[index]->coarse_basis()->prolongate(own));
+                   unknowns.resize(unknown_starts[index + 1]);
+                 });
   return unknowns;
 }
 

@@ -60,8 +60,11 @@ SolverSet::SolverSet(const NodeSet &nodes, const std::vector<SolverKind> &kinds,
     if (kinds[system] == SolverKind::cholesky || kinds[system] == SolverKind::none)
       continue;
     n_iterative += kinds[system] == SolverKind::mumps ? 0 : 1;
-    Collective collective{
-        system, nodes.start[system] * width, {new MPI_Comm(MPI_COMM_NULL), {}}, nullptr};
+    Collective collective{system,
+                          nodes.start[system] * width,
+                          nodes.count(system) * width,
+                          {new MPI_Comm(MPI_COMM_NULL), {}},
+                          nullptr};
     MPI_Comm_split(MPI_COMM_WORLD, nodes.count(system) > 0 ? 0 : MPI_UNDEFINED, 0,
                    collective.communicator.get());
     if (nodes.count(system) > 0)
@@ -99,7 +102,22 @@ SolverSet::SolverSet(const NodeSet &nodes, const std::vector<SolverKind> &kinds,
       });
 }
 
-double SolverSet::solve(Vector &solution, const Vector &right_side, const Accuracy &accuracy)
+void SolverSet::apply(LinearMap SolverOperators::*map, Vector &result, const Vector &source,
+                      const std::vector<bool> &chosen) const
+{
+  for (const Collective &collective : collectives)
+    if (chosen[collective.system])
+    {
+      assert(collective.solver->operators() != nullptr && "only an iterative solver has operators");
+      const double *first = &source[collective.start];
+      Vector own(collective.size);
+      (collective.solver->operators()->*map)(own, Vector(first, first + collective.size));
+      std::copy(own.begin(), own.end(), &result[collective.start]);
+    }
+}
+
+double SolverSet::solve(Vector &solution, const Vector &right_side, const Accuracy &accuracy,
+                        const std::vector<bool> &left_out)
 {
   gathered.solve(solution.data(), right_side.data());
   const Accuracy share{accuracy.absolute / std::sqrt(std::max(1U, n_iterative)), accuracy.relative};
@@ -108,13 +126,14 @@ double SolverSet::solve(Vector &solution, const Vector &right_side, const Accura
       [&](const auto &attempt)
       {
         for (const Collective &collective : collectives)
-          attempt(collective.system,
-                  [&]
-                  {
-                    const double error = collective.solver->solve(
-                        &solution[collective.start], &right_side[collective.start], share);
-                    square += mpi::rank(*collective.communicator) == 0 ? error * error : 0;
-                  });
+          if (left_out.empty() || !left_out[collective.system])
+            attempt(collective.system,
+                    [&]
+                    {
+                      const double error = collective.solver->solve(
+                          &solution[collective.start], &right_side[collective.start], share);
+                      square += mpi::rank(*collective.communicator) == 0 ? error * error : 0;
+                    });
       });
   return std::sqrt(mpi::sum(square));
 }

@@ -8,6 +8,10 @@ namespace latincut
 {
 /// The boundary conditions on one mesh. Displacements are imposed by Nitsche's method, on faces of
 /// the box as on cut surfaces.
+///
+/// A vector of unknowns holds the nodal values, the pressures, and then for each HeldPart the
+/// moments of the stress that its inelastic strain takes away. Where a vector ends early, the rest
+/// counts as zero.
 template <int dim>
 class BoundaryTerms
 {
@@ -59,6 +63,35 @@ public:
           visit(Point<dim>::unit_vector(axis));
   }
 
+  /// An inelastic part at a support. Its stress is known only at its material points, so Nitsche's
+  /// terms take the stress's projection on polynomials of one degree less than the elements'.
+  struct HeldPart
+  {
+    Rule<dim> rule;
+    MomentBasis<dim> basis;
+    /// The moments of a stress are dim^2 entries for each function.
+    std::size_t first_entry;
+  };
+  /// Null for any other part.
+  const HeldPart *held_part(std::size_t part) const;
+  std::size_t n_unknowns() const { return n_entries; }
+
+  /// One of the directions in which a patch holds a point, which has its weight on the whole body.
+  struct HeldPoint
+  {
+    const Patch *patch;
+    SurfacePoint<dim> point;
+    Point<dim> unit;
+    Tensor<1, dim> direction;
+  };
+  /// Those of a part that has a pressure or is inelastic.
+  std::vector<HeldPoint> held_points(std::size_t part) const;
+  double prescribed(const HeldPoint &held, const double time,
+                    const ReferenceStates<dim> &states) const
+  {
+    return prescribed_at(*held.patch, held.point.position, held.direction, time, states);
+  }
+
   /// A displacement that is prescribed at one point in one direction.
   struct Hold
   {
@@ -86,7 +119,8 @@ public:
   /// Adds the traction, or on a rigid body the nodal forces, with these totals at the reference
   /// point.
   void add_totals(Vector &load, std::uint32_t condition, const RigidVector<dim> &totals) const;
-  /// Adds Nitsche's load for this motion of a rigid coupling's reference point.
+  /// Adds Nitsche's load for this motion of a rigid coupling's reference point. The held parts'
+  /// entries get what their moments take from the coupling's work in it.
   void add_motion(Vector &load, std::uint32_t condition, const RigidVector<dim> &motion) const;
 
   /// Collective. The integrals over it of the penalty times the products of two such motions.
@@ -97,9 +131,11 @@ public:
   void add_tractions(Vector &load, double time) const;
   void add_displacements(Vector &load, double time) const;
 
-  /// The traction that the patch's condition puts on the body at one of its points.
+  /// The traction that the patch's condition puts on the body at one of its points. With no
+  /// `stress`, the body's is that of MaterialPoint.
   Tensor<1, dim> traction(const Patch &patch, std::size_t index, const Jet<dim> &jet, double time,
-                          const ReferenceStates<dim> &states = {}) const;
+                          const ReferenceStates<dim> &states = {},
+                          const std::optional<Tensor<2, dim>> &stress = std::nullopt) const;
 
   /// Collective. For each condition, the force that it puts on the bodies.
   std::vector<Resultant> resultants(const Vector &displacement, double time,
@@ -141,8 +177,20 @@ private:
                        const Tensor<1, dim> &direction, double time,
                        const ReferenceStates<dim> &states) const;
   /// What a support puts on the body at a point.
-  Tensor<1, dim> reaction_at(const Patch &patch, std::size_t index, const Jet<dim> &jet,
+  Tensor<1, dim> reaction_at(const Patch &patch, std::size_t index,
+                             const Tensor<1, dim> &displacement, const Tensor<2, dim> &stress,
                              double time, const ReferenceStates<dim> &states) const;
+  void find_held_parts();
+  /// The stress in Nitsche's terms on an own part, as a function of the point and the jet there.
+  std::function<Tensor<2, dim>(const Point<dim> &, const Jet<dim> &)>
+  support_stress(std::size_t part, const Vector &unknowns, double time) const;
+  /// For each function of a held part, each shape and each axis, the moment of
+  /// MaterialPoint::traction_of_shape().
+  std::vector<Tensor<2, dim>> traction_moments(std::size_t part, const HeldPart &held) const;
+  /// Adds to the pressures' entries the volume by which this displacement at a point of a part's
+  /// surface makes it shrink.
+  void add_swept_volume(Vector &load, std::size_t part, const SurfacePoint<dim> &point,
+                        const Tensor<1, dim> &displacement) const;
   double automatic_penalty(const typename CutMesh<dim>::Surface &surface) const;
   double penalty_at(const Patch &patch, const MaterialPoint<dim> &material,
                     const Tensor<1, dim> &normal) const;
@@ -163,5 +211,9 @@ private:
   std::vector<MeanMotion<dim>> whole_surfaces;
   std::vector<MeanMotion<dim>> loaded_surfaces;
   std::vector<Reference> all_references;
+  /// The patches of each part that has a pressure or is inelastic.
+  std::multimap<std::uint32_t, std::uint32_t> part_patches;
+  std::map<std::uint32_t, HeldPart> held_parts;
+  std::size_t n_entries = 0;
 };
 } // namespace latincut

@@ -1,10 +1,13 @@
 #pragma once
 
 #include <latincut/body/material_point.h>
+#include <latincut/body/pressures.h>
 #include <latincut/linear_algebra/block_matrix.h>
 
 namespace latincut
 {
+class SolverSet;
+
 /// The terms over the bodies' volumes: stiffness, ghost penalty, body force and thermal load.
 template <int dim>
 class Bulk
@@ -26,7 +29,8 @@ public:
     return {model(part), position, time,
             is_axisymmetric
                 ? axis_width_in_cells * space.lattice.width(space.cut_mesh.parts()[part].box, 0)
-                : 0};
+                : 0,
+            has_pressure(space.cut_mesh.parts()[part].piece)};
   }
   /// That at the centroid of an own part.
   MaterialPoint<dim> material_of(std::size_t part) const;
@@ -51,7 +55,41 @@ public:
   /// A rule on an own part for integrands that hold its material, with the measure.
   void material_rule(std::size_t part, Rule<dim> &rule) const;
 
+  /// The Gauss points along each axis of such a rule, where it is no folded one.
+  unsigned int material_points_along_axis() const
+  {
+    return space.basis.degree + (is_axisymmetric ? 2 : 1);
+  }
+  bool has_ghost_penalty(const typename CutMesh<dim>::Joint &joint) const
+  {
+    const std::vector<Part> &parts = space.cut_mesh.parts();
+    return ghost_penalty > 0 && (parts[joint.part].is_cut() || parts[joint.other].is_cut());
+  }
+
+  /// Those on this rank, its own first.
+  const std::vector<std::uint32_t> &parts_of(const std::size_t piece) const
+  {
+    return piece_parts[piece];
+  }
   bool is_rigid(const std::size_t piece) const { return piece_models[piece]->is_rigid(); }
+  /// Whether a piece's bulk modulus is more than five times its shear modulus anywhere, as from a
+  /// Poisson ratio of 0.41 on. Under plane stress it never counts as that.
+  bool is_rubber(const std::size_t piece) const { return piece_is_rubber[piece]; }
+  bool is_inelastic(const std::size_t piece) const
+  {
+    return piece_models[piece]->inelastic() != nullptr;
+  }
+  /// Whether its mean stress is among the pressures().
+  bool has_pressure(const std::size_t piece) const { return piece_has_pressure[piece]; }
+  bool has_pressures() const;
+  bool has_inelastic_pieces() const;
+  const Pressures<dim> &pressures() const { return all_pressures; }
+  /// Whether an own part's matrix is that of all parts of its piece with its size and pattern.
+  bool is_like_others(const std::size_t part) const
+  {
+    return !space.cut_mesh.parts()[part].is_cut() && model(part).uniform() != nullptr &&
+           !is_axisymmetric;
+  }
   /// Those of a piece on all ranks, which for a rigid one are its motions.
   double n_unknowns(std::size_t piece) const;
 
@@ -67,7 +105,7 @@ public:
   BlockMatrix assemble(std::size_t piece) const;
 
   void add_body_forces(Vector &load, double time) const;
-  /// These do no work in any rigid motion.
+  /// These do no work in any rigid motion. The pressures' entries get the thermal change of volume.
   void add_thermal_loads(Vector &load, double time) const;
 
   /// Integrals over one body.
@@ -77,7 +115,7 @@ public:
     Tensor<1, dim> displacement;
     Tensor<2, dim> stress;
   };
-  /// Collective.
+  /// Collective. They know no inelastic strain; those of StressField do.
   std::vector<Integrals> integrate(const Vector &displacement, double time = 0) const;
 
   const Space<dim> &space;
@@ -85,10 +123,13 @@ public:
   /// gamma_g over the square of the degree. A stronger one would stiffen the cut cells of degree 2.
   const double ghost_penalty;
   const bool is_axisymmetric;
+  /// What smooth_pressures() has set up for this mesh.
+  mutable std::shared_ptr<SolverSet> pressure_smoother;
 
 private:
   void measure_volumes();
   void stiffen_rigid_pieces();
+  void choose_pressures();
   std::vector<double> cell_matrix(std::size_t part) const;
 
   /// Names the rows that whole cells of one size alone make up, by which of their nodes it is.
@@ -102,6 +143,9 @@ private:
   std::vector<double> piece_moduli;
   std::vector<double> piece_volumes;
   std::vector<const BodyModel<dim> *> piece_models;
+  std::vector<bool> piece_is_rubber;
+  std::vector<bool> piece_has_pressure;
+  Pressures<dim> all_pressures;
 };
 
 /// Appends a part's nodes, counted from the first node of its piece.

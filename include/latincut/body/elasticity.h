@@ -13,7 +13,9 @@ template <int dim>
 class Elasticity
 {
 public:
-  Elasticity(const Voigt &stiffness, bool plane_stress);
+  /// With `without_pressure` the bulk modulus is taken out of the law, and a pressure of its own
+  /// stands for it.
+  Elasticity(const Voigt &stiffness, bool plane_stress, bool without_pressure = false);
 
   /// `gradient[i][j]` is the derivative of component i along axis j.
   Tensor<2, dim> stress(const Tensor<2, dim> &gradient) const
@@ -49,12 +51,23 @@ public:
   State state(const Tensor<2, dim> &gradient, const ThermalStrain::Strain &free_strain = {},
               double hoop_strain = 0) const;
 
+  /// The mean stress over the change of volume under an even pressure, whatever is taken out.
+  double bulk_modulus() const;
+
   Tensor<4, dim> tensor;
   /// Young's modulus, of the law averaged over all directions if it is not isotropic.
   double modulus;
+  /// That of the same average.
+  double shear_modulus;
+  /// The bulk modulus if it is taken out, and else 0.
+  double pressure_modulus = 0;
+  /// The whole law in three dimensions.
+  Voigt stiffness;
 
 private:
+  /// The same without the pressure modulus.
   Voigt full;
+  bool is_plane_stress;
   /// The whole strain from that in the plane.
   Voigt completion{};
 };
@@ -70,16 +83,24 @@ public:
   const BodyModel &of_body(std::uint64_t number) const;
 
   /// The law if it is the same everywhere, or else null.
-  const Elasticity<dim> *uniform() const { return uniform_law ? &*uniform_law : nullptr; }
+  const Elasticity<dim> *uniform(const bool without_pressure = false) const
+  {
+    return uniform_laws.empty() ? nullptr : &uniform_laws[without_pressure ? 1 : 0];
+  }
 
   /// The law at a point of the body. One that varies is made in `storage`.
-  const Elasticity<dim> &at(const Point<dim> &point, std::optional<Elasticity<dim>> &storage) const
+  const Elasticity<dim> &at(const Point<dim> &point, std::optional<Elasticity<dim>> &storage,
+                            const bool without_pressure = false) const
   {
-    return uniform_law ? *uniform_law
-                       : storage.emplace(material.stiffness(
-                                             {point[0], point[1], dim == 3 ? point[dim - 1] : 0}),
-                                         plane_stress);
+    if (const Elasticity<dim> *law = uniform(without_pressure))
+      return *law;
+    return storage.emplace(material.stiffness({point[0], point[1], dim == 3 ? point[dim - 1] : 0}),
+                           plane_stress, without_pressure);
   }
+
+  /// Null if the material is elastic.
+  const InelasticLaw *inelastic() const { return material.inelastic.get(); }
+  bool is_plane_stress() const { return plane_stress; }
 
   /// The force per volume: `force` and the weight.
   Tensor<1, dim> body_force(const Point<dim> &point, double time) const;
@@ -91,7 +112,7 @@ public:
   /// Whether the stress is no polynomial where the displacement is one.
   bool stress_varies() const
   {
-    return !uniform_law || is_axisymmetric() ||
+    return uniform_laws.empty() || is_axisymmetric() ||
            (thermal_strain && thermal_strain->depends_on_position());
   }
 
@@ -113,7 +134,8 @@ private:
   Field density;
   Material material;
   bool plane_stress = false;
-  std::optional<Elasticity<dim>> uniform_law;
+  /// With and without the bulk modulus; empty if the law varies.
+  std::vector<Elasticity<dim>> uniform_laws;
 };
 
 /// One for each subsection of "Bodies".

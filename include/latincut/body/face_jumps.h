@@ -19,9 +19,27 @@ public:
   /// kind share one.
   const std::vector<double> &matrix(const typename CutMesh<dim>::Joint &joint);
 
+  /// One term of the form, which is the sum of weight * jump(u) * jump(v).
+  struct Sample
+  {
+    /// In the unit cell of joint.part.
+    Point<dim> unit;
+    double weight;
+    /// For each of those nodes, h^(k - 1) times the jump of the k-th derivative.
+    std::array<double, 2 * std::size_t{max_nodes<dim>}> jumps;
+  };
+  const std::vector<Sample> &samples(const typename CutMesh<dim>::Joint &joint);
+
 private:
+  struct Kind
+  {
+    std::vector<Sample> samples;
+    std::vector<double> matrix;
+  };
+  Kind &kind_of(const typename CutMesh<dim>::Joint &joint);
+
   const Space<dim> &space;
-  std::map<std::array<std::uint32_t, 7>, std::vector<double>> known;
+  std::map<std::array<std::uint32_t, 7>, Kind> known;
 };
 
 /// Each entry of a scalar matrix times `factor`, in the layout of BlockMatrix::add().

@@ -2,7 +2,9 @@
 
 #include <latincut/body/coarse_space.h>
 #include <latincut/body/couplings.h>
+#include <latincut/body/inelastic_strains.h>
 #include <latincut/body/load_accuracy.h>
+#include <latincut/body/pressure_equations.h>
 #include <latincut/body/rigid_bodies.h>
 #include <latincut/body/rigid_motions.h>
 #include <latincut/linear_algebra/solver_set.h>
@@ -28,20 +30,24 @@ std::optional<CholeskyLibrary> named_library(LinearSolverChoice choice);
 template <int dim>
 std::vector<SolverKind> choose_solvers(const Space<dim> &space, LinearSolverChoice choice);
 
-/// The subdomain of the mesh's pieces, which are linear elastic or rigid. For each, it finds the u
-/// with
+/// The same with regard to their materials.
+template <int dim>
+std::vector<SolverKind> choose_solvers(const Bulk<dim> &bulk, LinearSolverChoice choice);
+
+/// The subdomain of the mesh's pieces. For each, it finds the u with
 ///
 ///   a(u, v) + ghost penalty + Nitsche's terms + (k u, v) = loads(v) + (z, v)   for all v,
 ///
 /// where ( , ) is the integral over the piece's interfaces. The matrices never change, so their
-/// solvers are set up once. All members are collective.
+/// solvers are set up once; an inelastic strain is a load. Its unknowns are those of BoundaryTerms.
+/// All members are collective.
 template <int dim>
 class LinearStage final : public Subdomain<dim>
 {
 public:
   LinearStage(const Bulk<dim> &bulk, const BoundaryTerms<dim> &boundary, const Springs &springs,
               LinearSolverChoice choice, bool with_coarse_space, Log &log);
-  std::size_t n_unknowns() const override { return space.size(); }
+  std::size_t n_unknowns() const override { return boundary.n_unknowns(); }
   std::size_t n_pieces() const override { return space.node_set().n_systems(); }
   std::string describe(const std::size_t piece) const override
   {
@@ -55,6 +61,16 @@ public:
   const CoarseBasis<dim> *coarse_basis() const override
   {
     return coarse_space ? &*coarse_space : nullptr;
+  }
+
+  Vector internal_scales() const override { return inelastic ? inelastic->scales() : Vector(); }
+  void append_internal_change(Vector &change, const Vector &z, const Vector &displacement) override;
+  void accept_step() override;
+  bool may_flow() const override { return inelastic.has_value(); }
+  double flowing_energy() const override { return inelastic ? inelastic->energy() : 0; }
+  std::size_t least_settled_piece() const override
+  {
+    return inelastic.value().least_settled_piece();
   }
 
   double strain_energy(const Vector &displacement) const override;
@@ -79,7 +95,10 @@ public:
   /// This rank's part of a piece's matrix.
   BlockMatrix matrix(std::size_t piece) const;
 
-  unsigned int linear_iterations() const { return solvers->iterations(); }
+  unsigned int linear_iterations() const
+  {
+    return std::max(solvers->iterations(), pressure_equations->iterations());
+  }
 
   /// If it is set, it is collective, and gives the tractions that load both sides of the interfaces
   /// at a time.
@@ -88,9 +107,15 @@ public:
   const Space<dim> &space;
   RigidMotions<dim> rigid_motions;
   std::optional<CoarseSpace<dim>> coarse_space;
+  /// Only if a body is inelastic.
+  std::optional<InelasticStrains<dim>> inelastic;
 
 private:
   void set_up_solvers(LinearSolverChoice choice);
+  const double *internal_variables(const Vector &z) const
+  {
+    return z.data() + 2 * dim * springs.sides[0].n_points();
+  }
   BlockMatrix matrix_without_springs(std::size_t piece) const;
   void add_springs(std::size_t piece, BlockMatrix &matrix) const;
   /// Those of the resultants of `load`; empty if it acts only on pieces that are supported.
@@ -102,6 +127,7 @@ private:
   const Springs &springs;
   /// For each piece, its springs as side and group.
   std::vector<std::vector<std::pair<unsigned int, std::uint32_t>>> piece_springs;
+  std::optional<PressureEquations<dim>> pressure_equations;
   std::optional<SolverSet> solvers;
   RigidBodies<dim> rigid_bodies;
   Couplings<dim> couplings;

@@ -19,7 +19,12 @@ constexpr unsigned int voigt_index(const unsigned int i, const unsigned int j)
   return i == j ? i : 6 - i - j;
 }
 
-/// A linear elastic law in three dimensions.
+/// A stress or a strain in that order, with engineering shear strains.
+using VoigtVector = std::array<double, 6>;
+
+class InelasticLaw;
+
+/// A linear elastic law in three dimensions, and what the material does beyond it.
 struct Material
 {
   /// Thread-safe. Throws an InputError where the user's fields give no stable material.
@@ -29,6 +34,8 @@ struct Material
   bool is_rigid = false;
   /// Whether it says nothing of what happens across the plane in 2D.
   bool is_plane = false;
+  /// Null if the material is elastic. See inelastic_law.h.
+  std::shared_ptr<const InelasticLaw> inelastic = nullptr;
 };
 
 /// Reads a material from a subsection of "Bodies".

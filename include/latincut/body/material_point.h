@@ -17,7 +17,19 @@ Tensor<2, dim> strain_of(const Jet<dim> &displacement)
   return strain;
 }
 
+/// The part of a stress that acts in the plane.
+template <int dim>
+Tensor<2, dim> in_plane(const VoigtVector &stress)
+{
+  Tensor<2, dim> result;
+  for (unsigned int i = 0; i < dim; ++i)
+    for (unsigned int j = 0; j < dim; ++j)
+      result[i][j] = stress[voigt_index(i, j)];
+  return result;
+}
+
 /// A body's material at one point. All stresses come from here, in the matrix as in the results.
+/// In a piece with a pressure of its own they lack that pressure, which StressField adds.
 template <int dim>
 class MaterialPoint
 {
@@ -27,9 +39,11 @@ public:
   /// With no `time` there is no thermal strain, so that the stress is linear in the displacement.
   /// In a body of revolution, a point whose radius is below `axis_width` counts as on the axis.
   MaterialPoint(const BodyModel<dim> &model, const Point<dim> &position,
-                const std::optional<double> time = std::nullopt, const double axis_width = 0)
+                const std::optional<double> time = std::nullopt, const double axis_width = 0,
+                const bool without_pressure = false)
       : storage(model.uniform() != nullptr ? nullptr : std::make_unique<Storage>()),
-        law(storage ? model.at(position, *storage) : *model.uniform())
+        law(storage ? model.at(position, *storage, without_pressure)
+                    : *model.uniform(without_pressure))
   {
     if (model.is_axisymmetric())
       inverse_radius = position[0] > axis_width ? 1 / position[0] : 0;
@@ -41,7 +55,8 @@ public:
   /// sigma = C : (epsilon - thermal strain).
   Tensor<2, dim> stress(const Jet<dim> &displacement) const
   {
-    return is_plain() ? law.stress(strain_of(displacement)) : in_plane(state(displacement));
+    return is_plain() ? law.stress(strain_of(displacement))
+                      : in_plane<dim>(state(displacement).stress);
   }
 
   /// The vector whose component c is sigma : epsilon(N e_c), for a shape function N with this value
@@ -49,7 +64,7 @@ public:
   Tensor<1, dim> force_on_shape(const State &whole, const double value,
                                 const Tensor<1, dim> &gradient) const
   {
-    Tensor<1, dim> force = in_plane(whole) * gradient;
+    Tensor<1, dim> force = in_plane<dim>(whole.stress) * gradient;
     force[0] += whole.stress[voigt_index(2, 2)] * hoop_strain(value, gradient[0]);
     return force;
   }
@@ -61,8 +76,13 @@ public:
     if (is_plain())
       return scalar_product(stress, displacement.gradient) / 2;
     // The strain across the plane stores energy too.
-    const State whole = state(displacement);
-    const ThermalStrain::Strain free = thermal_strain.value_or(ThermalStrain::Strain());
+    return energy(state(displacement));
+  }
+
+  /// The same for what state() has given with this inelastic strain.
+  double energy(const State &whole, const VoigtVector &inelastic = {}) const
+  {
+    const VoigtVector free = free_strain(inelastic);
     double sum = 0;
     for (unsigned int index = 0; index < 6; ++index)
       sum += whole.stress[index] * ((index < 3 ? 1 : 2) * whole.strain[index] - free[index]);
@@ -76,6 +96,38 @@ public:
                      hoop_strain(displacement.value[0], displacement.gradient[0][0]));
   }
 
+  /// The same where an inelastic strain causes no stress either.
+  State state(const Jet<dim> &displacement, const VoigtVector &inelastic) const
+  {
+    return law.state(strain_of(displacement), free_strain(inelastic),
+                     hoop_strain(displacement.value[0], displacement.gradient[0][0]));
+  }
+
+  /// The vector whose component c is the divergence of N e_c, with the hoop strain.
+  Tensor<1, dim> dilatation_of_shape(const double value, Tensor<1, dim> gradient) const
+  {
+    gradient[0] += hoop_strain(value, gradient[0]);
+    return gradient;
+  }
+
+  /// The change of volume that the displacement makes beyond the thermal one.
+  double dilatation(const Jet<dim> &displacement) const
+  {
+    const VoigtVector free = free_strain({});
+    return trace(displacement.gradient) +
+           hoop_strain(displacement.value[0], displacement.gradient[0][0]) -
+           (free[0] + free[1] + free[2]);
+  }
+
+  /// The same law for a strain that has no hoop part, even on the axis.
+  MaterialPoint without_hoop_strain() &&
+  {
+    inverse_radius.reset();
+    return std::move(*this);
+  }
+
+  const Elasticity<dim> &elasticity() const { return law; }
+
   /// The derivative of the stress by the displacement's gradient.
   const Tensor<4, dim> &tangent() const { return law.tensor; }
 
@@ -88,7 +140,7 @@ public:
     if (!inverse_radius)
       return map;
     const Tensor<1, dim> of_hoop =
-        in_plane(law.state({}, {}, hoop_strain(value, gradient[0]))) * normal;
+        in_plane<dim>(law.state({}, {}, hoop_strain(value, gradient[0])).stress) * normal;
     for (unsigned int row = 0; row < dim; ++row)
       map[row][0] += of_hoop[row];
     return map;
@@ -115,13 +167,11 @@ private:
     return *inverse_radius > 0 ? *inverse_radius * radial : slope;
   }
 
-  static Tensor<2, dim> in_plane(const State &whole)
+  VoigtVector free_strain(VoigtVector inelastic) const
   {
-    Tensor<2, dim> result;
-    for (unsigned int i = 0; i < dim; ++i)
-      for (unsigned int j = 0; j < dim; ++j)
-        result[i][j] = whole.stress[voigt_index(i, j)];
-    return result;
+    for (unsigned int index = 0; thermal_strain && index < 6; ++index)
+      inelastic[index] += (*thermal_strain)[index];
+    return inelastic;
   }
 
   using Storage = std::optional<Elasticity<dim>>;

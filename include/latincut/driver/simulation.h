@@ -34,7 +34,8 @@ public:
   const Discretization<dim> &discretization() const { return *current; }
   Solution<dim> solution() const
   {
-    return {current->bulk, current->boundary, stages->local, state.displacement, time, references};
+    return {current->bulk, current->boundary, stages->local, state.displacement,
+            time,          references,        stresses};
   }
   const ErrorEstimate &error_estimate() const { return estimate; }
   bool has_solution() const { return stages && stages->has_iterated; }
@@ -65,6 +66,7 @@ private:
   };
 
   void set_up_stages();
+  Snapshot snapshot() const;
   /// Makes the last solution a part of the history.
   void accept_state();
   Outcome solve_in_halves(double end_time, double tolerance);
@@ -94,6 +96,8 @@ private:
   std::optional<Snapshot> inherited;
   LatinState state;
   ReferenceStates<dim> references;
+  /// Those of `state`, as of the last update_estimate().
+  std::shared_ptr<const StressField<dim>> stresses;
   /// Those of the last step that is a part of the history, by their interfaces' names.
   std::map<std::string, double> take_ups;
   /// The time of `state`, and that of the interfaces' history.

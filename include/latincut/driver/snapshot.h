@@ -1,5 +1,6 @@
 #pragma once
 
+#include <latincut/body/inelastic_strains.h>
 #include <latincut/interface/local_stage.h>
 #include <latincut/latin/loop.h>
 
@@ -19,7 +20,7 @@ struct PointState
   History history;
 };
 
-/// The state of the interfaces. The ranks may hold the points in any shares.
+/// The state of the interfaces and the bodies. The ranks may hold the points in any shares.
 struct Snapshot
 {
   std::vector<PointState> points;
@@ -27,6 +28,8 @@ struct Snapshot
   std::uint32_t smallest_cell;
   std::uint32_t largest_cell;
   double largest_norm;
+  /// Those of the cells that have flowed.
+  std::vector<MaterialPointState> material_points = {};
 };
 
 template <int dim>

@@ -44,6 +44,7 @@ private:
   Imbalance measure_imbalance() const;
   bool is_balanced(const Imbalance &imbalance) const;
   bool runs_away(const Imbalance &imbalance);
+  bool collapses() const;
   std::string describe(const Imbalance &imbalance) const;
   /// What to do when the iterations have run out.
   std::string advice(const Imbalance &imbalance) const;
@@ -73,6 +74,12 @@ private:
   std::vector<double> z_norms;
   /// The same once the iteration has proved slow.
   std::vector<double> external_forces;
+  /// The same for the norms of the inelastic increments, and of their change over the elastic
+  /// energy's.
+  std::vector<double> flows;
+  std::vector<double> flow_residuals;
+  double flow = 0;
+  double flow_residual = 0;
   /// Those of the iterate before.
   Vector last_tractions;
   bool has_run_away = false;

@@ -26,15 +26,28 @@ public:
   std::size_t size() const { return internal_starts.back(); }
 
   /// The factors that give the entries of z in the iteration's norm.
-  const Vector &scales() const { return joined_scales.empty() ? pairings.scales() : joined_scales; }
+  const Vector &scales() const
+  {
+    return joined_scales.empty() && !may_flow() ? pairings.scales() : joined_scales;
+  }
   double norm(const Vector &z) const { return scaled_norm(z, scales()); }
+
+  /// The norms of its entries on the sides, and of the others.
+  std::pair<double, double> split_norm(const Vector &z) const;
+  /// Must follow when a subdomain has numbered its internal variables anew.
+  void count_internal_variables();
+
+  /// As those of Subdomain.
+  bool may_flow() const;
+  double flowing_energy() const;
+  std::size_t least_settled_piece() const;
 
   void set_time(double time);
   void accept_step();
 
   /// The linear stage, as Subdomain::solve().
   double solve(Vector &unknowns, const Vector &z, const Accuracy &accuracy);
-  /// The local stage: sets `traces`, and `change` to z' - z.
+  /// The local stage: sets `traces`, and `change` to z' - z. Where a flow spreads, size() grows.
   void evaluate(Vector &change, Vector &traces, const Vector &z, const Vector &unknowns);
 
   void trace(Vector &on_sides, const Vector &unknowns) const;
@@ -78,7 +91,7 @@ private:
   Starts piece_starts = {0};
   Starts internal_starts;
   Starts coarse_starts;
-  /// Empty if there are no internal variables.
+  /// Empty if there can be no internal variables.
   Vector joined_scales;
 };
 } // namespace latincut

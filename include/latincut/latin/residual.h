@@ -17,13 +17,15 @@ public:
       coarse.emplace(decomposition);
   }
 
-  /// Collective. Runs the local stage.
-  void evaluate(const LatinState &state)
+  /// Collective. Runs the local stage. z gets a zero for each internal variable that it lacks.
+  void evaluate(LatinState &state)
   {
+    state.z.resize(decomposition.size());
     log.timed("local stage",
               [&]
               {
                 decomposition.evaluate(change, traces, state.z, state.displacement);
+                state.z.resize(decomposition.size());
                 norm = decomposition.norm(change);
               });
     if (coarse)

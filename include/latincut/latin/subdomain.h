@@ -38,7 +38,7 @@ public:
 
   /// The work of an additive load on the subdomain's unknowns in each motion; additive too.
   virtual Vector restrict(const Vector &fine) const = 0;
-  /// The subdomain's unknowns in a coarse displacement.
+  /// The subdomain's unknowns in a coarse displacement. Zeros at the end may be left out.
   virtual Vector prolongate(const Vector &coarse) const = 0;
 };
 
@@ -92,6 +92,15 @@ public:
   }
   /// Makes the state of the last such call the one from which the next step starts.
   virtual void accept_step() {}
+
+  /// Whether those variables are increments of an inelastic strain. Their change is then judged
+  /// against the elastic energy, and append_internal_change() may add variables, which start at
+  /// zero. Only the last subdomain with variables may do that.
+  virtual bool may_flow() const { return false; }
+  /// That energy, in the pieces that may flow, and the one of them whose change is the largest.
+  /// Both are those of the last append_internal_change().
+  virtual double flowing_energy() const { return 0; }
+  virtual std::size_t least_settled_piece() const { return 0; }
 
   // The scales against which errors are judged.
 

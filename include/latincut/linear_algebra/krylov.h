@@ -6,8 +6,6 @@
 
 namespace latincut
 {
-/// Sets its first argument to an operator applied to the second.
-using LinearMap = std::function<void(Vector &result, const Vector &source)>;
 
 /// Preconditioned conjugate gradients, by Trilinos' Belos. The operator maps consistent vectors to
 /// additive ones, and the preconditioner maps them back.
@@ -20,10 +18,26 @@ public:
 
   double solve(double *solution, const double *right_side, const Accuracy &accuracy) override;
   unsigned int iterations() const override;
+  const SolverOperators *operators() const override { return &maps; }
 
 private:
+  SolverOperators maps;
   class Driver;
   std::unique_ptr<Driver> driver;
+};
+
+/// GMRES for a system that need not be definite, preconditioned from the left. The preconditioned
+/// residual is about the error, and is made least in the norm of a positive definite `metric`.
+struct PreconditionedSystem
+{
+  /// Maps a consistent vector to an additive one.
+  LinearMap metric;
+  /// The preconditioner times the matrix times `source`, whose product with the metric is given.
+  std::function<void(Vector &result, const Vector &source, const Vector &metric_source)> apply;
+
+  /// Collective. Adds to `solution`, whose preconditioned residual is `error`, until the norm of
+  /// that is below `accuracy`. Returns the norm.
+  double improve(Vector &solution, Vector error, const Accuracy &accuracy) const;
 };
 
 /// A seeded additive vector that is the same on any number of ranks.

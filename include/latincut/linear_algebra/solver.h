@@ -2,6 +2,7 @@
 
 #include <latincut/linear_algebra/block_matrix.h>
 #include <latincut/linear_algebra/nodes.h>
+#include <latincut/linear_algebra/vector.h>
 
 #include <functional>
 #include <memory>
@@ -16,6 +17,17 @@ struct Accuracy
 {
   double absolute = 0;
   double relative = 1e-12;
+};
+
+/// Sets its first argument to an operator applied to the second.
+using LinearMap = std::function<void(Vector &result, const Vector &source)>;
+
+/// What an iterative solver works with. The matrix maps consistent vectors to additive ones, and
+/// the preconditioner maps them back.
+struct SolverOperators
+{
+  LinearMap matrix;
+  LinearMap preconditioner;
 };
 
 /// Solves with one symmetric positive definite operator, again and again. It need store no matrix.
@@ -34,6 +46,8 @@ public:
 
   /// Iterations since the solver was set up.
   virtual unsigned int iterations() const { return 0; }
+  /// Null for a factorisation.
+  virtual const SolverOperators *operators() const { return nullptr; }
 };
 
 class NotPositiveDefinite : public std::runtime_error

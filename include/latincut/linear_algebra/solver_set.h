@@ -28,8 +28,13 @@ public:
             const AssembleSystem &assemble, const LatticeShape &lattice,
             std::optional<CholeskyLibrary> library = std::nullopt);
 
-  /// As Solver::solve, for all systems; the error is that of all together.
-  double solve(Vector &solution, const Vector &right_side, const Accuracy &accuracy = {});
+  /// As Solver::solve, for all systems; the error is that of all together. Iterative systems for
+  /// which `left_out` holds stay as they are.
+  double solve(Vector &solution, const Vector &right_side, const Accuracy &accuracy = {},
+               const std::vector<bool> &left_out = {});
+  /// Applies one of the operators of the iterative systems that are `chosen`, on their entries.
+  void apply(LinearMap SolverOperators::*map, Vector &result, const Vector &source,
+             const std::vector<bool> &chosen) const;
 
   const std::vector<bool> &singular() const { return gathered.singular(); }
 
@@ -50,6 +55,7 @@ private:
   {
     std::size_t system;
     std::size_t start;
+    std::size_t size;
     std::unique_ptr<MPI_Comm, FreeCommunicator> communicator;
     std::unique_ptr<Solver> solver;
   };

@@ -1,5 +1,5 @@
 #include <latincut/base/log.h>
-#include <latincut/body/material.h>
+#include <latincut/body/inelastic_law.h>
 #include <latincut/input/schema.h>
 
 namespace latincut
@@ -30,7 +30,7 @@ Material read_isotropic(const Section &body, const unsigned int /*dimension*/)
       body.fail("Young modulus", shown(young) + ", but must be positive");
     if (ratio <= -1 || ratio >= 0.5)
       body.fail("Poisson ratio", shown(poisson) + ", but must lie above -1 and below 0.5; for a "
-                                                  "nearly incompressible material take 0.49");
+                                                  "nearly incompressible material take 0.4999");
     const double mu = modulus / (2 * (1 + ratio));
     const double lambda = 2 * mu * ratio / (1 - 2 * ratio);
     Voigt result{};
@@ -42,7 +42,9 @@ Material read_isotropic(const Section &body, const unsigned int /*dimension*/)
     }
     return result;
   };
-  return {stiffness, !young.depends_on_position() && !poisson.depends_on_position()};
+  Material material{stiffness, !young.depends_on_position() && !poisson.depends_on_position()};
+  material.inelastic = read_von_mises(body);
+  return material;
 }
 
 const Materials::Add isotropic("isotropic", read_isotropic);

@@ -185,8 +185,8 @@ private:
 
 ConjugateGradients::ConjugateGradients(const std::size_t size, LinearMap apply,
                                        LinearMap precondition, MPI_Comm communicator)
-    : driver(
-          std::make_unique<Driver>(size, std::move(apply), std::move(precondition), communicator))
+    : maps{apply, precondition}, driver(std::make_unique<Driver>(
+                                     size, std::move(apply), std::move(precondition), communicator))
 {
 }
 

@@ -173,34 +173,6 @@ void doubt_large_error(const Solution<dim> &solution, const ErrorEstimate &estim
 }
 
 template <int dim>
-void doubt_locking(const Bulk<dim> &bulk, Cautions &cautions)
-{
-  // The bulk modulus over Young's modulus, as at a Poisson ratio of 0.475.
-  constexpr double largest_trusted_ratio = 6.6;
-  const CutMesh<dim> &cut_mesh = bulk.space.cut_mesh;
-  Peak<dim> worst;
-  mpi::together(
-      [&]
-      {
-        for (std::size_t part = 0; part < cut_mesh.n_owned_parts(); ++part)
-        {
-          const MaterialPoint<dim> material = bulk.material_of(part);
-          double bulk_modulus = 0;
-          for (unsigned int i = 0; i < dim; ++i)
-            bulk_modulus += dealii::trace(material.tangent()[i][i]) / (dim * dim);
-          worst.raise_to({bulk_modulus / material.modulus(), {}, {cut_mesh.body_of(part), 0}});
-        }
-      });
-  worst = worst.of_all_ranks();
-  if (worst.value > largest_trusted_ratio)
-    cautions.emplace("locking",
-                     text("body '", cut_mesh.bodies()[worst.subject[0]].name,
-                          "' is nearly incompressible, so its elements lock: it may be far too "
-                          "stiff, and its stresses far off. Use Degree = 2, and compare with a "
-                          "finer mesh or with a Poisson ratio of 0.45"));
-}
-
-template <int dim>
 void doubt_narrow_contact(const Solution<dim> &solution, const double energy, Cautions &cautions)
 {
   // A contact counts if its pressure is near the mean stress or above, and its force is not small
@@ -359,8 +331,7 @@ template void doubt_large_error(const Solution<2> &, const ErrorEstimate &, doub
                                 Cautions &);
 template void doubt_large_error(const Solution<3> &, const ErrorEstimate &, double, bool,
                                 Cautions &);
-template void doubt_locking(const Bulk<2> &, Cautions &);
-template void doubt_locking(const Bulk<3> &, Cautions &);
+
 template void doubt_narrow_contact(const Solution<2> &, double, Cautions &);
 template void doubt_narrow_contact(const Solution<3> &, double, Cautions &);
 template void doubt_passing_through(const Solution<2> &, double, Cautions &);

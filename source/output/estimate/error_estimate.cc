@@ -62,6 +62,7 @@ public:
 
 private:
   using Patch = typename Interfaces<dim>::Patch;
+  using OnPart = typename StressField<dim>::OnPart;
 
   static constexpr double linear_jump_weight = 1. / 12;
   static constexpr double quadratic_jump_weight = 1. / 30;
@@ -82,7 +83,7 @@ private:
                    if (bulk.is_rigid(parts[part].piece))
                      return;
                    const MaterialPoint<dim> material = bulk.material_of(part);
-                   const auto own = space.polynomial(part, solution.displacement);
+                   const auto own = solution.stresses->on(part);
                    if (space.basis.degree > 1)
                      squares[part] = cell_residual(part, own);
                    cut_mesh.for_each_joint(part,
@@ -104,7 +105,7 @@ private:
 
   /// 1 / 60 int r . C r over the part, with the residual r = f + div sigma(u). C is the mean over
   /// the axes of h^2 A^-1, with the acoustic tensor A along each.
-  double cell_residual(const std::size_t part, const typename Space<dim>::Polynomial &own) const
+  double cell_residual(const std::size_t part, const OnPart &own) const
   {
     const BodyModel<dim> &model = bulk.model(part);
     Rule<dim> rule;
@@ -114,21 +115,17 @@ private:
       cut_mesh.polynomial_rule(part, rule);
     bulk.revolve(part, rule);
     // The direction of the error's waves is not known, so all axes count alike.
-    const auto compliance_of = [&own](const MaterialPoint<dim> &material)
+    const auto &widths = own.displacement.widths;
+    const auto compliance_of = [&widths](const MaterialPoint<dim> &material)
     {
       Tensor<2, dim> compliance;
       for (unsigned int axis = 0; axis < dim; ++axis)
-        compliance += own.widths[axis] * own.widths[axis] / dim *
+        compliance += widths[axis] * widths[axis] / dim *
                       invert(material.acoustic_tensor(Point<dim>::unit_vector(axis)));
       return compliance;
     };
     const auto stress = [&](const Point<dim> &unit)
-    {
-      return bulk
-          .material_at(part, space.lattice.clamped(space.lattice.point(parts[part].box, unit)),
-                       solution.time)
-          .stress(own.at(unit));
-    };
+    { return own.stress(unit, own.displacement.at(unit)); };
 
     // In cells: the step of the forward differences that give div sigma.
     constexpr double step = 1e-6;
@@ -141,14 +138,14 @@ private:
       const Tensor<2, dim> here = stress(point.unit);
       for (unsigned int axis = 0; axis < dim; ++axis)
         residual += (stress(point.unit + step * Point<dim>::unit_vector(axis))[axis] - here[axis]) /
-                    (step * own.widths[axis]);
+                    (step * widths[axis]);
       // In a ring, div sigma also has (sigma e_r - hoop stress e_r) / r.
       if (bulk.is_axisymmetric && position[0] > 0)
-        residual += (here[0] - bulk.material_at(part, position, solution.time)
-                                       .state(own.at(point.unit))
-                                       .stress[voigt_index(2, 2)] *
-                                   Point<dim>::unit_vector(0)) /
-                    position[0];
+        residual +=
+            (here[0] -
+             own.state(point.unit, own.displacement.at(point.unit)).stress[voigt_index(2, 2)] *
+                 Point<dim>::unit_vector(0)) /
+            position[0];
       if (!compliance || model.uniform() == nullptr)
         compliance = compliance_of(bulk.material_at(part, position));
       sum += point.weight * (residual * (*compliance * residual));
@@ -157,44 +154,48 @@ private:
   }
 
   /// jump_weight h int [du/dn] . A [du/dn] over the face, with the acoustic tensor A along its
-  /// normal.
-  double face_residual(const typename CutMesh<dim>::Joint &neighbours,
-                       const typename Space<dim>::Polynomial &own,
+  /// normal. Beside a part that has flowed, A [du/dn] gives way to the jump of the traction.
+  double face_residual(const typename CutMesh<dim>::Joint &neighbours, const OnPart &own,
                        const MaterialPoint<dim> &material) const
   {
     const CellBox &box = parts[neighbours.part].box;
-    const auto other = space.polynomial(neighbours.other, solution.displacement);
+    const auto other = solution.stresses->on(neighbours.other);
     const Tensor<1, dim> normal = face_normal<dim>(neighbours.face);
     const Tensor<2, dim> acoustic = material.acoustic_tensor(normal);
     double sum = 0;
     for (const QuadraturePoint<dim - 1> &point : gauss_rule<dim - 1>(space.basis.degree + 1))
     {
       const Point<dim> unit = point_on_face<dim>(neighbours.face, point.unit);
+      const Point<dim> other_unit =
+          space.lattice.unit(parts[neighbours.other].box, space.lattice.point(box, unit));
+      const Jet<dim> own_jet = own.displacement.at(unit);
+      const Jet<dim> other_jet = other.displacement.at(other_unit);
       const Tensor<1, dim> jump =
-          (own.at(unit).gradient -
-           other.at(space.lattice.unit(parts[neighbours.other].box, space.lattice.point(box, unit)))
-               .gradient) *
-          normal;
+          own.has_flowed() || other.has_flowed()
+              ? invert(acoustic) *
+                    ((own.stress(unit, own_jet) - other.stress(other_unit, other_jet)) * normal)
+              : (own_jet.gradient - other_jet.gradient) * normal;
       sum +=
           point.weight * bulk.measure(space.lattice.point(box, unit)) * (jump * (acoustic * jump));
     }
     return jump_weight * sum * space.lattice.volume(box);
   }
 
-  /// The share of a surface point at which the traction should be `traction(jet)`, and the
+  /// The share of a surface point at which the traction should be `traction(jet, stress)`, and the
   /// displacement is off by `offset`:
   ///
   ///   int 2 jump_weight h r . A^-1 r + offset . A offset / h, with r = traction - sigma(u) n.
   template <typename Traction>
-  double surface_residual(const std::size_t part, const typename Space<dim>::Polynomial &polynomial,
-                          const SurfacePoint<dim> &point, const Traction &traction,
-                          const Tensor<1, dim> &offset = {}) const
+  double surface_residual(const std::size_t part, const OnPart &own, const SurfacePoint<dim> &point,
+                          const Traction &traction, const Tensor<1, dim> &offset = {}) const
   {
     if (bulk.is_rigid(parts[part].piece))
       return 0;
-    const MaterialPoint<dim> material = bulk.material_at(part, point.position, solution.time);
-    const Jet<dim> jet = polynomial.at(space.lattice.unit(parts[part].box, point.position));
-    const Tensor<1, dim> residual = traction(jet) - material.stress(jet) * point.normal;
+    const MaterialPoint<dim> material = bulk.material_at(part, point.position);
+    const Point<dim> unit = space.lattice.unit(parts[part].box, point.position);
+    const Jet<dim> jet = own.displacement.at(unit);
+    const Tensor<2, dim> stress = own.stress(unit, jet);
+    const Tensor<1, dim> residual = traction(jet, stress) - stress * point.normal;
     const Tensor<2, dim> acoustic = material.acoustic_tensor(point.normal);
     const double h = space.lattice.width_along(parts[part].box, point.normal);
     // A surface sees half the jump that a face sees.
@@ -233,21 +234,21 @@ private:
              all.begin(), all.end(), [index](const auto &other) { return other.surface < index; });
          patch != all.end() && patch->surface == index; ++patch)
       patches.emplace_back(*patch).penalty = std::min(patch->penalty, most_penalty);
-    const auto polynomial = space.polynomial(surface.inner_part, solution.displacement);
+    const auto own = solution.stresses->on(surface.inner_part);
     double sum = 0;
     for (std::size_t point = 0; point < surface.points.size(); ++point)
     {
       // Nitsche's traction holds the displacement's mismatch already.
-      const auto traction = [&](const Jet<dim> &jet)
+      const auto traction = [&](const Jet<dim> &jet, const Tensor<2, dim> &stress)
       {
         Tensor<1, dim> total;
         for (const auto &patch : patches)
-          total +=
-              solution.boundary.traction(patch, point, jet, solution.time, solution.references);
+          total += solution.boundary.traction(patch, point, jet, solution.time, solution.references,
+                                              stress);
         return total;
       };
       sum += bulk.measure(surface.points[point].position) *
-             surface_residual(surface.inner_part, polynomial, surface.points[point], traction);
+             surface_residual(surface.inner_part, own, surface.points[point], traction);
     }
     return sum;
   }
@@ -284,8 +285,8 @@ private:
     const LocalStage<dim> &local = solution.local;
     const std::array moduli = {bulk.moduli()[parts[patch.parts[0]].piece],
                                bulk.moduli()[parts[patch.parts[1]].piece]};
-    const std::array polynomials = {space.polynomial(patch.parts[0], solution.displacement),
-                                    space.polynomial(patch.parts[1], solution.displacement)};
+    const std::array sides = {solution.stresses->on(patch.parts[0]),
+                              solution.stresses->on(patch.parts[1])};
     std::array<double, 2> sums = {0, 0};
     for (std::size_t index = patch.begin; index < patch.end; ++index)
     {
@@ -300,10 +301,10 @@ private:
       {
         const double sign = side == 0 ? 1 : -1;
         sums[side] += surface_residual(
-            patch.parts[side], polynomials[side],
+            patch.parts[side], sides[side],
             {point.position + side * point.distance * point.normal, sign * point.normal,
              point.weight},
-            [&](const Jet<dim> &) { return sign * traction; },
+            [&](const Jet<dim> &, const Tensor<2, dim> &) { return sign * traction; },
             offset * moduli[1 - side] / (moduli[0] + moduli[1]) * point.normal);
       }
     }

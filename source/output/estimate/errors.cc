@@ -8,6 +8,15 @@ namespace latincut
 {
 namespace
 {
+/// The difference of two solutions at a point.
+template <int dim>
+struct PointError
+{
+  Jet<dim> displacement;
+  /// Only in a piece with a pressure of its own.
+  double pressure;
+};
+
 /// Adds the squares of the norms of `difference(unit, position)` over one part. For that
 /// difference e they are int e . e, int e . e + grad e : grad e, and int sigma(e) : epsilon(e).
 template <int dim, typename Difference>
@@ -18,11 +27,13 @@ void add_squares(ErrorNorms &squares, const Bulk<dim> &bulk, const std::size_t p
   {
     const Point<dim> position =
         bulk.space.lattice.point(bulk.space.cut_mesh.parts()[part].box, point.unit);
-    const Jet<dim> error = difference(point.unit, position);
+    const auto [error, pressure] = difference(point.unit, position);
     squares.l2 += point.weight * error.value.norm_square();
     squares.h1 += point.weight * (error.value.norm_square() + error.gradient.norm_square());
     const MaterialPoint<dim> material = bulk.material_at(part, position);
     squares.energy += 2 * point.weight * material.energy(error, material.stress(error));
+    if (const double modulus = material.elasticity().pressure_modulus; modulus > 0)
+      squares.energy += point.weight * pressure * pressure / modulus;
   }
 }
 
@@ -56,8 +67,7 @@ ErrorNorms errors_against_exact(const Bulk<dim> &bulk, const Vector &displacemen
     add_squares(squares[part / parts_per_task], bulk, part, rule,
                 [&](const Point<dim> &unit, const Point<dim> &position)
                 {
-                  Jet<dim> error = polynomial.at(unit);
-                  error.value -= evaluate(exact, position, time);
+                  Jet<dim> truth{evaluate(exact, position, time), {}};
                   for (unsigned int axis = 0; axis < dim; ++axis)
                   {
                     const Tensor<1, dim> step =
@@ -68,9 +78,14 @@ ErrorNorms errors_against_exact(const Bulk<dim> &bulk, const Vector &displacemen
                         (evaluate(exact, ahead, time) - evaluate(exact, behind, time)) /
                         (ahead[axis] - behind[axis]);
                     for (unsigned int component = 0; component < dim; ++component)
-                      error.gradient[component][axis] -= slope[component];
+                      truth.gradient[component][axis] = slope[component];
                   }
-                  return error;
+                  const Jet<dim> found = polynomial.at(unit);
+                  const MaterialPoint<dim> material = bulk.material_at(part, position, time);
+                  return PointError<dim>{
+                      {found.value - truth.value, found.gradient - truth.gradient},
+                      bulk.pressures().at(part, unit, displacement) -
+                          material.elasticity().pressure_modulus * material.dilatation(truth)};
                 });
   };
   mpi::together([&] { parallel_for(space.cut_mesh.n_owned_parts(), parts_per_task, add_part); });
@@ -113,13 +128,15 @@ ErrorNorms errors_against_reference(const Space<dim> &space, const Vector &displ
     compared[part] = true;
     reference.material_rule(part, rule);
     const auto fine = reference.space.polynomial(part, reference_displacement);
-    add_squares(squares[0], reference, part, rule,
-                [&](const Point<dim> &unit, const Point<dim> &position)
-                {
-                  const Jet<dim> own = coarse.polynomial.at(lattice.unit(coarse.box, position));
-                  const Jet<dim> other = fine.at(unit);
-                  return Jet<dim>{own.value - other.value, own.gradient - other.gradient};
-                });
+    add_squares(
+        squares[0], reference, part, rule,
+        [&](const Point<dim> &unit, const Point<dim> &position)
+        {
+          const Jet<dim> own = coarse.polynomial.at(lattice.unit(coarse.box, position));
+          const Jet<dim> other = fine.at(unit);
+          // The pressure's share of the energy falls with the material's compressibility.
+          return PointError<dim>{{own.value - other.value, own.gradient - other.gradient}, 0};
+        });
   };
   const auto centre = [&](const std::size_t part) { return lattice.centre(parts[part].box); };
   const auto distance = [&](const std::size_t part, const Record &record)

@@ -11,10 +11,10 @@ template <int dim>
 class BodyDrawer
 {
 public:
-  BodyDrawer(const Bulk<dim> &bulk, const Extent extent, const Vector *displacement,
-             const std::vector<double> *error_squares, const double time)
+  BodyDrawer(const Bulk<dim> &bulk, const Extent extent, const StressField<dim> *field,
+             const std::vector<double> *error_squares)
       : bulk(bulk), cut_mesh(bulk.space.cut_mesh), skin(dim == 3 && extent == Extent::skin),
-        displacement(displacement), error_squares(error_squares), time(time),
+        field(field), error_squares(error_squares),
         divisions(drawing_divisions<dim>(cut_mesh.settings.degree))
   {
   }
@@ -44,8 +44,8 @@ public:
       const unsigned int faces = skin ? bounded[part] : 0;
       if (skin && !own.is_cut() && faces == 0)
         continue;
-      if (displacement != nullptr)
-        polynomial = bulk.space.polynomial(part, *displacement);
+      if (field != nullptr)
+        on_part.emplace(*field, part);
       if (own.is_cut() && part == cut_mesh.first_part(own.cell))
         clipping.emplace(cut_mesh.regions, own.box, cut_mesh.content(own.cell), divisions, false,
                          drawing_flatness);
@@ -142,13 +142,14 @@ private:
       counts.push_back(0);
       drawing.points.insert(drawing.points.end(),
                             {position[0], position[1], dim == 3 ? position[dim - 1] : 0});
-      sums.resize(displacement != nullptr ? counts.size() : 0);
+      sums.resize(field != nullptr ? counts.size() : 0);
     }
     ++counts[point];
-    if (displacement == nullptr)
+    if (field == nullptr)
       return point;
-    const Jet<dim> jet = polynomial.at(unit);
-    const auto state = bulk.material_at(part, position, time).state(jet);
+    const Jet<dim> jet = on_part.value().displacement.at(unit);
+    const auto state = on_part->state(unit, jet);
+    sums[point].plastic_strain += on_part->plastic_strain(unit);
     sums[point].displacement += jet.value;
     for (unsigned int component = 0; component < 6; ++component)
     {
@@ -172,8 +173,14 @@ private:
     drawing.cell_data["body"] = {1, std::move(bodies), true};
     if (error_squares != nullptr)
       drawing.cell_data["estimated_error"] = {1, std::move(errors)};
-    if (displacement == nullptr)
+    if (field == nullptr)
       return std::move(drawing);
+    if (bulk.has_inelastic_pieces())
+    {
+      auto &plastic_strains = (drawing.point_data["plastic_strain"] = {1, {}}).values;
+      for (std::size_t point = 0; point < counts.size(); ++point)
+        plastic_strains.push_back(sums[point].plastic_strain / counts[point]);
+    }
     auto &displacements = (drawing.point_data["displacement"] = {3, {}}).values;
     auto &stresses = (drawing.point_data["stress"] = {6, {}}).values;
     auto &strains = (drawing.point_data["strain"] = {6, {}}).values;
@@ -197,18 +204,18 @@ private:
   {
     Tensor<1, dim> displacement;
     typename Elasticity<dim>::State state{};
+    double plastic_strain = 0;
   };
 
   const Bulk<dim> &bulk;
   const CutMesh<dim> &cut_mesh;
   bool skin;
-  const Vector *displacement;
+  const StressField<dim> *field;
   const std::vector<double> *error_squares;
-  double time;
   unsigned int divisions;
 
   std::size_t part = 0;
-  typename Space<dim>::Polynomial polynomial{};
+  std::optional<typename StressField<dim>::OnPart> on_part;
   std::vector<std::uint32_t> part_points;
 
   Drawing drawing;
@@ -251,11 +258,25 @@ Drawing draw_bodies(const Bulk<dim> &bulk, const Extent extent, const Vector *di
 {
   assert((displacement == nullptr || displacement->size() >= bulk.space.size()) &&
          "each node needs a displacement");
+  if (displacement != nullptr)
+    return draw_bodies(StressField<dim>(bulk, *displacement, time), extent, error_squares);
   Drawing drawing;
-  mpi::together(
-      [&] { drawing = BodyDrawer<dim>(bulk, extent, displacement, error_squares, time).run(); });
+  mpi::together([&] { drawing = BodyDrawer<dim>(bulk, extent, nullptr, error_squares).run(); });
   return drawing;
 }
+
+template <int dim>
+Drawing draw_bodies(const StressField<dim> &stresses, const Extent extent,
+                    const std::vector<double> *error_squares)
+{
+  Drawing drawing;
+  mpi::together(
+      [&] { drawing = BodyDrawer<dim>(stresses.bulk, extent, &stresses, error_squares).run(); });
+  return drawing;
+}
+
+template Drawing draw_bodies(const StressField<2> &, Extent, const std::vector<double> *);
+template Drawing draw_bodies(const StressField<3> &, Extent, const std::vector<double> *);
 
 template std::vector<std::uint32_t> parts_of_components(const CutMesh<2> &, std::uint32_t,
                                                         const Clipping<2> &, const Phase &);

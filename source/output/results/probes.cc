@@ -85,31 +85,31 @@ Probes<dim>::Probes(const Section &sections, const Bulk<dim> &bulk) : bulk(bulk)
 }
 
 template <int dim>
-Json Probes<dim>::measure(const Vector &displacement, const double time) const
+Json Probes<dim>::measure(const StressField<dim> &stresses) const
 {
   struct Reading
   {
     double count = 0;
     Tensor<1, dim> displacement;
-    Tensor<2, dim> stress;
-    /// The stress with its components out of the plane.
-    Tensor<1, 6> whole_stress;
+    /// With its components out of the plane.
+    Tensor<1, 6> stress;
+    double plastic_strain = 0;
   };
   const Space<dim> &space = bulk.space;
   std::vector<Reading> readings(probes.size());
   for (std::size_t index = 0; index < probes.size(); ++index)
     for (const std::uint32_t part : probes[index].parts)
     {
-      const Jet<dim> jet =
-          space.polynomial(part, displacement)
-              .at(space.lattice.unit(space.cut_mesh.parts()[part].box, probes[index].point));
+      const auto own = stresses.on(part);
+      const Point<dim> unit =
+          space.lattice.unit(space.cut_mesh.parts()[part].box, probes[index].point);
+      const Jet<dim> jet = own.displacement.at(unit);
       ++readings[index].count;
       readings[index].displacement += jet.value;
-      const MaterialPoint<dim> material = bulk.material_at(part, probes[index].point, time);
-      readings[index].stress += material.stress(jet);
-      const auto state = material.state(jet);
+      readings[index].plastic_strain += own.plastic_strain(unit);
+      const auto state = own.state(unit, jet);
       for (unsigned int component = 0; component < 6; ++component)
-        readings[index].whole_stress[component] += state.stress[component];
+        readings[index].stress[component] += state.stress[component];
     }
   mpi::sum_doubles(readings);
   Json result = Json::object();
@@ -118,12 +118,14 @@ Json Probes<dim>::measure(const Vector &displacement, const double time) const
     const Reading &reading = readings[index];
     typename Elasticity<dim>::State mean{};
     for (unsigned int component = 0; component < 6; ++component)
-      mean.stress[component] = reading.whole_stress[component] / reading.count;
+      mean.stress[component] = reading.stress[component] / reading.count;
     Json &probe = result[probes[index].name] = {
         {"body", space.cut_mesh.bodies()[probes[index].body].name},
         {"displacement", to_json(reading.displacement / reading.count)},
-        {"stress", to_json(reading.stress / reading.count)},
+        {"stress", to_json(in_plane<dim>(mean.stress))},
         {"von_mises", mean.von_mises()}};
+    if (bulk.has_inelastic_pieces())
+      probe["plastic_strain"] = reading.plastic_strain / reading.count;
     if (dim == 2)
       probe["out_of_plane_stress"] = mean.stress[voigt_index(2, 2)];
   }

@@ -60,15 +60,13 @@ std::vector<BodyPeaks> find_body_peaks(const Solution<dim> &solution)
   std::vector<BodyPeaks> at_parts(cut_mesh.parts().size());
   const auto sample = [&](const std::size_t part, const std::size_t count, const auto &unit_of)
   {
-    const auto polynomial = space.polynomial(part, solution.displacement);
+    const auto own = solution.stresses->on(part);
     for (std::size_t index = 0; index < count; ++index)
     {
       const Point<dim> unit = unit_of(index);
-      const Jet<dim> jet = polynomial.at(unit);
-      const MaterialPoint<dim> material = solution.bulk.material_at(
-          part, space.lattice.point(cut_mesh.parts()[part].box, unit), solution.time);
+      const Jet<dim> jet = own.displacement.at(unit);
       at_parts[part].von_mises =
-          std::max(at_parts[part].von_mises, material.state(jet).von_mises());
+          std::max(at_parts[part].von_mises, own.state(unit, jet).von_mises());
       for (unsigned int entry = 0; entry < dim * dim; ++entry)
         at_parts[part].gradient =
             std::max(at_parts[part].gradient, std::abs(jet.gradient[entry / dim][entry % dim]));
@@ -124,7 +122,7 @@ std::vector<Turn<dim>> rotations_of_rigid_pieces(const Solution<dim> &solution)
 template <int dim>
 void measure_bodies(Json &result, const Solution<dim> &solution, Cautions &cautions)
 {
-  const auto sums = solution.bulk.integrate(solution.displacement, solution.time);
+  const auto sums = solution.stresses->integrate();
   const std::vector<BodyPeaks> peaks = find_body_peaks(solution);
   double energy = 0;
   std::size_t index = 0;
@@ -135,7 +133,14 @@ void measure_bodies(Json &result, const Solution<dim> &solution, Cautions &cauti
     body["strain_energy"] = sums[index].strain_energy;
     body["mean_stress"] = to_json(sums[index].stress / volume);
     body["mean_displacement"] = to_json(sums[index].displacement / volume);
-    body["max_von_mises"] = peaks[index++].von_mises;
+    body["max_von_mises"] = peaks[index].von_mises;
+    if (solution.bulk.has_inelastic_pieces())
+    {
+      body["max_plastic_strain"] = solution.stresses->largest_plastic_strains()[index];
+      body["plastic_fraction"] = solution.stresses->flows()[index].volume / volume;
+      body["dissipated_energy"] = solution.stresses->flows()[index].dissipated;
+    }
+    ++index;
   }
   result["strain_energy"] = energy;
   const CutMesh<dim> &cut_mesh = solution.bulk.space.cut_mesh;

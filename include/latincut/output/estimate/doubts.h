@@ -14,10 +14,6 @@ template <int dim>
 void doubt_large_error(const Solution<dim> &solution, const ErrorEstimate &estimate,
                        double relative_error, bool is_adaptive, Cautions &cautions);
 
-/// The elements cannot keep their volume at every point and still deform freely.
-template <int dim>
-void doubt_locking(const Bulk<dim> &bulk, Cautions &cautions);
-
 /// A contact that is narrower than two cells has a pressure that the mesh makes up. `energy` is the
 /// strain energy beside which a pressure must count.
 template <int dim>

@@ -19,6 +19,11 @@ template <int dim>
 Drawing draw_bodies(const Bulk<dim> &bulk, Extent extent, const Vector *displacement = nullptr,
                     const std::vector<double> *error_squares = nullptr, double time = 0);
 
+/// The same for a solution whose bodies may be inelastic. These add `plastic_strain`.
+template <int dim>
+Drawing draw_bodies(const StressField<dim> &stresses, Extent extent,
+                    const std::vector<double> *error_squares = nullptr);
+
 /// The interfaces, with the array `interface`, which counts from 0. With a solution, each cell has
 /// the values of the interface point nearest to it, and the points have the first body's
 /// `displacement`.

@@ -12,7 +12,12 @@ public:
   /// Throws an InputError for a point that lies in no body, or in two.
   Probes(const Section &sections, const Bulk<dim> &bulk);
 
-  Json measure(const Vector &displacement, double time = 0) const;
+  Json measure(const StressField<dim> &stresses) const;
+  /// The same for elastic bodies.
+  Json measure(const Vector &displacement, const double time = 0) const
+  {
+    return measure(StressField<dim>(bulk, displacement, time));
+  }
 
 private:
   struct Probe

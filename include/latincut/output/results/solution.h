@@ -1,6 +1,6 @@
 #pragma once
 
-#include <latincut/body/boundary_terms.h>
+#include <latincut/body/stress_field.h>
 #include <latincut/interface/local_stage.h>
 
 namespace latincut
@@ -28,6 +28,9 @@ struct Solution
   double time;
   /// Those of the conditions' reference points.
   ReferenceStates<dim> references = {};
+  /// Making it is collective.
+  std::shared_ptr<const StressField<dim>> stresses =
+      std::make_shared<const StressField<dim>>(bulk, displacement, time);
 
   /// The second body's displacement less the first's at each of this rank's interface points.
   Vector jumps() const
