@@ -171,7 +171,7 @@ BoundaryTerms<dim>::support_stress(const std::size_t part, const Vector &unknown
                                                              const Jet<dim> &jet)
   {
     const Point<dim> unit = space.lattice.unit(cell, position);
-    Tensor<2, dim> stress = identity_times<dim>(bulk.pressures().at(part, unit, unknowns));
+    Tensor<2, dim> stress = identity_times<dim>(bulk.pressures().on(part, unknowns)(unit));
     if (held == nullptr)
       return stress + bulk.material_at(part, position, time).stress(jet);
     const auto functions = held->basis.at(unit);

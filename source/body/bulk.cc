@@ -541,7 +541,7 @@ std::vector<typename Bulk<dim>::Integrals> Bulk<dim>::integrate(const Vector &di
                         sum.stress += point.weight * stress;
                         if (all_pressures.element(part) != nullptr)
                           sum.stress += identity_times<dim>(
-                              point.weight * all_pressures.at(part, point.unit, displacement));
+                              point.weight * all_pressures.on(part, displacement)(point.unit));
                       }
                       sum.strain_energy += all_pressures.energy(part, displacement);
                     }

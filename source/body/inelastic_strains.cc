@@ -189,7 +189,7 @@ InelasticStrains<dim>::forces_of(const Site &site, const double *increments, Vec
   for (std::size_t point = 0; point < site.n_points(); ++point)
   {
     const VoigtVector strain = iterated_strain(site, point, increments);
-    if (strain == VoigtVector())
+    if (is_zero(strain))
       continue;
     const double weight = weight_of(site, point);
     const MaterialPoint<dim> material = material_of(site, point, false);
@@ -272,28 +272,36 @@ double InelasticStrains<dim>::update(Site &site, const double *increments, const
   find_jets(site, unknowns, references, jets);
   const InelasticLaw &law = *bulk.model(site.part).inelastic();
   const bool has_state = !site.before.empty();
+  const auto pressure =
+      site.is_face() ? typename Pressures<dim>::Linear() : bulk.pressures().on(site.part, unknowns);
+  const bool varies = !site.is_face() && bulk.model(site.part).stress_varies();
+  const Point<dim> corner = space.lattice.point(space.cut_mesh.parts()[site.part].box.corner);
+  const double size = space.cut_mesh.parts()[site.part].box.size;
+  std::optional<MaterialPoint<dim>> material;
   double energy = 0;
   for (std::size_t point = 0; point < jets.size(); ++point)
   {
     InelasticState state = has_state ? site.before[point] : InelasticState();
     const VoigtVector strain = has_state ? iterated_strain(site, point, increments) : VoigtVector();
-    const MaterialPoint<dim> material = material_of(site, point, true);
-    const auto elastic = material.state(jets[point], strain);
-    energy += weight_of(site, point) * material.energy(elastic, strain);
+    if (!material || varies)
+      material.emplace(material_of(site, point, true));
+    const auto elastic = material->state(jets[point], strain);
+    energy += weight_of(site, point) * material->energy(elastic, strain);
 
     // The strain across the plane under plane stress, and the pressure, are those of the iterate.
-    const Point<dim> position = position_of(site, point);
-    StressTrial trial{elastic.stress,
-                      material.elasticity().stiffness,
-                      {position[0], position[1], dim == 3 ? position[dim - 1] : 0},
-                      duration};
-    const double pressure =
-        site.is_face() ? 0 : bulk.pressures().at(site.part, site.unit(point), unknowns);
+    StressTrial trial{elastic.stress, material->elasticity().stiffness, {}, duration};
+    for (unsigned int axis = 0; axis < dim; ++axis)
+      trial.position[axis] =
+          corner[axis] + site.unit(point)[axis] * size * space.lattice.step[axis];
+    const double mean = pressure(site.unit(point));
     for (unsigned int axis = 0; axis < 3; ++axis)
-      trial.stress[axis] += pressure;
-    for (unsigned int column = 0; strain != state.strain && column < 6; ++column)
+      trial.stress[axis] += mean;
+    for (unsigned int component = 0; has_state && component < n_components; ++component)
+    {
+      const double increment = increments[site.first_variable + point * n_components + component];
       for (unsigned int row = 0; row < 6; ++row)
-        trial.stress[row] += trial.stiffness[column][row] * (strain[column] - state.strain[column]);
+        trial.stress[row] += trial.stiffness[voigt_place(component)][row] * increment;
+    }
 
     if (law.update(trial, state))
       site.after.resize(jets.size());

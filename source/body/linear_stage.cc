@@ -122,7 +122,7 @@ void LinearStage<dim>::set_up_solvers(const LinearSolverChoice choice)
       space.node_set(), kinds, dim, assemble,
       LatticeShape{dim, space.lattice.step,
                    space.cut_mesh.mesh.smallest_size() == space.cut_mesh.mesh.largest_size()},
-      named_library(choice));
+      named_library(choice), pressure_equations->smoothing_steps());
   couplings.factorise([this](Vector &solution, Vector forces)
                       { pressure_equations->solve(*solvers, solution, forces, {}); },
                       coarse_space ? &*coarse_space : nullptr);
@@ -253,6 +253,31 @@ double LinearStage<dim>::solve(Vector &displacement, const Vector &z, const Accu
     couplings.correct(displacement, references);
     rigid_bodies.solve(displacement, references, right_side, load_time);
     return error;
+  }
+  catch (const NotPositiveDefinite &failure)
+  {
+    report_indefinite(failure.system);
+  }
+}
+
+template <int dim>
+void LinearStage<dim>::measure_confinement(std::vector<Tensor<1, dim>> normals)
+{
+  // Rigid bodies and couplings stand still here, which can only overstate an error.
+  const auto respond = [this](const Vector &tractions)
+  {
+    constexpr double relative_error = 1e-4;
+    Vector forces(n_unknowns());
+    Vector displacement(n_unknowns());
+    add_interface_load(forces, tractions);
+    pressure_equations->solve(*solvers, displacement, forces, {0, relative_error});
+    Vector traces;
+    trace(traces, displacement);
+    return traces;
+  };
+  try
+  {
+    confinement.emplace(bulk, springs, std::move(normals), respond);
   }
   catch (const NotPositiveDefinite &failure)
   {

@@ -4,11 +4,13 @@
 
 namespace latincut
 {
-inline double tune(const char *name, double value)
+namespace
 {
-  const char *t = getenv(name);
-  return t ? atof(t) : value;
-}
+/// A stiffer M leaves GMRES less to do and multigrid more, which then needs a longer smoother.
+constexpr double iterated_stiffness = 20;
+constexpr unsigned int rubber_smoothing_steps = 8;
+} // namespace
+
 template <int dim>
 PressureEquations<dim>::PressureEquations(const Bulk<dim> &bulk, const BoundaryTerms<dim> &boundary,
                                           const std::vector<SolverKind> &kinds)
@@ -18,8 +20,6 @@ PressureEquations<dim>::PressureEquations(const Bulk<dim> &bulk, const BoundaryT
     by_gmres.push_back(bulk.is_rubber(piece) &&
                        (kinds[piece] == SolverKind::multigrid || kinds[piece] == SolverKind::amg));
 
-  // The stiffness that S adds, over that of the shear.
-  const double moderate_stiffness = tune("AUG", 1);
   const std::size_t length = std::size_t{space.n_shapes()} * dim;
   for (std::uint32_t part = 0; part < space.cut_mesh.n_owned_parts(); ++part)
     if (const auto *element = pressures.element(part))
@@ -29,17 +29,34 @@ PressureEquations<dim>::PressureEquations(const Bulk<dim> &bulk, const BoundaryT
         values = held_rows.emplace_back(std::move(held)).data();
       all_rows.push_back({part, space.cut_mesh.parts()[part].piece, element->basis.size(), values});
       for (unsigned int row = 0; row < element->basis.size(); ++row, values += length)
-      {
-        const double response = element->compliances[row] * local_dot(values, values, length);
-        const double share = moderate_stiffness / std::max(response, moderate_stiffness);
-        moderate_shares.push_back(share);
-        schur_diagonals.push_back(1 +
-                                  tune("SCH", 1) * (1 - share) * response / (1 + share * response));
-      }
+        responses.push_back(element->compliances[row] * local_dot(values, values, length));
     }
   std::stable_sort(all_rows.begin(), all_rows.end(),
                    [](const Rows &first, const Rows &second)
                    { return first.piece < second.piece; });
+}
+
+template <int dim>
+double PressureEquations<dim>::iterated_share(const std::size_t entry) const
+{
+  return share_for(iterated_stiffness, entry);
+}
+
+template <int dim>
+double PressureEquations<dim>::schur_diagonal(const std::size_t entry) const
+{
+  const double response = responses[entry - space.size()];
+  return (1 + response) / (1 + iterated_share(entry) * response);
+}
+
+template <int dim>
+std::vector<unsigned int> PressureEquations<dim>::smoothing_steps() const
+{
+  std::vector<unsigned int> steps;
+  steps.reserve(by_gmres.size());
+  for (const bool is_rubber : by_gmres)
+    steps.push_back(is_rubber ? rubber_smoothing_steps : usual_smoothing_steps);
+  return steps;
 }
 
 /// Takes int phi_a v . n over the held directions from the divergences. Empty if none is held.
@@ -55,12 +72,12 @@ Vector PressureEquations<dim>::rows_at_supports(const std::size_t part,
       rows = element.divergences;
     double shapes[max_nodes<dim>];
     space.values(part, held.unit, shapes);
-    const auto functions = element.basis.at(held.unit);
     const Tensor<1, dim> flux =
         held.point.weight * (held.direction * held.point.normal) * held.direction;
     for (unsigned int row = 0; row < element.basis.size(); ++row)
       for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
-        add_at<dim>(rows, row * space.n_shapes() + shape, -functions[row] * shapes[shape] * flux);
+        add_at<dim>(rows, row * space.n_shapes() + shape,
+                    -element.basis[row](held.unit) * shapes[shape] * flux);
   }
   return rows;
 }
@@ -102,15 +119,15 @@ void PressureEquations<dim>::add_products(const std::size_t piece, BlockMatrix &
 template <int dim>
 void PressureEquations<dim>::add_moderate_part(const std::size_t piece, BlockMatrix &matrix) const
 {
-  add_products(piece, matrix, [this](const std::size_t entry) { return moderate_share(entry); });
+  add_products(piece, matrix, [this](const std::size_t entry) { return share_for(1, entry); });
 }
 
 template <int dim>
 void PressureEquations<dim>::add_rest(const std::size_t piece, BlockMatrix &matrix) const
 {
-  if (!by_gmres[piece])
-    add_products(piece, matrix,
-                 [this](const std::size_t entry) { return 1 - moderate_share(entry); });
+  add_products(piece, matrix,
+               [&](const std::size_t entry)
+               { return (by_gmres[piece] ? iterated_share(entry) : 1) - share_for(1, entry); });
 }
 
 template <int dim>
@@ -164,7 +181,7 @@ double PressureEquations<dim>::solve(SolverSet &solvers, Vector &unknowns, Vecto
     return error;
   add_transposed(true, right_side,
                  [&](const std::size_t entry)
-                 { return moderate_share(entry) * right_side[entry]; });
+                 { return iterated_share(entry) * right_side[entry]; });
   return std::hypot(error, solve_by_gmres(solvers, unknowns, right_side, accuracy));
 }
 
@@ -196,7 +213,7 @@ double PressureEquations<dim>::solve_by_gmres(SolverSet &solvers, Vector &unknow
              });
     add_transposed(true, forces,
                    [&](const std::size_t entry)
-                   { return (1 - moderate_share(entry)) * (source[entry] - result[entry]); });
+                   { return (1 - iterated_share(entry)) * (source[entry] - result[entry]); });
     solvers.apply(&SolverOperators::preconditioner, result, forces, by_gmres);
     ++n_cycles;
   };
@@ -213,7 +230,7 @@ double PressureEquations<dim>::solve_by_gmres(SolverSet &solvers, Vector &unknow
   scale_and_add(error, -1, 0, error);
 
   // The preconditioner understates an error.
-  const double safety = tune("SAF", 2);
+  constexpr double safety = 2;
   const double left =
       system.improve(unknowns, std::move(error),
                      {std::max(accuracy.absolute / safety, rounding), accuracy.relative});

@@ -1,5 +1,6 @@
 #include <latincut/base/threads.h>
 #include <latincut/body/bulk.h>
+#include <latincut/body/moment_basis.h>
 
 #include <numeric>
 
@@ -24,10 +25,18 @@ integrate_divergences(const Bulk<dim> &bulk, const std::size_t part, const Rule<
   for (QuadraturePoint<dim> &point : compliant)
     point.weight /=
         bulk.material_at(part, space.lattice.point(cell, point.unit)).elasticity().pressure_modulus;
-  typename Pressures<dim>::Element element{
-      {compliant, space.basis.degree - 1, least_compressible_share * cell_weight}, {}, {}};
+  const MomentBasis<dim> basis(compliant, space.basis.degree - 1,
+                               least_compressible_share * cell_weight);
+  typename Pressures<dim>::Element element;
+  for (unsigned int function = 0; function < basis.size(); ++function)
+  {
+    auto &linear = element.basis.emplace_back();
+    linear.at_origin = basis.at({})[function];
+    for (unsigned int axis = 0; axis < dim; ++axis)
+      linear.slope[axis] = basis.at(Point<dim>::unit_vector(axis))[function] - linear.at_origin;
+  }
 
-  element.divergences.resize(std::size_t{element.basis.size()} * space.n_shapes() * dim);
+  element.divergences.resize(element.basis.size() * space.n_shapes() * dim);
   for (const QuadraturePoint<dim> &point : rule)
   {
     double values[max_nodes<dim>];
@@ -36,7 +45,7 @@ integrate_divergences(const Bulk<dim> &bulk, const std::size_t part, const Rule<
     space.gradients(part, point.unit, gradients);
     const MaterialPoint<dim> material =
         bulk.material_at(part, space.lattice.point(cell, point.unit));
-    const auto functions = element.basis.at(point.unit);
+    const auto functions = basis.at(point.unit);
     for (unsigned int function = 0; function < element.basis.size(); ++function)
       for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
         add_at<dim>(element.divergences, function * space.n_shapes() + shape,
@@ -123,14 +132,19 @@ Pressures<dim>::Pressures(const Bulk<dim> &bulk) : n_entries(bulk.space.size())
 }
 
 template <int dim>
-double Pressures<dim>::at(const std::size_t part, const Point<dim> &unit,
-                          const Vector &unknowns) const
+typename Pressures<dim>::Linear Pressures<dim>::on(const std::size_t part,
+                                                   const Vector &unknowns) const
 {
+  Linear sum;
   if (element(part) == nullptr || unknowns.size() < n_entries)
-    return 0;
-  const MomentBasis<dim> &basis = elements[part]->basis;
-  const double *amounts = &unknowns[first_entries[part]];
-  return std::inner_product(amounts, amounts + basis.size(), basis.at(unit).begin(), 0.);
+    return sum;
+  const double *amount = &unknowns[first_entries[part]];
+  for (const Linear &function : elements[part]->basis)
+  {
+    sum.at_origin += *amount * function.at_origin;
+    sum.slope += *amount++ * function.slope;
+  }
+  return sum;
 }
 
 template <int dim>
@@ -148,9 +162,9 @@ void Pressures<dim>::add_moments(Vector &entries, const std::size_t part, const 
 {
   if (element(part) == nullptr || entries.size() < n_entries || volume == 0)
     return;
-  const auto functions = elements[part]->basis.at(unit);
-  for (unsigned int function = 0; function < elements[part]->basis.size(); ++function)
-    entries[first_entries[part] + function] += functions[function] * volume;
+  double *entry = &entries[first_entries[part]];
+  for (const Linear &function : elements[part]->basis)
+    *entry++ += function(unit) * volume;
 }
 
 template class Pressures<2>;

@@ -12,7 +12,7 @@ namespace
 template <int dim>
 BlockMatrix smoothing_matrix(const Bulk<dim> &bulk, const std::size_t piece)
 {
-  const double penalty = getenv("SMO") ? atof(getenv("SMO")) : 0.05;
+  constexpr double penalty = 0.05;
   const Space<dim> &space = bulk.space;
   const std::vector<Part> &parts = space.cut_mesh.parts();
   const std::size_t n_shapes = space.n_shapes();
@@ -100,11 +100,12 @@ Vector smooth_pressures(const Bulk<dim> &bulk, const Vector &unknowns)
     if (bulk.pressures().element(part) == nullptr)
       continue;
     space.cut_mesh.polynomial_rule(part, rule);
+    const auto pressure = bulk.pressures().on(part, unknowns);
     for (const QuadraturePoint<dim> &point : rule)
     {
       double shapes[max_nodes<dim>];
       space.values(part, point.unit, shapes);
-      const double weighted = point.weight * bulk.pressures().at(part, point.unit, unknowns);
+      const double weighted = point.weight * pressure(point.unit);
       for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
         moments[space.nodes(part)[shape]] += weighted * shapes[shape];
     }

@@ -187,6 +187,30 @@ double StressField<dim>::OnPart::plastic_strain(const Point<dim> &unit) const
 }
 
 template <int dim>
+double StressField<dim>::OnPart::largest_von_mises(const Point<dim> &unit, State state) const
+{
+  if (has_flowed())
+    return fit->largest_von_mises;
+  const Space<dim> &space = field.bulk.space;
+  const Point<dim> position = space.lattice.point(space.cut_mesh.parts()[part].box, unit);
+  const MaterialPoint<dim> own = material(unit);
+  StressTrial trial{state.stress,
+                    own.elasticity().stiffness,
+                    {position[0], position[1], dim == 3 ? position[dim - 1] : 0},
+                    0};
+  const double mean = pressure(unit);
+  for (unsigned int axis = 0; axis < 3; ++axis)
+    trial.stress[axis] += mean;
+  InelasticState inelastic;
+  if (!field.bulk.model(part).inelastic()->update(trial, inelastic))
+    return INFINITY;
+  for (unsigned int row = 0; row < 6; ++row)
+    for (unsigned int column = 0; column < 6; ++column)
+      state.stress[row] -= trial.stiffness[row][column] * inelastic.strain[column];
+  return state.von_mises();
+}
+
+template <int dim>
 typename StressField<dim>::State StressField<dim>::OnPart::state(const Point<dim> &unit,
                                                                  const Jet<dim> &jet) const
 {
@@ -198,11 +222,13 @@ typename StressField<dim>::State StressField<dim>::OnPart::state(const Point<dim
       result.stress[place] = values[place];
     if (field.bulk.model(part).is_plane_stress())
       result.strain[voigt_index(2, 2)] = values[fitted_thickness_strain];
-    // The polynomial must not carry the stress beyond the yield surface.
-    if (const double von_mises = result.von_mises(); von_mises > fit->largest_von_mises)
-      for (double &component : result.stress)
-        component *= fit->largest_von_mises / von_mises;
   }
+  // Between and beyond the material points, the stress must not leave the yield surface.
+  if (field.bulk.model(part).inelastic() != nullptr)
+    if (const double von_mises = result.von_mises(), most = largest_von_mises(unit, result);
+        von_mises > most)
+      for (double &component : result.stress)
+        component *= most / von_mises;
   const double mean = pressure(unit);
   for (unsigned int axis = 0; axis < 3; ++axis)
     result.stress[axis] += mean;

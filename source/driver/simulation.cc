@@ -9,6 +9,19 @@
 
 namespace latincut
 {
+namespace
+{
+template <int dim>
+std::vector<Tensor<1, dim>> normals_of(const Interfaces<dim> &interfaces)
+{
+  std::vector<Tensor<1, dim>> normals;
+  normals.reserve(interfaces.points().size());
+  for (const ContactPoint<dim> &point : interfaces.points())
+    normals.push_back(point.normal);
+  return normals;
+}
+} // namespace
+
 template <int dim>
 Simulation<dim>::Stages::Stages(const Discretization<dim> &discretization, Log &log)
     : local(log.timed("filter set-up",
@@ -29,6 +42,12 @@ Simulation<dim>::Stages::Stages(const Discretization<dim> &discretization, Log &
               if (interfaces.has_fluid())
                 linear->interface_loads = [&interfaces](const double time)
                 { return interfaces.fluid_tractions(time); };
+              if (std::any_of(interfaces.sheets().begin(), interfaces.sheets().end(),
+                              [&bulk = interfaces.bulk](const auto &sheet) {
+                                return bulk.is_rubber(sheet.pieces[0]) ||
+                                       bulk.is_rubber(sheet.pieces[1]);
+                              }))
+                linear->measure_confinement(normals_of(interfaces));
               spins.emplace(interfaces, linear->rigid_motions);
               pairings.emplace(local, *spins);
               decomposition.emplace(std::vector<Subdomain<dim> *>{&*linear}, *pairings);
@@ -201,7 +220,18 @@ double Simulation<dim>::rigid_motion_noise() const
   for (std::size_t piece = 0; piece < current->bulk.moduli().size(); ++piece)
     stiffness += current->bulk.moduli()[piece] * std::abs(current->bulk.volumes()[piece]);
   const double strain = mpi::max(farthest) / mesh->lattice.lower.distance(mesh->lattice.upper);
-  return least_strain_share * std::max(state.largest_norm, strain * std::sqrt(stiffness));
+  const double of_motion =
+      least_strain_share * std::max(state.largest_norm, strain * std::sqrt(stiffness));
+  if (std::none_of(problem.models.begin(), problem.models.end(),
+                   [](const BodyModel<dim> &model) { return model.thermal_strain.has_value(); }))
+    return of_motion;
+
+  // Bodies that expand freely have no stress either, but for the iteration's error.
+  constexpr double share_of_restrained = 1e-3;
+  double restrained = 0;
+  for (const auto &body : current->bulk.integrate(Vector(current->space.size()), time))
+    restrained += body.strain_energy;
+  return std::max(of_motion, share_of_restrained * std::sqrt(2 * restrained));
 }
 
 template <int dim>

@@ -14,6 +14,9 @@ constexpr unsigned int pause_length = 10;
 /// contact.
 constexpr unsigned int most_rejections = 2;
 
+/// Near a limit load the way to the answer is long, and leads through larger residuals. So where a
+/// flow makes most of the residual, a combination may raise the merit by this factor.
+constexpr double rise_while_flowing = 10;
 /// A combination that goes back by more than this share of the residual heads for an unstable
 /// equilibrium. A stable one lies ahead, but for the error of the combination.
 constexpr double furthest_retreat = 0.25;
@@ -127,6 +130,10 @@ void Acceleration<dim>::combine(LatinState &state)
     anderson->forget_compliance();
   }
   const double before = merit();
+  const auto [on_sides, internal] = residual.decomposition.may_flow()
+                                        ? residual.decomposition.split_norm(residual.change)
+                                        : std::pair(1., 0.);
+  const double allowed_rise = internal > on_sides ? rise_while_flowing : 1;
   if (!may_look_back(before))
   {
     anderson->restart();
@@ -142,7 +149,7 @@ void Acceleration<dim>::combine(LatinState &state)
     return;
   }
   residual.evaluate(state);
-  if (merit() <= before)
+  if (merit() <= allowed_rise * before)
   {
     rejections = 0;
     return;

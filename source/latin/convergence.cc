@@ -9,7 +9,6 @@ namespace
 constexpr double force_allowance = 10;
 constexpr double energy_allowance = 10;
 constexpr double traction_allowance = 150;
-const double flow_allowance = getenv("FLA") ? atof(getenv("FLA")) : 1;
 
 /// Where there are hardly any reactions, this share of the contact forces stands in for them.
 constexpr double share_of_carried = 1e-2;
@@ -101,7 +100,7 @@ double Convergence<dim>::measure(const LatinState &state)
   // size is no scale, since it may be a hundred times that of the elastic ones.
   flow_residual = ratio(
       flow_change, std::sqrt(2 * std::max(decomposition.flowing_energy(), state.largest_energy)));
-  relative = std::hypot(ratio(norm, z_norm), flow_residual / flow_allowance);
+  relative = std::hypot(ratio(norm, z_norm), flow_residual);
   if (!(relative <= settings.tolerance))
     return INFINITY;
   energy = residual.log.timed("results",
@@ -129,8 +128,7 @@ std::optional<Outcome> Convergence<dim>::judge(LatinState &state, const unsigned
   z_norms.push_back(z_norm);
   flows.push_back(flow);
   flow_residuals.push_back(flow_residual);
-  if (getenv("DBG"))
-    printf("%u rel %g flowres %g flow %g\n", iteration, relative, flow_residual, flow);
+
   if (iteration >= least_drift_window)
     external_forces.push_back(decomposition.external_force(state.displacement));
   Imbalance imbalance;
@@ -320,7 +318,9 @@ template <int dim>
 double Convergence<dim>::energy_error(const double allowed)
 {
   // The residual counts the misfit of both sides.
-  const double rough = pairings.energy_of(residual.change) / 2 / energy_norm;
+  const double rough = std::max(pairings.energy_of(residual.change) / 2,
+                                decomposition.hidden_error(residual.change)) /
+                       energy_norm;
   if (rough > allowed || !residual.coarse)
     return rough;
   const double smooth = residual.log.timed(
@@ -371,7 +371,7 @@ bool Convergence<dim>::collapses() const
   constexpr std::size_t window = 2 * patience;
   constexpr double gain = 0.9;
   constexpr double growth = 1.2;
-  if (flows.size() <= window || flow_residual <= flow_allowance * settings.tolerance)
+  if (flows.size() <= window || flow_residual <= settings.tolerance)
     return false;
   const auto split = flow_residuals.end() - window;
   return *std::min_element(split, flow_residuals.end()) > gain * *std::prev(split) &&
@@ -394,7 +394,7 @@ std::string Convergence<dim>::advice(const Imbalance &imbalance) const
       energy_norm < z_norm * std::sqrt(least_strain_share))
     return "; the bodies move without strain, so check that something holds them against the "
            "Preload";
-  if (flow_residual > flow_allowance * settings.tolerance && balance.empty())
+  if (flow_residual > settings.tolerance && balance.empty())
     return "; " + decomposition.describe(decomposition.least_settled_piece()) +
            " still flows, and may be at its plastic limit. Take more Steps, or raise Maximum "
            "iterations";

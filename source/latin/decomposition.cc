@@ -211,6 +211,15 @@ double Decomposition<dim>::strain_energy(const Vector &unknowns) const
 }
 
 template <int dim>
+double Decomposition<dim>::hidden_error(const Vector &change) const
+{
+  double error = 0;
+  for (const Subdomain<dim> *subdomain : subdomains)
+    error = std::hypot(error, subdomain->hidden_error(change));
+  return error;
+}
+
+template <int dim>
 double Decomposition<dim>::mean_stress(const double energy) const
 {
   double compliance = 0;

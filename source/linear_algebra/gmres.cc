@@ -1,6 +1,7 @@
 #include <latincut/base/mpi.h>
 #include <latincut/linear_algebra/krylov.h>
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -10,7 +11,10 @@ namespace latincut
 /// need the Euclidean norm, in which forces and volumes cannot be compared.
 double PreconditionedSystem::improve(Vector &solution, Vector error, const Accuracy &accuracy) const
 {
-  constexpr std::size_t restart_length = 40;
+  // A restart forgets the few slow modes, so it waits as long as the memory allows.
+  constexpr double most_bytes = 1e9;
+  const auto restart_length = static_cast<std::size_t>(std::clamp(
+      most_bytes / mpi::sum(3. * sizeof(double) * static_cast<double>(error.size())), 30., 200.));
   constexpr unsigned int most_steps = 2000;
   struct Direction
   {

@@ -108,9 +108,8 @@ public:
   }
 
   /// Improves `solution`, whose residual is `residual` on entry, and also on exit if asked.
-  void smooth(Vector &solution, const bool keep_residual)
+  void smooth(Vector &solution, const unsigned int degree, const bool keep_residual)
   {
-    constexpr unsigned int degree = 2;
     for (unsigned int step = 0; step < degree; ++step)
     {
       const double order = 2. * step;
@@ -196,8 +195,8 @@ class Multigrid
 {
 public:
   Multigrid(BlockMatrix matrix, std::vector<Node> nodes, const LatticeShape &lattice,
-            MPI_Comm communicator)
-      : width(matrix.block_size())
+            MPI_Comm communicator, const unsigned int smoothing_steps)
+      : width(matrix.block_size()), smoothing_steps(smoothing_steps)
   {
     const std::size_t few_nodes = lattice.dimension == 2 ? 2000 : 500;
     const bool uniform = lattice.uniform;
@@ -232,29 +231,31 @@ public:
     MultigridLevel &level = levels[depth];
     std::fill(solution.begin(), solution.end(), 0.);
     level.residual = right_side;
-    level.smooth(solution, true);
+    level.smooth(solution, smoothing_steps, true);
     std::fill(level.coarse_right_side.begin(), level.coarse_right_side.end(), 0.);
     level.from_coarser.restrict(level.coarse_right_side.data(), level.residual.data(), width);
     cycle(level.coarse_solution, level.coarse_right_side, depth + 1);
     level.from_coarser.prolongate(solution.data(), level.coarse_solution.data(), width);
     level.matrix.residual(level.residual.data(), right_side.data(), solution.data());
-    level.smooth(solution, false);
+    level.smooth(solution, smoothing_steps, false);
   }
 
 private:
   unsigned int width;
+  unsigned int smoothing_steps;
   std::deque<MultigridLevel> levels;
   std::optional<GatheredSolvers> coarsest;
 };
 } // namespace
 
 std::unique_ptr<Solver> make_multigrid_solver(BlockMatrix matrix, std::vector<Node> nodes,
-                                              const LatticeShape &lattice, MPI_Comm communicator)
+                                              const LatticeShape &lattice, MPI_Comm communicator,
+                                              const unsigned int smoothing_steps)
 {
   for (Node &node : nodes)
     node.system = 0;
-  const auto multigrid =
-      std::make_shared<Multigrid>(std::move(matrix), std::move(nodes), lattice, communicator);
+  const auto multigrid = std::make_shared<Multigrid>(std::move(matrix), std::move(nodes), lattice,
+                                                     communicator, smoothing_steps);
   return std::make_unique<ConjugateGradients>(
       multigrid->finest_matrix().size(),
       [multigrid](Vector &result, const Vector &source)

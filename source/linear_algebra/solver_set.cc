@@ -50,7 +50,8 @@ void SolverSet::FreeCommunicator::operator()(MPI_Comm *communicator) const
 
 SolverSet::SolverSet(const NodeSet &nodes, const std::vector<SolverKind> &kinds,
                      const unsigned int width, const AssembleSystem &assemble,
-                     const LatticeShape &lattice, const std::optional<CholeskyLibrary> library)
+                     const LatticeShape &lattice, const std::optional<CholeskyLibrary> library,
+                     const std::vector<unsigned int> &smoothing_steps)
     : kinds(kinds),
       gathered(nodes, gathered_systems(kinds), width, assemble, 0, MPI_COMM_WORLD, library)
 {
@@ -96,8 +97,10 @@ SolverSet::SolverSet(const NodeSet &nodes, const std::vector<SolverKind> &kinds,
                       collective.solver = make_amg_solver(std::move(matrix), nodes.of(system),
                                                           lattice, *collective.communicator);
                     else
-                      collective.solver = make_multigrid_solver(std::move(matrix), nodes.of(system),
-                                                                lattice, *collective.communicator);
+                      collective.solver = make_multigrid_solver(
+                          std::move(matrix), nodes.of(system), lattice, *collective.communicator,
+                          smoothing_steps.empty() ? usual_smoothing_steps
+                                                  : smoothing_steps[system]);
                   });
       });
 }

@@ -3,6 +3,7 @@
 #include <latincut/body/boundary_condition.h>
 #include <latincut/body/bulk.h>
 #include <latincut/body/mean_motion.h>
+#include <latincut/body/moment_basis.h>
 
 namespace latincut
 {

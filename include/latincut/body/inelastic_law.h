@@ -2,8 +2,15 @@
 
 #include <latincut/body/material.h>
 
+#include <algorithm>
+
 namespace latincut
 {
+inline bool is_zero(const VoigtVector &vector)
+{
+  return std::all_of(vector.begin(), vector.end(), [](const double entry) { return entry == 0; });
+}
+
 /// What a material point remembers from one load step to the next. It starts as zeros.
 struct InelasticState
 {
@@ -16,10 +23,7 @@ struct InelasticState
   /// For the law's own use.
   std::array<double, 6> variables = {};
 
-  bool is_virgin() const
-  {
-    return equivalent_strain == 0 && strain == VoigtVector() && variables == VoigtVector();
-  }
+  bool is_virgin() const { return equivalent_strain == 0 && is_zero(strain) && is_zero(variables); }
 };
 
 /// A law's question: which state does a point reach in one load step? Its stress is then

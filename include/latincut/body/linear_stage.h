@@ -1,6 +1,7 @@
 #pragma once
 
 #include <latincut/body/coarse_space.h>
+#include <latincut/body/confinement.h>
 #include <latincut/body/couplings.h>
 #include <latincut/body/inelastic_strains.h>
 #include <latincut/body/load_accuracy.h>
@@ -66,6 +67,10 @@ public:
   Vector internal_scales() const override { return inelastic ? inelastic->scales() : Vector(); }
   void append_internal_change(Vector &change, const Vector &z, const Vector &displacement) override;
   void accept_step() override;
+  double hidden_error(const Vector &change) const override
+  {
+    return confinement ? confinement->error(change) : 0;
+  }
   bool may_flow() const override { return inelastic.has_value(); }
   double flowing_energy() const override { return inelastic ? inelastic->energy() : 0; }
   std::size_t least_settled_piece() const override
@@ -82,6 +87,10 @@ public:
   {
     return rigid_motions.imbalance(nodal, noise);
   }
+
+  /// Lets hidden_error() see rubber that is shut in. There is a normal for each point of the
+  /// springs.
+  void measure_confinement(std::vector<Tensor<1, dim>> normals);
 
   /// Those of the last solve().
   const ReferenceStates<dim> &reference_states() const { return references; }
@@ -132,6 +141,7 @@ private:
   RigidBodies<dim> rigid_bodies;
   Couplings<dim> couplings;
   ReferenceStates<dim> references;
+  std::optional<Confinement<dim>> confinement;
   /// Is set up when a piece that needs it is first loaded.
   std::optional<LoadAccuracy<dim>> load_accuracy;
   double load_time = 0;

@@ -13,7 +13,7 @@ namespace latincut
 ///
 /// Each part's pressure can be eliminated, which leaves A + B^T B. That serves factorisations, and
 /// multigrid unless the piece is rubber. There multigrid would need ever more iterations. So it
-/// gets M = A + B^T S B, whose shares S add about the shear modulus, and GMRES solves
+/// gets M = A + B^T S B, whose shares S keep the bulk modulus moderate, and GMRES solves
 ///
 ///   M u + B^T (1 - S) p = f + B^T S g,   B u - p = g.
 template <int dim>
@@ -24,8 +24,8 @@ public:
   PressureEquations(const Bulk<dim> &bulk, const BoundaryTerms<dim> &boundary,
                     const std::vector<SolverKind> &kinds);
 
-  /// Adds B^T S B to a piece's A, for the S of a smooth motion. That is all that the coarse problem
-  /// can bear without locking.
+  /// Adds to a piece's A a share of B^T B that is about as stiff as A. The coarse problem would
+  /// lock with more.
   void add_moderate_part(std::size_t piece, BlockMatrix &matrix) const;
   /// Then makes it the matrix of the piece's solver.
   void add_rest(std::size_t piece, BlockMatrix &matrix) const;
@@ -33,6 +33,8 @@ public:
   /// Collective. As SolverSet::solve(), with the pressures' entries. `right_side` is overwritten.
   double solve(SolverSet &solvers, Vector &unknowns, Vector &right_side, const Accuracy &accuracy);
 
+  /// Those of multigrid, for each piece.
+  std::vector<unsigned int> smoothing_steps() const;
   bool uses_gmres(const std::size_t piece) const { return by_gmres[piece]; }
   /// The multigrid cycles that GMRES has taken.
   unsigned int iterations() const { return n_cycles; }
@@ -43,7 +45,7 @@ private:
   {
     std::uint32_t part;
     std::uint32_t piece;
-    unsigned int count;
+    std::size_t count;
     const double *values;
   };
 
@@ -61,23 +63,23 @@ private:
   double solve_by_gmres(SolverSet &solvers, Vector &unknowns, const Vector &right_side,
                         const Accuracy &accuracy);
 
-  double moderate_share(const std::size_t entry) const
+  /// The share of a row of B that makes it `stiffness` times as stiff as A, or less.
+  double share_for(const double stiffness, const std::size_t entry) const
   {
-    return moderate_shares[entry - space.size()];
+    return stiffness / std::max(responses[entry - space.size()], stiffness);
   }
+  /// S.
+  double iterated_share(std::size_t entry) const;
   /// About the diagonal of the Schur complement 1 + (1 - S) B M^-1 B^T.
-  double schur_diagonal(const std::size_t entry) const
-  {
-    return schur_diagonals[entry - space.size()];
-  }
+  double schur_diagonal(std::size_t entry) const;
 
   const Space<dim> &space;
   const Pressures<dim> &pressures;
   /// Piece after piece.
   std::vector<Rows> all_rows;
   std::deque<Vector> held_rows;
-  Vector moderate_shares;
-  Vector schur_diagonals;
+  /// About the diagonal of B A^-1 B^T.
+  Vector responses;
   std::vector<bool> by_gmres;
   unsigned int n_cycles = 0;
 };

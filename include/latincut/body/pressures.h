@@ -1,6 +1,5 @@
 #pragma once
 
-#include <latincut/body/moment_basis.h>
 #include <latincut/body/space.h>
 #include <latincut/linear_algebra/vector.h>
 
@@ -22,10 +21,19 @@ template <int dim>
 class Pressures
 {
 public:
+  /// A function of the point in the unit cell.
+  struct Linear
+  {
+    double operator()(const Point<dim> &unit) const { return at_origin + slope * unit; }
+
+    double at_origin = 0;
+    Tensor<1, dim> slope = {};
+  };
+
   /// What parts of one shape and material share.
   struct Element
   {
-    MomentBasis<dim> basis;
+    std::vector<Linear> basis;
     /// For each function in turn, the integrals of it times the divergence of each shape function
     /// along each axis.
     Vector divergences;
@@ -47,7 +55,7 @@ public:
   std::size_t first_entry(const std::size_t part) const { return first_entries[part]; }
 
   /// Zero if the part or the vector has no pressure.
-  double at(std::size_t part, const Point<dim> &unit, const Vector &unknowns) const;
+  Linear on(std::size_t part, const Vector &unknowns) const;
   double energy(std::size_t part, const Vector &unknowns) const;
 
   /// Adds phi_a times a change of volume at a point to the entries of the part's functions.

@@ -46,6 +46,8 @@ public:
 
   private:
     MaterialPoint<dim> material(const Point<dim> &unit) const;
+    /// In an inelastic part, for a stress without the pressure.
+    double largest_von_mises(const Point<dim> &unit, State state) const;
     Fitted fitted(const Point<dim> &unit) const;
 
     const StressField &field;

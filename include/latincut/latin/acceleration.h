@@ -17,7 +17,8 @@ public:
   void improve(LatinState &state);
 
 private:
-  /// Keeps the combination only if its true merit is no worse.
+  /// Keeps the combination only if its true merit is no worse, or while a body flows not much
+  /// worse.
   void combine(LatinState &state);
   /// Whether the earlier iterates may be combined with this one. It is asked once an iteration.
   bool may_look_back(double current_merit);

@@ -57,6 +57,7 @@ public:
   double strain_energy(const Vector &unknowns) const;
   /// The stress that gives this strain energy if it is the same everywhere.
   double mean_stress(double energy) const;
+  double hidden_error(const Vector &change) const;
   double external_force(const Vector &unknowns) const;
   bool hangs_on_pairings() const;
   Imbalance imbalance(const Vector &load, double noise) const;

@@ -105,6 +105,9 @@ public:
   // The scales against which errors are judged.
 
   virtual double strain_energy(const Vector &unknowns) const = 0;
+  /// The energy norm of an error that this change on the sides stands for, in motions that are so
+  /// much stiffer than k that the residual hardly sees them.
+  virtual double hidden_error(const Vector & /*change*/) const { return 0; }
   /// The integral of one over Young's modulus.
   virtual double compliance() const = 0;
   /// The sum of the sizes of the resultants of its loads and supports.

@@ -111,7 +111,11 @@ bool has_amg_solver();
 std::unique_ptr<Solver> make_amg_solver(BlockMatrix matrix, const std::vector<Node> &nodes,
                                         const LatticeShape &lattice, MPI_Comm communicator);
 
+/// The products with the matrix that a smoother takes, before and after the coarser grid.
+constexpr unsigned int usual_smoothing_steps = 2;
+
 /// Conjugate gradients with geometric multigrid on the lattice.
 std::unique_ptr<Solver> make_multigrid_solver(BlockMatrix matrix, std::vector<Node> nodes,
-                                              const LatticeShape &lattice, MPI_Comm communicator);
+                                              const LatticeShape &lattice, MPI_Comm communicator,
+                                              unsigned int smoothing_steps = usual_smoothing_steps);
 } // namespace latincut

@@ -23,10 +23,12 @@ class SolverSet
 {
 public:
   /// Collective, like all members. Throws NotPositiveDefinite. `library` is that of the
-  /// factorisations on one rank, which otherwise suits their size.
+  /// factorisations on one rank, which otherwise suits their size. `smoothing_steps` has
+  /// multigrid's for each system, unless they are the usual ones.
   SolverSet(const NodeSet &nodes, const std::vector<SolverKind> &kinds, unsigned int width,
             const AssembleSystem &assemble, const LatticeShape &lattice,
-            std::optional<CholeskyLibrary> library = std::nullopt);
+            std::optional<CholeskyLibrary> library = std::nullopt,
+            const std::vector<unsigned int> &smoothing_steps = {});
 
   /// As Solver::solve, for all systems; the error is that of all together. Iterative systems for
   /// which `left_out` holds stay as they are.

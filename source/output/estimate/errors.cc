@@ -84,7 +84,7 @@ ErrorNorms errors_against_exact(const Bulk<dim> &bulk, const Vector &displacemen
                   const MaterialPoint<dim> material = bulk.material_at(part, position, time);
                   return PointError<dim>{
                       {found.value - truth.value, found.gradient - truth.gradient},
-                      bulk.pressures().at(part, unit, displacement) -
+                      bulk.pressures().on(part, displacement)(unit) -
                           material.elasticity().pressure_modulus * material.dilatation(truth)};
                 });
   };
