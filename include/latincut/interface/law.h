@@ -25,7 +25,7 @@ struct History
 {
   /// The tangential jump at which the point sticks.
   Tensor<1, 3> slip;
-  /// The largest opening so far.
+  /// The largest opening so far. A bond counts the pure opening that would do the same damage.
   double opening = 0;
   /// The shear that friction could carry.
   double shear_limit = 0;
@@ -57,6 +57,10 @@ struct Response
   Status status = Status::open;
   /// What the point remembers if the step ends with this answer.
   History history;
+  /// The energy per area that the point would give back if it were unloaded.
+  double stored = 0;
+  /// The share of a bond that has broken, from 0 to 1.
+  double damage = 0;
 };
 
 /// An interface law: a function of one point's trial traction and history. Its members must be
@@ -85,6 +89,8 @@ public:
   /// The answer is unique only for a search direction k above this. It is positive if the law
   /// softens.
   virtual double least_search_direction() const { return 0; }
+  /// A warning about the law's constants, or nothing.
+  virtual std::string caution() const { return {}; }
 };
 
 /// Reads a law from "Interfaces" or one of its subsections.

@@ -131,6 +131,7 @@ Drawing draw_interfaces(const Interfaces<dim> &interfaces, const Solution<dim> *
   auto &slip = array("slip", 1, false);
   auto &traction = array("traction", 3, false);
   auto &status = array("status", 1, true);
+  auto &damage = array("damage", 1, false);
   for (const auto &[patch, point] : sources)
   {
     pressure.push_back(values[point].pressure);
@@ -138,6 +139,7 @@ Drawing draw_interfaces(const Interfaces<dim> &interfaces, const Solution<dim> *
     slip.push_back(values[point].slip);
     append_vector(traction, values[point].traction);
     status.push_back(static_cast<double>(values[point].status));
+    damage.push_back(values[point].damage);
   }
   return drawing;
 }

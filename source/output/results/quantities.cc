@@ -38,6 +38,7 @@ struct InterfaceIntegrals
   double contact = 0;
   double slip = 0;
   double dissipated = 0;
+  double stored = 0;
   /// What the filtered pressure does across open gaps; the law itself does none.
   double stray_work = 0;
 };
@@ -202,6 +203,7 @@ void measure_interfaces(Json &result, const Solution<dim> &solution, const doubl
       sum.contact += value.status == Status::stick || value.status == Status::slip ? weight : 0;
       sum.slip += value.status == Status::slip ? weight : 0;
       sum.dissipated += weight * value.dissipated;
+      sum.stored += weight * value.stored;
       if (value.status == Status::open)
         sum.stray_work += weight * value.pressure * std::min(value.opening, largest_jump);
       InterfacePeaks &peak = peaks[interfaces.sheets()[patch.sheet].pair];
@@ -233,7 +235,8 @@ void measure_interfaces(Json &result, const Solution<dim> &solution, const doubl
                       {"max_penetration", peak.penetration},
                       {"max_slip", peak.slip},
                       {"dissipated_energy", sum.dissipated},
-                      {"moment", turn_to_json(sum.moment)}});
+                      {"moment", turn_to_json(sum.moment)},
+                      {"stored_energy", sum.stored}});
     const double size = std::pow(
         std::min(volumes[interfaces.pairs()[pair][0]], volumes[interfaces.pairs()[pair][1]]),
         1. / dim);

@@ -15,6 +15,8 @@ struct InterfaceValues
   double slip;
   Status status;
   double dissipated;
+  double stored = 0;
+  double damage = 0;
 };
 
 /// A view of a displacement and of the local stage that was last evaluated for it.
@@ -58,7 +60,7 @@ struct Solution
         result.push_back({local.traction(point), -(local.traction(point) * normal),
                           jump * normal + local.gap(point),
                           (jump - (jump * normal) * normal).norm(), response.status,
-                          response.history.dissipated});
+                          response.history.dissipated, response.stored, response.damage});
       }
     return result;
   }
