@@ -132,6 +132,7 @@ def test_fibre_pullout(tmp_path):
     assert forces[-1] == approx(0.3 * pressure * area, rel=0.01)
     # The bond softens from the top down, so it is never at its strength everywhere.
     assert forces[-1] < max(forces) < 8 * area
+    assert min(forces[forces.index(max(forces)):]) == approx(forces[-1], rel=0.002)
     work = 0.01 / len(steps) * (sum(forces) - (forces[0] + forces[-1]) / 2)
     first, last = (step["strain_energy"] + step["interfaces"]["matrix:fibre"]["dissipated_energy"]
                    for step in (steps[0], steps[-1]))

@@ -78,7 +78,7 @@ def test_time_series_holds_the_exact_fields_of_each_step(latincut, ranks):
 
         line = interfaces[time]
         assert widths(line.cell_data) == {"pressure": 1, "opening": 1, "slip": 1, "traction": 3,
-                                          "status": 1, "interface": 1}
+                                          "status": 1, "interface": 1, "damage": 1}
         assert line.sizes_by("interface") == pytest.approx([2])
         assert line.cell_data["pressure"] == pytest.approx(pressure)
         assert abs(line.cell_data["traction"] - [0, -pressure, 0]).max() < 1e-8
@@ -92,6 +92,15 @@ def test_open_interface_shows_its_opening_and_slip(latincut):
     assert line.cell_data["opening"] == pytest.approx(0.005)
     assert line.cell_data["slip"] == pytest.approx(0.004)
     assert set(line.cell_data["status"]) == {0}
+
+
+def test_half_broken_bond_shows_its_damage_and_its_energy(latincut):
+    # It breaks at an opening of 0.01, and half-way carries 0.005, which stretches the blocks.
+    run = latincut.run(BLOCKS, "Boundary conditions/press/Displacement=0, 0.005 + 0.3 * 0.005",
+                       "Interfaces/Law=cohesive", "Interfaces/Strength=0.01",
+                       "Interfaces/Fracture energy=5e-5")
+    assert only_grid(run, "interfaces").cell_data["damage"] == pytest.approx(0.5)
+    assert run.summary["interfaces"]["base:punch"]["stored_energy"] == pytest.approx(0.005**2)
 
 
 def test_tensors_are_in_paraviews_order(latincut):

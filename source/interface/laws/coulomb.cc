@@ -27,7 +27,7 @@ namespace
 {
 const LawKeys coulomb_keys({{"Friction coefficient", "", "number",
                              "Coulomb's coefficient. The law `coulomb` needs it; `cohesive` uses "
-                             "it once the bond has broken, and has no friction without it."}});
+                             "it as `Friction onset` says, and has no friction without it."}});
 
 class Coulomb : public Law
 {
