@@ -48,10 +48,10 @@ def test_weak_shear_is_warned_of_and_the_advice_helps(latincut):
                             f"Interfaces/Shear strength={strength}")
 
     run = run_with(30)
-    words = run.warning("weak in shear").split()
+    words = run.warning("do not suit").split()
     stated = float(words[words.index("about") + 1].rstrip("%")) / 100
     assert stated / 2 < abs(toughness_error(run.summary)) < stated
-    summary = run_with(math.ceil(float(words[words.index("above") + 1]))).summary
+    summary = run_with(math.ceil(float(words[words.index("between") + 1]))).summary
     assert abs(toughness_error(summary)) < 0.05
     assert summary["warnings"] == []
 

@@ -14,7 +14,7 @@ const LawKeys cohesive_keys(
       "Cohesive: the energy per area that breaking the bond in tension uses up, G_I."},
      {"Shear strength", "", "number",
       "Cohesive: the traction at which the bond starts to soften in shear. The default is "
-      "`Strength` times G_II / G_I, with which both modes break at the same jump."},
+      "`Strength` times G_II / G_I, or times 2 √(G_II / G_I) if that is less."},
      {"Shear fracture energy", "", "number",
       "Cohesive: the energy per area that breaking the bond in shear uses up, G_II. The default is "
       "`Fracture energy`."},
@@ -47,14 +47,19 @@ struct FractureMode
   double slope;
 };
 
+/// In a beam, the mix is most even along a crack's tip if the shear strength is this many times
+/// strength sqrt(G_II / G_I).
+constexpr double best_strength_factor = 2;
+
 FractureMode read_shear_mode(const Section &section, const FractureMode &tension)
 {
   const double energy = section.has("Shear fracture energy")
                             ? section.positive_number("Shear fracture energy")
                             : tension.energy;
-  return {section.has("Shear strength") ? section.positive_number("Shear strength")
-                                        : tension.strength * (energy / tension.energy),
-          energy};
+  if (section.has("Shear strength"))
+    return {section.positive_number("Shear strength"), energy};
+  const double ratio = energy / tension.energy;
+  return {tension.strength * std::min(ratio, best_strength_factor * std::sqrt(ratio)), energy};
 }
 
 /// A bond with one damage D, which never falls. In each mode it is a spring of stiffness
@@ -129,13 +134,14 @@ public:
   bool uses_gap() const override { return false; }
   double least_search_direction() const override { return 2 * least_stiffness; }
 
-  /// Ahead of a crack that opens, a bond that is weak in shear first softens in shear alone. Its
-  /// path is then a blend of mixes, and its energy lies on a chord of the toughness curve. That
-  /// costs nothing if c is constant, or if the zone of shear is short. The estimate is fitted to
-  /// mixed-mode bending; see doc/verification.md.
+  /// If one mode softens well ahead of the other at a crack's tip, a point's path is a blend of
+  /// mixes, and its energy lies on a chord of the toughness curve. That costs nothing if c is
+  /// constant. The estimate is fitted to mixed-mode bending; see doc/verification.md.
   std::string caution() const override
   {
     constexpr double trusted_error = 0.05;
+    constexpr double growth = 1. / 3;
+    constexpr double most_if_strong_in_shear = 1. / 8;
     double lowest = 1;
     double highest = 1;
     for (unsigned int sample = 0; sample <= mix_samples; ++sample)
@@ -143,16 +149,21 @@ public:
       lowest = std::min(lowest, brittleness(1. * sample / mix_samples));
       highest = std::max(highest, brittleness(1. * sample / mix_samples));
     }
-    const double error = (highest - lowest) / (1 + 2 * shear.slope / tension.slope);
+    const double spread = highest - lowest;
+    const double unit = tension.strength * std::sqrt(shear.energy / tension.energy);
+    const double excess = shear.strength / unit - best_strength_factor;
+    const double error =
+        spread * std::min(growth * excess * excess, excess > 0 ? most_if_strong_in_shear : 1);
     if (error <= trusted_error)
       return {};
-    const double trusted_slope = tension.slope * ((highest - lowest) / trusted_error - 1) / 2;
-    return text("the bond is weak in shear for its toughness, so a crack that both opens and "
-                "slides may grow at an energy that is about ",
-                std::round(100 * error),
+    const double margin = std::sqrt(trusted_error / (growth * spread));
+    return text("the two strengths do not suit the two fracture energies, so a crack that both "
+                "opens and slides may grow at a toughness that is about ",
+                std::ceil(100 * error),
                 "% off Benzeggagh and Kenane's. Pure modes are not affected. A Shear strength "
-                "above ",
-                std::sqrt(2 * shear.energy * trusted_slope), " keeps that within ",
+                "between ",
+                (best_strength_factor - margin) * unit, " and ",
+                (best_strength_factor + margin) * unit, " keeps that near or below ",
                 100 * trusted_error, "%");
   }
 
