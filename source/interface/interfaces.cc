@@ -269,7 +269,7 @@ void Interfaces<dim>::choose_search_directions(const std::optional<double> searc
         choice_for(sheet, (sums[first][1] + sums[second][1]) / (sums[first][0] + sums[second][0]));
     const double least = rules[sheet.rule].law->least_search_direction();
     if (sheet.k <= least)
-      log.warn(text("the Search direction ", sheet.k, " is not above ", least,
+      log.warn(text("the Search direction ", sheet.k, " is not above the least k = ", least,
                     ", so the cohesive law has no unique local solution and the bond may snap; "
                     "raise it or set it to auto"));
     if (const std::string caution = rules[sheet.rule].law->caution(); !caution.empty())
