@@ -66,7 +66,8 @@ def extension(prefix, tmp_path_factory):
     source = prefix / "share/latincut/extension"
     folder = tmp_path_factory.mktemp("extension")
     build(source, folder, prefix)
-    return lambda *settings: solve(folder / "my_latincut", source / "layer.prm", folder, *settings)
+    return lambda *settings, file="layer.prm": solve(folder / "my_latincut", source / file, folder,
+                                                     *settings)
 
 
 def test_installed_program_stands_alone(prefix, tmp_path):
@@ -96,6 +97,12 @@ def test_own_law_and_material_act_as_springs_in_a_row(extension, stiffness):
     assert opening == pytest.approx(stress / stiffness, rel=1e-5)
 
 
+def test_own_inelastic_material_relaxes(extension):
+    block = extension(file="relaxation.prm")["bodies"]["block"]
+    assert block["mean_stress"][0][1] == pytest.approx(0.01 * math.exp(-0.5), rel=3e-3)
+    assert block["strain_energy"] + block["dissipated_energy"] == pytest.approx(5e-5, rel=5e-3)
+
+
 def test_code_for_the_first_release_compiles_and_links(prefix, tmp_path):
     build(CHECKOUT / "tests/package/release-0.1.0", tmp_path, prefix)
     assert (tmp_path / "libold_caller.so").exists()
@@ -107,7 +114,8 @@ def test_own_shape_has_its_area(extension):
     assert area == pytest.approx(0.4 + 0.2 * (1 - math.cos(1)), rel=2e-4)
 
 
-@pytest.mark.parametrize("name", ["CMakeLists.txt", "spring.cc", "cubic.cc", "wave.cc"])
+@pytest.mark.parametrize("name",
+                         ["CMakeLists.txt", "spring.cc", "cubic.cc", "maxwell.cc", "wave.cc"])
 def test_manual_shows_the_tested_files(name):
     tested = (CHECKOUT / "tests/package/extension" / name).read_text()
     assert tested in (CHECKOUT / "doc/extending.md").read_text()

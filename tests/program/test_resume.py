@@ -160,9 +160,9 @@ def test_stored_checkpoint_of_format_1_goes_on_opening(latincut, whole):
 
 def test_checkpoint_has_the_documented_layout(checkpoint):
     content = checkpoint.read_bytes()
-    mark, version, checksum, text, cells, points = struct.unpack_from("=16sIIQQQ", content)
-    assert (mark, version, checksum) == (b"latincut restart", 1, zlib.crc32(content[48:]))
-    assert len(content) == 48 + text + 8 * cells + 184 * points
+    mark, version, checksum, text, cells, points, states = struct.unpack_from("=16sII4Q", content)
+    assert (mark, version, checksum) == (b"latincut restart", 2, zlib.crc32(content[56:]))
+    assert (states, len(content)) == (0, 56 + text + 8 * cells + 184 * points)
     record = struct.unpack("=Q6I19d", content[-184:])
     assert record[1:7] == (0, 0, 0, 0, 1, 0)
     assert record[8:10] == pytest.approx([0.47, 0])

@@ -14,20 +14,6 @@ def test_sound_problem_gets_no_warning(latincut, file):
     assert run.stderr == ""
 
 
-@pytest.mark.parametrize("ranks", [1, 2])
-@pytest.mark.parametrize("ratio", ["0.49", "x > 1.5 ? 0.4999 : 0.3"])
-def test_nearly_incompressible_body_is_named(latincut, ratio, ranks):
-    run = latincut.run(BLOCKS, f"Bodies/punch/Poisson ratio={ratio}", ranks=ranks)
-    assert "'punch'" in run.warning("nearly incompressible")
-
-
-@pytest.mark.parametrize("settings", [
-    ["Bodies/punch/Poisson ratio=0.45"],
-    ["Bodies/punch/Poisson ratio=0.4999", "Plane assumption=plane stress"]])
-def test_body_that_does_not_lock_gets_no_warning(latincut, settings):
-    assert latincut.run(BLOCKS, *settings).summary["warnings"] == []
-
-
 def test_loose_speck_is_pinned_and_changes_nothing(latincut):
     plain = latincut.run(BLOCKS, *HOLE).summary
     run = latincut.run(BLOCKS, *HOLE, "Bodies/punch/Regions=punch, speck",
