@@ -68,14 +68,18 @@ void BoundaryTerms<dim>::find_held_parts()
   n_entries = bulk.pressures().end();
   for (std::uint32_t number = 0; number < all_patches.size(); ++number)
   {
-    const Patch &patch = all_patches[number];
+    Patch &patch = all_patches[number];
     const std::uint32_t index = space.cut_mesh.surfaces()[patch.surface].inner_part;
     const Part &part = space.cut_mesh.parts()[index];
     if ((!bulk.has_pressure(part.piece) && !bulk.is_inelastic(part.piece)) ||
         std::all_of(patch.held.begin(), patch.held.end(), std::logical_not<>()))
       continue;
     part_patches.emplace(index, number);
-    if (!bulk.is_inelastic(part.piece) || held_parts.count(index) > 0)
+    if (!bulk.is_inelastic(part.piece))
+      continue;
+    patch.first_relief = n_entries;
+    n_entries += patch.held.size() * dim;
+    if (held_parts.count(index) > 0)
       continue;
     Rule<dim> rule;
     bulk.material_rule(index, rule);
@@ -107,9 +111,12 @@ BoundaryTerms<dim>::held_points(const std::size_t part) const
     {
       const SurfacePoint<dim> point = point_of(patch, index);
       const Point<dim> unit = space.lattice.unit(space.cut_mesh.parts()[part].box, point.position);
+      const double penalty =
+          penalty_at(patch, bulk.material_at(part, point.position), point.normal);
       for_each_held_direction(patch, index,
                               [&](const Tensor<1, dim> &direction) {
-                                result.push_back({&patch, point, unit, direction});
+                                result.push_back({&patch, point, unit, direction, penalty,
+                                                  patch.first_relief + index * dim});
                               });
     }
   }
@@ -592,16 +599,33 @@ void BoundaryTerms<dim>::add_motion(Vector &load, const std::uint32_t condition,
                           point.weight * moved *
                               (penalty * shapes[shape] * direction - tractions[shape]));
             add_swept_volume(load, part, point, moved * direction);
-            const HeldPart *held = held_part(part);
-            if (held == nullptr || load.size() < n_entries)
-              return;
-            const auto functions = held->basis.at(
-                space.lattice.unit(space.cut_mesh.parts()[part].box, point.position));
-            for (unsigned int entry = 0; entry < held->basis.size() * dim * dim; ++entry)
-              load[held->first_entry + entry] +=
-                  point.weight * moved * functions[entry / dim / dim] *
-                  direction[entry / dim % dim] * point.normal[entry % dim];
           });
+  for (const Patch &patch : all_patches)
+    if (patch.condition == condition && patch.first_relief > 0 && load.size() >= n_entries)
+      add_motion_of_held_part(load, patch, motion);
+}
+
+template <int dim>
+void BoundaryTerms<dim>::add_motion_of_held_part(Vector &load, const Patch &patch,
+                                                 const RigidVector<dim> &motion) const
+{
+  const std::uint32_t part = space.cut_mesh.surfaces()[patch.surface].inner_part;
+  const HeldPart &held = held_parts.at(part);
+  for (const HeldPoint &support : held_points(part))
+  {
+    if (support.patch != &patch)
+      continue;
+    const Tensor<1, dim> moved =
+        support.point.weight * support.direction *
+        (support.direction *
+         rigid_field<dim>(motion, support.point.position - reference_point(patch.condition)));
+    const auto functions = held.basis.at(support.unit);
+    for (unsigned int entry = 0; entry < held.basis.size() * dim * dim; ++entry)
+      load[held.first_entry + entry] += functions[entry / dim / dim] * moved[entry / dim % dim] *
+                                        support.point.normal[entry % dim];
+    for (unsigned int axis = 0; axis < dim; ++axis)
+      load[support.first_relief + axis] += moved[axis];
+  }
 }
 
 template <int dim>
@@ -690,9 +714,12 @@ BoundaryTerms<dim>::resultants(const Vector &displacement, const double time,
           space.lattice.unit(space.cut_mesh.parts()[surface.inner_part].box, point.position));
       const Tensor<2, dim> stress =
           patch.held[index] != 0 ? stress_at(point.position, jet) : Tensor<2, dim>();
-      const Tensor<1, dim> force =
-          point.weight * (load_at(patch, index, time, spread_totals) +
-                          reaction_at(patch, index, jet.value, stress, time, states));
+      Tensor<1, dim> force = load_at(patch, index, time, spread_totals) +
+                             reaction_at(patch, index, jet.value, stress, time, states);
+      for (unsigned int axis = 0;
+           patch.first_relief > 0 && displacement.size() >= n_entries && axis < dim; ++axis)
+        force[axis] -= displacement[patch.first_relief + index * dim + axis];
+      force *= point.weight;
       sum.area += point.weight;
       sum.force += force;
       sum.moment += moment_of<dim>(point.position - reference, force);

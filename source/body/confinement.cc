@@ -52,11 +52,13 @@ double Confinement<dim>::error(const Vector &change) const
 {
   // A change is 2 k times a misfit of the displacement.
   const std::vector<double> misfits = overlaps(change, true);
+  // An even pressure is not the only stiff motion.
+  constexpr double safety = 3;
   double square = 0;
   for (std::size_t piece = 0; piece < misfits.size(); ++piece)
     if (compliances[piece] != 0)
       square += std::pow(misfits[piece] / 2, 2) / std::abs(compliances[piece]);
-  return std::sqrt(square);
+  return safety * std::sqrt(square);
 }
 
 template class Confinement<2>;

@@ -3,6 +3,13 @@
 
 namespace latincut
 {
+namespace
+{
+/// A jump counts as this many times the strain, with the same elastic energy. The ghost penalty
+/// then yields as much sooner, and adds little to a limit load.
+constexpr double jump_magnification = 4;
+} // namespace
+
 template <int dim>
 InelasticStrains<dim>::InelasticStrains(const Bulk<dim> &bulk, const BoundaryTerms<dim> &boundary)
     : bulk(bulk), boundary(boundary), space(bulk.space), face_jumps(space)
@@ -17,7 +24,7 @@ InelasticStrains<dim>::InelasticStrains(const Bulk<dim> &bulk, const BoundaryTer
   constexpr std::size_t sites_per_task = 64;
   const auto cut_anew = [this](const std::size_t index)
   {
-    if (Site &site = all_sites[index]; !site.is_face() && !site.rule)
+    if (Site &site = all_sites[index]; site.is_interior() && !site.rule)
     {
       Rule<dim> rule;
       space.cut_mesh.interior_rule(site.part, 0, rule);
@@ -44,6 +51,13 @@ void InelasticStrains<dim>::add_sites(
     }
     all_sites.back().rule = shared;
   }
+  if (boundary.held_part(part) != nullptr)
+  {
+    const auto supports =
+        std::make_shared<const std::vector<HeldPoint>>(boundary.held_points(part));
+    all_sites.back().supports = supports;
+    all_sites.push_back({part, no_index, 0, nullptr, nullptr, supports, true});
+  }
   space.cut_mesh.for_each_joint(
       part,
       [&](const auto &joint)
@@ -62,8 +76,14 @@ Point<dim> InelasticStrains<dim>::position_of(const Site &site, const std::size_
 template <int dim>
 double InelasticStrains<dim>::weight_of(const Site &site, const std::size_t point) const
 {
+  // A spring of the penalty's stiffness is a layer of the thickness G / penalty in shear.
+  if (site.is_support)
+    return (*site.supports)[point].point.weight *
+           bulk.material_of(site.part).elasticity().stiffness[5][5] /
+           (*site.supports)[point].penalty;
   if (site.is_face())
-    return (*site.samples)[point].weight * bulk.ghost_penalty *
+    return (*site.samples)[point].weight * bulk.ghost_penalty /
+           (jump_magnification * jump_magnification) *
            bulk.cell_measure(space.cut_mesh.parts()[site.part].box);
   return (*site.rule)[point].weight *
          (bulk.is_axisymmetric ? bulk.measure(position_of(site, point)) : 1);
@@ -73,7 +93,7 @@ template <int dim>
 MaterialPoint<dim> InelasticStrains<dim>::material_of(const Site &site, const std::size_t point,
                                                       const bool with_temperature) const
 {
-  if (site.is_face())
+  if (!site.is_interior())
     return bulk.material_of(site.part).without_hoop_strain();
   return bulk.material_at(site.part, position_of(site, point),
                           with_temperature ? std::optional(time) : std::nullopt);
@@ -95,37 +115,62 @@ void InelasticStrains<dim>::find_jets(const Site &site, const Vector &unknowns,
       for (unsigned int shape = 0; shape < n_shapes; ++shape)
         jump += jumps[shape] * tensor_at<dim>(unknowns, space.nodes(site.part)[shape]) +
                 jumps[n_shapes + shape] * tensor_at<dim>(unknowns, space.nodes(site.other)[shape]);
-      jets[point] = {{}, outer_product(jump, face_normal<dim>(site.face))};
+      jets[point] = {{}, outer_product(jump_magnification * jump, face_normal<dim>(site.face))};
     }
     return;
   }
 
   const auto polynomial = space.polynomial(site.part, unknowns);
-  for (std::size_t point = 0; point < jets.size(); ++point)
+  for (std::size_t point = 0; !site.is_support && point < jets.size(); ++point)
     jets[point] = polynomial.at(site.unit(point));
+  if (!site.supports)
+    return;
 
   // What the displacement misses at a support counts as a strain of the part. Nitsche's terms and
-  // the law then make the same energy least.
-  const auto *held = boundary.held_part(site.part);
-  if (held == nullptr)
-    return;
-  std::array<Tensor<2, dim>, dim + 1> moments;
-  for (const auto &support : boundary.held_points(site.part))
-  {
-    const double miss = boundary.prescribed(support, time, references) -
-                        polynomial.at(support.unit).value * support.direction;
-    const auto functions = held->basis.at(support.unit);
-    for (unsigned int function = 0; function < held->basis.size(); ++function)
-      moments[function] +=
-          outer_product(support.point.weight * functions[function] * miss * support.direction,
-                        support.point.normal);
-  }
+  // the law then make the same energy least. The stress of that strain is a share of the penalty's
+  // traction which the part limits already, and only the rest flows at the support.
+  Vector misses;
+  const auto moments = mismatch_moments(site, polynomial, references, misses);
+  const MomentBasis<dim> &basis = boundary.held_part(site.part)->basis;
   for (std::size_t point = 0; point < jets.size(); ++point)
   {
-    const auto functions = held->basis.at(site.unit(point));
-    for (unsigned int function = 0; function < held->basis.size(); ++function)
-      jets[point].gradient += functions[function] * moments[function];
+    const auto functions = basis.at(site.unit(point));
+    Tensor<2, dim> gradient;
+    for (unsigned int function = 0; function < basis.size(); ++function)
+      gradient += functions[function] * moments[function];
+    if (!site.is_support)
+    {
+      jets[point].gradient += gradient;
+      continue;
+    }
+    const HeldPoint &support = (*site.supports)[point];
+    const MaterialPoint<dim> material = material_of(site, point, false);
+    const double traction =
+        support.penalty * misses[point] -
+        support.direction * (material.stress({{}, gradient}) * support.point.normal);
+    jets[point] = {};
+    jets[point].gradient[0][1] = traction / material.elasticity().stiffness[5][5];
   }
+}
+
+template <int dim>
+std::array<Tensor<2, dim>, dim + 1> InelasticStrains<dim>::mismatch_moments(
+    const Site &site, const typename Space<dim>::Polynomial &displacement,
+    const ReferenceStates<dim> &references, Vector &misses) const
+{
+  const MomentBasis<dim> &basis = boundary.held_part(site.part)->basis;
+  std::array<Tensor<2, dim>, dim + 1> moments;
+  for (const HeldPoint &support : *site.supports)
+  {
+    misses.push_back(boundary.prescribed(support, time, references) -
+                     displacement.at(support.unit).value * support.direction);
+    const auto functions = basis.at(support.unit);
+    for (unsigned int function = 0; function < basis.size(); ++function)
+      moments[function] += outer_product(support.point.weight * functions[function] *
+                                             misses.back() * support.direction,
+                                         support.point.normal);
+  }
+  return moments;
 }
 
 template <int dim>
@@ -177,14 +222,53 @@ Vector InelasticStrains<dim>::start_step(const double new_time, const double new
   return guess;
 }
 
+template <int dim>
+void InelasticStrains<dim>::add_support_force(std::vector<Tensor<1, dim>> &forces, const Site &site,
+                                              const HeldPoint &support, const double traction) const
+{
+  double values[max_nodes<dim>];
+  space.values(site.part, support.unit, values);
+  for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
+    forces[shape] += support.point.weight * traction * values[shape] * support.direction;
+}
+
+template <int dim>
+std::vector<Tensor<1, dim>> InelasticStrains<dim>::forces_of_penalty(const Site &site,
+                                                                     const double *increments,
+                                                                     Vector &load) const
+{
+  std::vector<Tensor<1, dim>> forces((site.is_face() ? 2 : 1) * space.n_shapes());
+  const MaterialPoint<dim> material = material_of(site, 0, false);
+  for (std::size_t point = 0; point < site.n_points(); ++point)
+  {
+    const Tensor<2, dim> relief =
+        -in_plane<dim>(material.state({}, iterated_strain(site, point, increments)).stress);
+    if (site.is_support)
+    {
+      const HeldPoint &support = (*site.supports)[point];
+      add_support_force(forces, site, support, -relief[0][1]);
+      for (unsigned int axis = 0; axis < dim; ++axis)
+        load[support.first_relief + axis] += relief[0][1] * support.direction[axis];
+      continue;
+    }
+    const Tensor<1, dim> traction =
+        jump_magnification * weight_of(site, point) * relief * face_normal<dim>(site.face);
+    for (std::size_t node = 0; node < forces.size(); ++node)
+      forces[node] += (*site.samples)[point].jumps[node] * traction;
+  }
+  return forces;
+}
+
 /// The integral of (C : inelastic strain) : epsilon(v), and its share in Nitsche's terms.
 template <int dim>
 std::vector<Tensor<1, dim>>
 InelasticStrains<dim>::forces_of(const Site &site, const double *increments, Vector &load) const
 {
+  if (!site.is_interior())
+    return forces_of_penalty(site, increments, load);
   const unsigned int n_shapes = space.n_shapes();
-  std::vector<Tensor<1, dim>> forces(site.is_face() ? 2 * n_shapes : n_shapes);
-  const auto *held = site.is_face() ? nullptr : boundary.held_part(site.part);
+  std::vector<Tensor<1, dim>> forces(n_shapes);
+  const auto *held = site.supports ? boundary.held_part(site.part) : nullptr;
   std::array<Tensor<2, dim>, dim + 1> moments;
   for (std::size_t point = 0; point < site.n_points(); ++point)
   {
@@ -195,13 +279,6 @@ InelasticStrains<dim>::forces_of(const Site &site, const double *increments, Vec
     const MaterialPoint<dim> material = material_of(site, point, false);
     const auto state = material.state({}, strain);
     const Tensor<2, dim> relief = -weight * in_plane<dim>(state.stress);
-    if (site.is_face())
-    {
-      const Tensor<1, dim> traction = relief * face_normal<dim>(site.face);
-      for (std::size_t node = 0; node < forces.size(); ++node)
-        forces[node] += (*site.samples)[point].jumps[node] * traction;
-      continue;
-    }
 
     const Point<dim> &unit = site.unit(point);
     double values[max_nodes<dim>] = {};
@@ -230,17 +307,14 @@ InelasticStrains<dim>::forces_of(const Site &site, const double *increments, Vec
 
   for (unsigned int entry = 0; entry < held->basis.size() * dim * dim; ++entry)
     load[held->first_entry + entry] = moments[entry / dim / dim][entry / dim % dim][entry % dim];
-  for (const auto &support : boundary.held_points(site.part))
+  for (const HeldPoint &support : *site.supports)
   {
     const auto functions = held->basis.at(support.unit);
     double traction = 0;
     for (unsigned int function = 0; function < held->basis.size(); ++function)
       traction +=
           functions[function] * (support.direction * (moments[function] * support.point.normal));
-    double values[max_nodes<dim>];
-    space.values(site.part, support.unit, values);
-    for (unsigned int shape = 0; shape < n_shapes; ++shape)
-      forces[shape] -= support.point.weight * traction * values[shape] * support.direction;
+    add_support_force(forces, site, support, -traction);
   }
   return forces;
 }
@@ -272,9 +346,9 @@ double InelasticStrains<dim>::update(Site &site, const double *increments, const
   find_jets(site, unknowns, references, jets);
   const InelasticLaw &law = *bulk.model(site.part).inelastic();
   const bool has_state = !site.before.empty();
-  const auto pressure =
-      site.is_face() ? typename Pressures<dim>::Linear() : bulk.pressures().on(site.part, unknowns);
-  const bool varies = !site.is_face() && bulk.model(site.part).stress_varies();
+  const auto pressure = site.is_interior() ? bulk.pressures().on(site.part, unknowns)
+                                           : typename Pressures<dim>::Linear();
+  const bool varies = site.is_interior() && bulk.model(site.part).stress_varies();
   const Point<dim> corner = space.lattice.point(space.cut_mesh.parts()[site.part].box.corner);
   const double size = space.cut_mesh.parts()[site.part].box.size;
   std::optional<MaterialPoint<dim>> material;
@@ -286,7 +360,8 @@ double InelasticStrains<dim>::update(Site &site, const double *increments, const
     if (!material || varies)
       material.emplace(material_of(site, point, true));
     const auto elastic = material->state(jets[point], strain);
-    energy += weight_of(site, point) * material->energy(elastic, strain);
+    if (site.is_interior())
+      energy += weight_of(site, point) * material->energy(elastic, strain);
 
     // The strain across the plane under plane stress, and the pressure, are those of the iterate.
     StressTrial trial{elastic.stress, material->elasticity().stiffness, {}, duration};
@@ -308,7 +383,7 @@ double InelasticStrains<dim>::update(Site &site, const double *increments, const
     if (!site.after.empty())
       site.after[point] = state;
   }
-  return site.is_face() ? 0 : energy + bulk.pressures().energy(site.part, unknowns);
+  return site.is_interior() ? energy + bulk.pressures().energy(site.part, unknowns) : 0;
 }
 
 template <int dim>

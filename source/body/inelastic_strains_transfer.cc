@@ -42,7 +42,10 @@ MaterialPointState InelasticStrains<dim>::name_of(const Site &site) const
   MaterialPointState name{};
   name.cell = space.lattice.key(parts[site.part].box);
   name.phase = parts[site.part].phase;
-  name.face = site.is_face() ? site.face + 1 : 0;
+  constexpr std::uint16_t at_supports = 7;
+  name.place = site.is_face() ? site.face + 1 : 0;
+  if (site.is_support)
+    name.place = at_supports;
   name.components[0] = parts[site.part].component;
   name.components[1] = site.is_face() ? parts[site.other].component : 0;
   return name;
@@ -83,10 +86,10 @@ void InelasticStrains<dim>::restore(Site &site, const CellBox &old_cell,
 
   const Part &part = space.cut_mesh.parts()[site.part];
   MaterialPointState name = name_of(site);
-  keep([&](const MaterialPointState *point) { return point->face == name.face; });
+  keep([&](const MaterialPointState *point) { return point->place == name.place; });
   const bool is_same_cell = old_cell.size == part.box.size;
-  // A new face has no jump to relieve.
-  if (points.empty() || (site.is_face() && !is_same_cell))
+  // The penalties of a new cell find their own state.
+  if (points.empty() || (!site.is_interior() && !is_same_cell))
     return;
   if (!is_same_cell)
     name.components = nearest_to(position_of(site, 0))->components;
@@ -97,7 +100,7 @@ void InelasticStrains<dim>::restore(Site &site, const CellBox &old_cell,
   site.before.resize(site.n_points());
   site.rates.resize(site.n_points());
   if (is_same_cell && points.size() == site.n_points() &&
-      (site.is_face() || position(points.back()) == position_of(site, points.size() - 1)))
+      (!site.is_interior() || position(points.back()) == position_of(site, points.size() - 1)))
   {
     for (std::size_t point = 0; point < points.size(); ++point)
     {

@@ -221,6 +221,7 @@ void LinearStage<dim>::set_time(const double time)
   const Vector coupled = couplings.equivalent_loads(time);
   if (!coupled.empty())
     scale_and_add(load, 1, 1, coupled);
+  has_forces = mpi::any(local_dot(load, load) > 0);
   rigid_motions.set_loads(load, load_uncertainties());
   rigid_motions.spread_imbalance(load);
   if (!coupled.empty())

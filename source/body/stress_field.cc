@@ -47,7 +47,7 @@ void StressField<dim>::fit_flowed_parts(const InelasticStrains<dim> &inelastic,
     {
       const InelasticState &own = site.after[point];
       body_flows[body].dissipated += weight * own.dissipated;
-      if (site.is_face())
+      if (!site.is_interior())
         return;
       body_flows[body].volume += own.equivalent_strain > 0 ? weight : 0;
       body_strains[body] = std::max(body_strains[body], own.equivalent_strain);

@@ -98,8 +98,10 @@ double Convergence<dim>::measure(const LatinState &state)
   };
   // The change of the inelastic strains bounds the unbalanced forces in the energy norm. Their own
   // size is no scale, since it may be a hundred times that of the elastic ones.
-  flow_residual = ratio(
-      flow_change, std::sqrt(2 * std::max(decomposition.flowing_energy(), state.largest_energy)));
+  const double elastic_norm =
+      std::sqrt(2 * std::max(decomposition.flowing_energy(), state.largest_energy));
+  flow_residual = ratio(flow_change, elastic_norm);
+  flow = ratio(flow, elastic_norm);
   relative = std::hypot(ratio(norm, z_norm), flow_residual);
   if (!(relative <= settings.tolerance))
     return INFINITY;
@@ -371,7 +373,10 @@ bool Convergence<dim>::collapses() const
   constexpr std::size_t window = 2 * patience;
   constexpr double gain = 0.9;
   constexpr double growth = 1.2;
-  if (flows.size() <= window || flow_residual <= settings.tolerance)
+  // A bond that snaps makes the residual rise too, but the flow that follows is bounded.
+  constexpr double least_flow = 10;
+  if (flows.size() <= window || flow_residual <= settings.tolerance || flow < least_flow ||
+      !decomposition.is_loaded())
     return false;
   const auto split = flow_residuals.end() - window;
   return *std::min_element(split, flow_residuals.end()) > gain * *std::prev(split) &&

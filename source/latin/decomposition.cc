@@ -239,6 +239,13 @@ double Decomposition<dim>::external_force(const Vector &unknowns) const
 }
 
 template <int dim>
+bool Decomposition<dim>::is_loaded() const
+{
+  return pairings.prescribe_force() ||
+         std::any_of(subdomains.begin(), subdomains.end(), std::mem_fn(&Subdomain<dim>::is_loaded));
+}
+
+template <int dim>
 bool Decomposition<dim>::hangs_on_pairings() const
 {
   return std::any_of(subdomains.begin(), subdomains.end(),

@@ -11,7 +11,8 @@ namespace latincut
 /// the box as on cut surfaces.
 ///
 /// A vector of unknowns holds the nodal values, the pressures, and then for each HeldPart the
-/// moments of the stress that its inelastic strain takes away. Where a vector ends early, the rest
+/// moments of the stress that its inelastic strain takes away, and the tractions that its supports'
+/// penalty has lost by flowing. Where a vector ends early, the rest
 /// counts as zero.
 template <int dim>
 class BoundaryTerms
@@ -30,6 +31,8 @@ public:
     /// Empty unless a Normal displacement acts on the surface. Where it does, the point's true
     /// normal: its patch holds that direction alone, and loads act across it. Elsewhere zero.
     std::vector<Tensor<1, dim>> rollers = {};
+    /// On a HeldPart, the first entry of those tractions, which have `dim` a point. Elsewhere 0.
+    std::size_t first_relief = 0;
   };
 
   struct Resultant
@@ -84,6 +87,9 @@ public:
     SurfacePoint<dim> point;
     Point<dim> unit;
     Tensor<1, dim> direction;
+    double penalty;
+    /// On a HeldPart, the first entry of the traction that the penalty has lost here.
+    std::size_t first_relief;
   };
   /// Those of a part that has a pressure or is inelastic.
   std::vector<HeldPoint> held_points(std::size_t part) const;
@@ -121,7 +127,7 @@ public:
   /// point.
   void add_totals(Vector &load, std::uint32_t condition, const RigidVector<dim> &totals) const;
   /// Adds Nitsche's load for this motion of a rigid coupling's reference point. The held parts'
-  /// entries get what their moments take from the coupling's work in it.
+  /// entries get what each takes from the coupling's work in it.
   void add_motion(Vector &load, std::uint32_t condition, const RigidVector<dim> &motion) const;
 
   /// Collective. The integrals over it of the penalty times the products of two such motions.
@@ -182,6 +188,8 @@ private:
                              const Tensor<1, dim> &displacement, const Tensor<2, dim> &stress,
                              double time, const ReferenceStates<dim> &states) const;
   void find_held_parts();
+  void add_motion_of_held_part(Vector &load, const Patch &patch,
+                               const RigidVector<dim> &motion) const;
   /// The stress in Nitsche's terms on an own part, as a function of the point and the jet there.
   std::function<Tensor<2, dim>(const Point<dim> &, const Jet<dim> &)>
   support_stress(std::size_t part, const Vector &unknowns, double time) const;

@@ -13,8 +13,8 @@ struct MaterialPointState
   /// The key of its cell.
   std::uint64_t cell;
   Phase phase;
-  /// 0 within the cell; on a face of the ghost penalty, one more than the face's number.
-  std::uint16_t face;
+  /// 0 within the cell, 1 to 6 on its faces with a ghost penalty, and 7 at its supports.
+  std::uint16_t place;
   /// That of its part, and on a face of the other part.
   std::array<std::uint8_t, 2> components;
   Point<3> position;
@@ -30,13 +30,17 @@ struct MaterialPointState
 /// subdomain's internal variables, which LaTIn iterates together with z: the linear stage balances
 /// the forces for given increments, and the local stage asks the law for new ones.
 ///
-/// The ghost penalty would carry load as the strain grows. So its jumps [du/dn] (x) n count as
-/// strains at further material points, which flow under the same law.
+/// The penalties would carry load as the strain grows. So the ghost penalty's jumps [du/dn] (x) n
+/// count as strains at further material points, which flow under the same law. So does the
+/// traction of Nitsche's penalty, as a shear stress.
 template <int dim>
 class InelasticStrains
 {
 public:
-  /// The material points of one part, or of one face. They get a state when the first one flows.
+  using HeldPoint = typename BoundaryTerms<dim>::HeldPoint;
+
+  /// The material points within one part, on one face, or at one part's supports. They get a state
+  /// when the first one flows.
   struct Site
   {
     std::uint32_t part;
@@ -44,8 +48,11 @@ public:
     std::uint32_t other = no_index;
     std::uint32_t face = 0;
     const std::vector<typename FaceJumps<dim>::Sample> *samples = nullptr;
-    /// Only in a part. Whole ones share it, and its weights lack Bulk::measure().
+    /// Only within a part. Whole ones share it, and its weights lack Bulk::measure().
     std::shared_ptr<const Rule<dim>> rule = nullptr;
+    /// Those of the part, if it is held, unless the site is a face.
+    std::shared_ptr<const std::vector<HeldPoint>> supports = nullptr;
+    bool is_support = false;
 
     /// At the start of the step, and as the last evaluate() has found it.
     std::vector<InelasticState> before = {};
@@ -55,9 +62,17 @@ public:
     std::size_t first_variable = 0;
 
     bool is_face() const { return samples != nullptr; }
-    std::size_t n_points() const { return is_face() ? samples->size() : rule->size(); }
+    bool is_interior() const { return !is_face() && !is_support; }
+    std::size_t n_points() const
+    {
+      if (is_support)
+        return supports->size();
+      return is_face() ? samples->size() : rule->size();
+    }
     const Point<dim> &unit(const std::size_t point) const
     {
+      if (is_support)
+        return (*supports)[point].unit;
       return is_face() ? (*samples)[point].unit : (*rule)[point].unit;
     }
   };
@@ -114,16 +129,26 @@ private:
                  std::map<std::uint32_t, std::shared_ptr<const Rule<dim>>> &whole_rules);
   double weight_of(const Site &site, std::size_t point) const;
   Point<dim> position_of(const Site &site, std::size_t point) const;
-  /// On a face it is that of the part's centroid, as in the matrix.
+  /// For the penalties it is that of the part's centroid.
   MaterialPoint<dim> material_of(const Site &site, std::size_t point, bool with_temperature) const;
   /// Sets the displacements whose strains the points have.
   void find_jets(const Site &site, const Vector &unknowns, const ReferenceStates<dim> &references,
                  std::vector<Jet<dim>> &jets) const;
+  /// For each function of a held part, the moment of the supports' mismatch (x) n. Sets `misses` to
+  /// that mismatch.
+  std::array<Tensor<2, dim>, dim + 1>
+  mismatch_moments(const Site &site, const typename Space<dim>::Polynomial &displacement,
+                   const ReferenceStates<dim> &references, Vector &misses) const;
   /// That at the start of the step plus the increment.
   VoigtVector iterated_strain(const Site &site, std::size_t point, const double *increments) const;
   /// The forces on the site's nodes. Other entries of `load` are the site's own, and are added to.
   std::vector<Tensor<1, dim>> forces_of(const Site &site, const double *increments,
                                         Vector &load) const;
+  std::vector<Tensor<1, dim>> forces_of_penalty(const Site &site, const double *increments,
+                                                Vector &load) const;
+  /// Adds the force of a traction at a support.
+  void add_support_force(std::vector<Tensor<1, dim>> &forces, const Site &site,
+                         const HeldPoint &support, double traction) const;
   /// Returns the site's elastic energy. A site without a state gets `after` if it flows.
   double update(Site &site, const double *increments, const Vector &unknowns,
                 const ReferenceStates<dim> &references) const;

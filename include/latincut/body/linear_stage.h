@@ -81,6 +81,7 @@ public:
   double strain_energy(const Vector &displacement) const override;
   double compliance() const override { return bulk.compliance(); }
   double external_force(const Vector &displacement) const override;
+  bool is_loaded() const override { return has_forces; }
   bool hangs_on_pairings() const override { return rigid_motions.any_hangs_on_contact(); }
   typename Subdomain<dim>::Imbalance imbalance(const Vector &nodal,
                                                const double noise) const override
@@ -145,6 +146,7 @@ private:
   /// Is set up when a piece that needs it is first loaded.
   std::optional<LoadAccuracy<dim>> load_accuracy;
   double load_time = 0;
+  bool has_forces = false;
   /// The integral of the size of those tractions.
   double interface_force = 0;
   Vector load;

@@ -74,8 +74,8 @@ private:
   std::vector<double> z_norms;
   /// The same once the iteration has proved slow.
   std::vector<double> external_forces;
-  /// The same for the norms of the inelastic increments, and of their change over the elastic
-  /// energy's.
+  /// The same for the norms of the inelastic increments, and of their change, over that of the
+  /// elastic strain.
   std::vector<double> flows;
   std::vector<double> flow_residuals;
   double flow = 0;

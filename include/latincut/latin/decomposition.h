@@ -59,6 +59,7 @@ public:
   double mean_stress(double energy) const;
   double hidden_error(const Vector &change) const;
   double external_force(const Vector &unknowns) const;
+  bool is_loaded() const;
   bool hangs_on_pairings() const;
   Imbalance imbalance(const Vector &load, double noise) const;
   std::string describe(std::size_t piece) const;

@@ -113,6 +113,8 @@ public:
   /// The sum of the sizes of the resultants of its loads and supports.
   virtual double external_force(const Vector &unknowns) const = 0;
 
+  /// Whether a force is prescribed anywhere on it.
+  virtual bool is_loaded() const { return true; }
   /// Whether it has a loaded piece that only the pairings hold.
   virtual bool hangs_on_pairings() const = 0;
   /// The worst such piece, when the pairings put `load` on it. A force up to `noise` counts as

@@ -187,7 +187,7 @@ private:
   ///   int 2 jump_weight h r . A^-1 r + offset . A offset / h, with r = traction - sigma(u) n.
   template <typename Traction>
   double surface_residual(const std::size_t part, const OnPart &own, const SurfacePoint<dim> &point,
-                          const Traction &traction, const Tensor<1, dim> &offset = {}) const
+                          const Traction &traction, Tensor<1, dim> offset = {}) const
   {
     if (bulk.is_rigid(parts[part].piece))
       return 0;
@@ -198,6 +198,10 @@ private:
     const Tensor<1, dim> residual = traction(jet, stress) - stress * point.normal;
     const Tensor<2, dim> acoustic = material.acoustic_tensor(point.normal);
     const double h = space.lattice.width_along(parts[part].box, point.normal);
+    // Where the part has flowed, an offset meets only the secant stiffness.
+    if (const double flow = 3 * material.elasticity().shear_modulus * own.plastic_strain(unit);
+        flow > 0)
+      offset *= 1 - flow / (flow + own.state(unit, jet).von_mises());
     // A surface sees half the jump that a face sees.
     return std::abs(point.weight) *
            (2 * jump_weight * h * (residual * (invert(acoustic) * residual)) +
@@ -235,6 +239,9 @@ private:
          patch != all.end() && patch->surface == index; ++patch)
       patches.emplace_back(*patch).penalty = std::min(patch->penalty, most_penalty);
     const auto own = solution.stresses->on(surface.inner_part);
+    // Where a part flows, its mismatch is in its strain, and the penalty has given way.
+    for (auto &patch : patches)
+      patch.penalty = own.has_flowed() ? 0 : patch.penalty;
     double sum = 0;
     for (std::size_t point = 0; point < surface.points.size(); ++point)
     {
