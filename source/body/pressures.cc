@@ -43,14 +43,16 @@ integrate_divergences(const Bulk<dim> &bulk, const std::size_t part, const Rule<
     Tensor<1, dim> gradients[max_nodes<dim>];
     space.values(part, point.unit, values);
     space.gradients(part, point.unit, gradients);
-    const MaterialPoint<dim> material =
-        bulk.material_at(part, space.lattice.point(cell, point.unit));
+    // The hoop strain must be exact right up to the axis, or an even pressure would not balance.
+    if (const double radius = space.lattice.point(cell, point.unit)[0];
+        bulk.is_axisymmetric && radius > 0)
+      for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
+        gradients[shape][0] += values[shape] / radius;
     const auto functions = basis.at(point.unit);
     for (unsigned int function = 0; function < element.basis.size(); ++function)
       for (unsigned int shape = 0; shape < space.n_shapes(); ++shape)
         add_at<dim>(element.divergences, function * space.n_shapes() + shape,
-                    point.weight * functions[function] *
-                        material.dilatation_of_shape(values[shape], gradients[shape]));
+                    point.weight * functions[function] * gradients[shape]);
   }
   return element;
 }

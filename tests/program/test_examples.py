@@ -228,3 +228,39 @@ def test_flange(tmp_path):
         bolt, joint = (step["interfaces"][f"housing:{name}"]["force"][2]
                        for name in ("bolt", "flange"))
         assert bolt + joint == approx(pull, abs=10)
+
+
+def test_rubber_seal_has_the_force_of_hertz(tmp_path):
+    start(EXAMPLES / "rubber_seal.prm", tmp_path, "--set", "Output/Fields=false")
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    load, modulus = -summary["boundaries"]["close"]["reaction"][1] / (40 * math.pi), 6 / 0.75
+    half_width = math.sqrt(8 * load / (math.pi * modulus))
+    assert 2 * load / (math.pi * modulus) * (2 * math.log(8 / half_width) - 1) == approx(0.08, 0.02)
+    assert summary["interfaces"]["lid:ring"]["max_pressure"] == approx(
+        2 * load / (math.pi * half_width), rel=0.02)
+
+
+def test_indentation_leaves_a_dent_and_a_residual_stress(tmp_path):
+    summary = solve("indentation", tmp_path)
+    deepest = summary["steps"][4]
+    contact = deepest["interfaces"]["block:ball"]
+    hardness = -contact["force"][1] / (contact["area"] * contact["contact_fraction"])
+    assert 2.4 * 250 < hardness < 3 * 300
+    assert summary["interfaces"]["block:ball"]["contact_fraction"] == 0
+    assert -0.006 < summary["probes"]["dent"]["displacement"][1] < -0.003
+    assert summary["probes"]["below"]["out_of_plane_stress"] < 0
+    assert summary["probes"]["beside"]["out_of_plane_stress"] > 0
+
+
+def test_flattened_sphere_has_the_forces_of_a_fitted_mesh(tmp_path):
+    start(EXAMPLES / "verification" / "flattened_sphere.prm", tmp_path, "--set",
+          "Output/Fields=false", "--set", "Loading/Steps=5", "--set", "Loading/End time=10")
+    steps = json.loads((tmp_path / "summary.json").read_text())["steps"]
+    forces = [step["boundaries"]["press"]["reaction"][1] / 4.511518e-4 for step in steps]
+    assert [forces[1], forces[4]] == approx([7.45, 25.8], rel=0.02)
+
+
+def test_tube_keeps_the_residual_stress_of_a_radial_model(tmp_path):
+    probes = solve("verification/tube", tmp_path)["probes"]
+    assert probes["bore"]["displacement"][0] == approx(0.09943, rel=0.005)
+    assert probes["middle"]["stress"][1][1] == approx(41.41, rel=0.02)

@@ -100,6 +100,19 @@ def test_shell_levels_off_at_its_limit_pressure(latincut, model, degree):
     assert summary["bodies"]["shell"]["plastic_fraction"] == approx(1)
 
 
+@pytest.mark.parametrize("degree", [1, 2])
+def test_rollers_on_an_inclined_cut_do_not_lock_the_flow(latincut, degree):
+    problem = shell("plane strain", 24 // degree, **METAL)
+    problem["Level sets"]["cut"] = {"Expression": "0.6 * x - 0.8 * y"}
+    problem[CONDITIONS]["x"] = {"Boundary": "cut", "Normal displacement": 0}
+    problem[CONDITIONS]["inside"] = {"Boundary": "bore", "Normal displacement": "-0.01 * t"}
+    del problem["Output"]["Probes"]
+    summary = solve(latincut, problem, f"Discretization/Degree={degree}", "Loading/Times=1, 2, 4"
+                    ).summary
+    assert summary["boundaries"]["inside"]["reaction"][0] / 0.6 == approx(
+        limit_pressure("plane strain"), rel=0.003)
+
+
 def pressed_tube(share, cells=16):
     problem = shell("plane strain", cells, **METAL)
     problem[CONDITIONS]["inside"]["Pressure"] = f"{share * limit_pressure('plane strain')} * t"
@@ -145,6 +158,20 @@ def indentation(steps):
                                "Displacement": "free, -0.015 * min(t, 1.5 - t / 2)"}},
         "Loading": {"Steps": steps, "End time": 1.25},
         "Output": {"Fields": "false", "Probes": {"p": {"Point": "0.3, -0.4"}}}}
+
+
+def test_flat_punch_levels_off_just_above_prandtls_pressure(latincut):
+    problem = indentation(1)
+    problem.update({"Bodies": {"block": METAL, "punch": {"Material": "rigid"}}, "Interfaces": {},
+                    "Loading": {"Times": "0.5, 1, 3, 4"}})
+    problem[CONDITIONS]["axis"].update({"Boundary": "x min, x max", "Bodies": "block"})
+    problem[CONDITIONS]["press"] = {"Bodies": "punch", "Displacement": "0, -0.01 * t",
+                                    "Rotation": 0}
+    steps = solve(latincut, problem, "Mesh/Cells=40, 31").summary["steps"]
+    before, last = (-step["boundaries"]["press"]["reaction"][1] / 0.55 for step in steps[-2:])
+    # The singular edge makes the punch about half a cell wider.
+    assert 1 < last / ((2 + np.pi) * YIELD / np.sqrt(3)) < 1 + 0.5 * 0.075 / 0.55
+    assert last == approx(before, rel=2e-3)
 
 
 def test_work_is_stored_or_dissipated(latincut):

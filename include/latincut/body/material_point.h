@@ -103,13 +103,6 @@ public:
                      hoop_strain(displacement.value[0], displacement.gradient[0][0]));
   }
 
-  /// The vector whose component c is the divergence of N e_c, with the hoop strain.
-  Tensor<1, dim> dilatation_of_shape(const double value, Tensor<1, dim> gradient) const
-  {
-    gradient[0] += hoop_strain(value, gradient[0]);
-    return gradient;
-  }
-
   /// The change of volume that the displacement makes beyond the thermal one.
   double dilatation(const Jet<dim> &displacement) const
   {
