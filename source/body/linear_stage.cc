@@ -49,14 +49,13 @@ template <int dim>
 std::vector<SolverKind> choose_solvers(const Bulk<dim> &bulk, const LinearSolverChoice choice)
 {
   std::vector<SolverKind> kinds = choose_solvers(bulk.space, choice);
-  // Rubber costs multigrid more and a factorisation nothing, and a flow takes many solves.
+  // Rubber costs multigrid more, and a factorisation nothing.
   constexpr double most_direct = dim == 2 ? 1e6 : 1e5;
   for (std::size_t piece = 0; choice == LinearSolverChoice::automatic && piece < kinds.size();
        ++piece)
     // Without the ghost penalty only a factorisation copes with the small cuts.
     if (const double unknowns = bulk.space.unknowns()[piece];
-        bulk.ghost_penalty == 0 ||
-        ((bulk.is_rubber(piece) || bulk.is_inelastic(piece)) && unknowns < most_direct))
+        bulk.ghost_penalty == 0 || (bulk.is_rubber(piece) && unknowns < most_direct))
       kinds[piece] = direct_solver_for(unknowns);
   return kinds;
 }
