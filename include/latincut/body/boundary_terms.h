@@ -151,6 +151,10 @@ public:
   const std::vector<BoundaryCondition<dim>> &conditions;
 
 private:
+  /// An inelastic sliver at a support counts as at least this share of its cell. The penalty then
+  /// carries some of its stress, with a mismatch of about this share of the elastic strain times h.
+  static constexpr double least_held_share = 1e-3;
+
   void add_patches(std::uint32_t index, const std::vector<std::vector<bool>> &bodies,
                    std::optional<double> nitsche_penalty);
   /// The surface's point, with the weight that it has on the whole body.
