@@ -238,6 +238,31 @@ void Couplings<dim>::correct(Vector &displacement, ReferenceStates<dim> &states)
   }
 }
 
+template <int dim>
+ReferenceStates<dim> Couplings<dim>::with_motions_for(const Vector &displacement,
+                                                      ReferenceStates<dim> states) const
+{
+  std::vector<std::size_t> free;
+  for (std::size_t row = 0; row < unknowns.size(); ++row)
+    if (unknowns[row].kind == Kind::free_motion)
+      free.push_back(row);
+  if (free.empty())
+    return states;
+  dealii::LAPACKFullMatrix<double> stiffness(free.size());
+  dealii::Vector<double> motions(free.size());
+  for (std::size_t row = 0; row < free.size(); ++row)
+  {
+    motions[row] = given[free[row]] + mpi::sum(local_dot(unknowns[free[row]].load, displacement));
+    for (std::size_t column = 0; column < free.size(); ++column)
+      stiffness(row, column) = own_stiffness[free[column]][free[row]];
+  }
+  stiffness.compute_lu_factorization();
+  stiffness.solve(motions);
+  for (std::size_t row = 0; row < free.size(); ++row)
+    states[unknowns[free[row]].condition].motion[unknowns[free[row]].mode] = motions[row];
+  return states;
+}
+
 template class Couplings<2>;
 template class Couplings<3>;
 } // namespace latincut

@@ -398,9 +398,8 @@ void InelasticStrains<dim>::evaluate(Vector &change, const double *increments,
       energy += update(all_sites[index], increments, unknowns, references);
     return energy;
   };
-  mpi::together([&]
-                { elastic_energy = parallel_sum(all_sites.size(), sites_per_task, update_range); });
-  elastic_energy = mpi::sum(elastic_energy);
+  FlowMeasures own;
+  mpi::together([&] { own.energy = parallel_sum(all_sites.size(), sites_per_task, update_range); });
 
   const std::size_t n_known = variable_scales.size();
   for (std::uint32_t index = 0; index < all_sites.size(); ++index)
@@ -410,31 +409,76 @@ void InelasticStrains<dim>::evaluate(Vector &change, const double *increments,
       add_variables(index);
     }
 
-  piece_changes.assign(space.cut_mesh.pieces().size(), 0);
   change.reserve(change.size() + variable_scales.size());
   std::size_t variable = 0;
   for (const std::uint32_t index : flowing)
   {
     const Site &site = all_sites[index];
     double square = 0;
+    double increment_square = 0;
     for (std::size_t point = 0; point < site.before.size(); ++point)
       for (unsigned int component = 0; component < n_components; ++component, ++variable)
       {
         const unsigned int place = voigt_place(component);
-        change.push_back(site.after[point].strain[place] - site.before[point].strain[place] -
-                         (variable < n_known ? increments[variable] : 0));
+        const double increment = site.after[point].strain[place] - site.before[point].strain[place];
+        increment_square += std::pow(variable_scales[variable] * increment, 2);
+        change.push_back(increment - (variable < n_known ? increments[variable] : 0));
         square += std::pow(variable_scales[variable] * change.back(), 2);
       }
-    piece_changes[space.cut_mesh.parts()[site.part].piece] += square;
+    const double scale = flow_scale(site);
+    if (!(scale > 0))
+      continue;
+    own.largest_increment = std::max(own.largest_increment, std::sqrt(increment_square) / scale);
+    if (std::sqrt(square) > own.largest_change * scale)
+    {
+      own.largest_change = std::sqrt(square) / scale;
+      own.piece = space.cut_mesh.parts()[site.part].piece;
+    }
+  }
+
+  last_measures = {};
+  while (!bulk.is_inelastic(last_measures.piece))
+    ++last_measures.piece;
+  for (const FlowMeasures &other : mpi::all_gather(std::vector{own}))
+  {
+    last_measures.energy += other.energy;
+    last_measures.largest_increment =
+        std::max(last_measures.largest_increment, other.largest_increment);
+    if (other.largest_change > last_measures.largest_change)
+    {
+      last_measures.largest_change = other.largest_change;
+      last_measures.piece = other.piece;
+    }
   }
 }
 
 template <int dim>
-std::size_t InelasticStrains<dim>::least_settled_piece() const
+double InelasticStrains<dim>::flow_scale(const Site &site) const
 {
-  std::vector<double> sums = piece_changes;
-  mpi::sum(sums);
-  return std::max_element(sums.begin(), sums.end()) - sums.begin();
+  double work = 0;
+  double strain = 0;
+  for (std::size_t point = 0; site.is_interior() && point < site.after.size(); ++point)
+  {
+    work += site.after[point].dissipated;
+    strain += site.after[point].equivalent_strain;
+  }
+  if (!(strain > 0))
+    return 0;
+  const CellBox &cell = space.cut_mesh.parts()[site.part].box;
+  return work / strain *
+         std::sqrt(space.lattice.volume(cell) * bulk.cell_measure(cell) /
+                   bulk.moduli()[space.cut_mesh.parts()[site.part].piece]);
+}
+
+template <int dim>
+double InelasticStrains<dim>::step_work() const
+{
+  double work = 0;
+  for (const std::uint32_t index : flowing)
+    for (std::size_t point = 0; point < all_sites[index].before.size(); ++point)
+      work += weight_of(all_sites[index], point) * (all_sites[index].after[point].dissipated -
+                                                    all_sites[index].before[point].dissipated);
+  return mpi::sum(work);
 }
 
 template <int dim>

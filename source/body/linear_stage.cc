@@ -307,7 +307,8 @@ void LinearStage<dim>::append_internal_change(Vector &change, const Vector &z,
                                               const Vector &displacement)
 {
   if (inelastic)
-    inelastic->evaluate(change, internal_variables(z), displacement, references);
+    inelastic->evaluate(change, internal_variables(z), displacement,
+                        couplings.with_motions_for(displacement, references));
 }
 
 template <int dim>
@@ -325,7 +326,7 @@ double LinearStage<dim>::strain_energy(const Vector &displacement) const
   std::vector<bool> is_elastic(bodies.size());
   for (std::size_t piece = 0; piece < n_pieces(); ++piece)
     is_elastic[cut_mesh.pieces()[piece].body] = !bulk.is_inelastic(piece);
-  double sum = flowing_energy();
+  double sum = flow_measures().energy;
   for (std::size_t body = 0; body < bodies.size(); ++body)
     sum += is_elastic[body] ? bodies[body].strain_energy : 0;
   return sum;
@@ -334,9 +335,11 @@ double LinearStage<dim>::strain_energy(const Vector &displacement) const
 template <int dim>
 double LinearStage<dim>::external_force(const Vector &displacement) const
 {
+  // A pure moment counts as a couple across the box.
+  const double diagonal = space.lattice.lower.distance(space.lattice.upper);
   double sum = interface_force;
   for (const auto &resultant : boundary.resultants(displacement, load_time, references))
-    sum += resultant.force.norm();
+    sum += std::max(resultant.force.norm(), resultant.moment.norm() / diagonal);
   return sum;
 }
 

@@ -130,15 +130,28 @@ Outcome Simulation<dim>::solve_at(const double new_time, const double tolerance)
   stages->linear->rigid_motions.warn_of_pins(log);
   // A broken bond may be in equilibrium at a load that would never break it, and an iterate that
   // overshoots would find that. So the step first converges with the damage that it starts with.
-  if (current->interfaces.softens())
-  {
-    stages->local.may_soften = false;
-    Outcome intact = solve_to(tolerance);
-    stages->local.may_soften = true;
-    if (!intact.converged)
-      return intact;
-  }
-  return solve_to(tolerance);
+  skips_flow = false;
+  if (!current->interfaces.softens())
+    return solve_to(tolerance);
+  stages->local.may_soften = false;
+  Outcome outcome = solve_to(tolerance);
+  stages->local.may_soften = true;
+  if (!outcome.converged)
+    return outcome;
+  const auto &inelastic = stages->linear->inelastic;
+  if (!inelastic)
+    return solve_to(tolerance);
+
+  // A body may flow until a bond softens, and then unload. The end of the step shows nothing of
+  // that.
+  constexpr double least_share_kept = 0.5;
+  constexpr double least_share_of_energy = 0.05;
+  const double work = inelastic->step_work();
+  const double energy = std::max(inelastic->measures().energy, state.largest_energy);
+  outcome = solve_to(tolerance);
+  skips_flow = outcome.converged && work > least_share_of_energy * energy &&
+               inelastic->step_work() < least_share_kept * work;
+  return outcome;
 }
 
 template <int dim>
@@ -183,9 +196,16 @@ Outcome Simulation<dim>::solve_in_halves(const double end_time, const double tol
     set_up_stages();
     const Vector start = most_halvings > 0 ? state.z : Vector();
     Outcome outcome = solve_at(targets.back(), tolerance);
-    if (outcome.converged && targets.size() == 1)
+    const bool may_halve = time - history_time >= shortest;
+    if (skips_flow && !may_halve)
+      log.warn_once("skipped flow",
+                    text("near t = ", time,
+                         " a body flows until a bond gives way, within less than a step. The "
+                         "plastic strain may be too small; take more Steps"));
+    const bool holds = outcome.converged && !(skips_flow && may_halve);
+    if (holds && targets.size() == 1)
       return outcome;
-    if (outcome.converged)
+    if (holds)
     {
       accept_state();
       history_time = time;
@@ -193,9 +213,10 @@ Outcome Simulation<dim>::solve_in_halves(const double end_time, const double tol
       ++substeps;
       continue;
     }
-    if (time - history_time < shortest)
+    if (!may_halve)
       return outcome;
-    log.say(text("  no convergence at t = ", time, "; halving the step"));
+    log.say(text(skips_flow ? "  a bond gives way after a flow" : "  no convergence",
+                 " at t = ", time, "; halving the step"));
     targets.push_back((history_time + time) / 2);
     state.z = start;
   }

@@ -39,10 +39,62 @@ void Acceleration<dim>::improve(LatinState &state)
 {
   ++iteration;
   watch_for_cycle(state.z);
-  if (anderson)
+  if (anderson && !stride(state))
     combine(state);
   if (residual.coarse && iteration >= pause_until)
     residual.log.timed("coarse problem", [&] { correct(state); });
+}
+
+/// Where a material does not harden, as on the plateau of a curve, the flow may have far to go with
+/// a residual that stays the same. No combination can tell how far. So the way of the last
+/// iterations is doubled for as long as the residual points along it.
+template <int dim>
+bool Acceleration<dim>::stride(LatinState &state)
+{
+  constexpr unsigned int period = 8;
+  constexpr double least_progress = 0.8;
+  constexpr unsigned int most_doublings = 10;
+  const Decomposition<dim> &decomposition = residual.decomposition;
+  if (!decomposition.may_flow() || iteration % period != 0)
+    return false;
+  LatinState way = std::exchange(milestone, state);
+  const auto [on_sides, internal] = decomposition.split_norm(residual.change);
+  if (internal < least_progress * std::exchange(milestone_residual, internal) ||
+      iteration == period || internal <= on_sides)
+    return false;
+
+  way.z.resize(state.z.size());
+  scale_and_add(way.z, -1, 1, state.z);
+  scale_and_add(way.displacement, -1, 1, state.displacement);
+  const auto slope = [&]
+  {
+    double sum = 0;
+    for (std::size_t entry = 0; entry < way.z.size(); ++entry)
+      sum += std::pow(decomposition.scales()[entry], 2) * way.z[entry] * residual.change[entry];
+    return mpi::sum(sum);
+  };
+  const auto move_by = [&](const double length)
+  {
+    way.z.resize(state.z.size());
+    scale_and_add(state.z, 1, length, way.z);
+    scale_and_add(state.displacement, 1, length, way.displacement);
+    residual.evaluate(state);
+  };
+  const double sense = slope() > 0 ? 1 : -1;
+  unsigned int count = 0;
+  for (; count < most_doublings; ++count)
+  {
+    move_by(std::ldexp(sense, static_cast<int>(count)));
+    if (sense * slope() > 0)
+      continue;
+    move_by(-std::ldexp(sense, static_cast<int>(count)));
+    break;
+  }
+  if (count == 0)
+    return false;
+  anderson->add(state.z, state.displacement, residual.change, residual.coarse_forces);
+  anderson->restart();
+  return true;
 }
 
 /// The coarse problem is softer than the mesh at a crack's tip, so it may break a bond that the

@@ -9,6 +9,7 @@ namespace
 constexpr double force_allowance = 10;
 constexpr double energy_allowance = 10;
 constexpr double traction_allowance = 150;
+constexpr double cell_flow_allowance = 30;
 
 /// Where there are hardly any reactions, this share of the contact forces stands in for them.
 constexpr double share_of_carried = 1e-2;
@@ -85,7 +86,7 @@ double Convergence<dim>::measure(const LatinState &state)
   double flow_change = 0;
   if (decomposition.may_flow())
   {
-    std::tie(z_norm, flow) = decomposition.split_norm(next_z);
+    z_norm = decomposition.split_norm(next_z).first;
     std::tie(norm, flow_change) = decomposition.split_norm(residual.change);
   }
   else
@@ -98,10 +99,11 @@ double Convergence<dim>::measure(const LatinState &state)
   };
   // The change of the inelastic strains bounds the unbalanced forces in the energy norm. Their own
   // size is no scale, since it may be a hundred times that of the elastic ones.
-  const double elastic_norm =
-      std::sqrt(2 * std::max(decomposition.flowing_energy(), state.largest_energy));
-  flow_residual = ratio(flow_change, elastic_norm);
-  flow = ratio(flow, elastic_norm);
+  const FlowMeasures measures = decomposition.flow_measures();
+  flow_residual =
+      std::max(ratio(flow_change, std::sqrt(2 * std::max(measures.energy, state.largest_energy))),
+               measures.largest_change / cell_flow_allowance);
+  flow = measures.largest_increment;
   relative = std::hypot(ratio(norm, z_norm), flow_residual);
   if (!(relative <= settings.tolerance))
     return INFINITY;
@@ -142,7 +144,7 @@ std::optional<Outcome> Convergence<dim>::judge(LatinState &state, const unsigned
               "and that no supports contradict each other";
   else if (collapses())
     failure =
-        "there is no equilibrium: " + decomposition.describe(decomposition.least_settled_piece()) +
+        "there is no equilibrium: " + decomposition.describe(decomposition.flow_measures().piece) +
         " flows without end, so the load is beyond its plastic limit. Lower the load, give the "
         "material hardening, or prescribe a displacement instead";
   else if (relative <= settings.tolerance || iteration >= settings.most_iterations)
@@ -265,7 +267,9 @@ template <int dim>
 double Convergence<dim>::reaction_drift() const
 {
   const std::size_t window = std::max(least_drift_window, residuals.size() / 3);
-  if (external_forces.size() <= window || energy <= settings.tolerance * largest_energy)
+  // With no contact, loads that balance by themselves would leave only rounding to compare.
+  if (external_forces.size() <= window || energy <= settings.tolerance * largest_energy ||
+      z_norm == 0)
     return 0;
   constexpr double slowest_rate = 0.8;
   // The residual is mostly that of faster modes.
@@ -373,8 +377,9 @@ bool Convergence<dim>::collapses() const
   constexpr std::size_t window = 2 * patience;
   constexpr double gain = 0.9;
   constexpr double growth = 1.2;
-  // A bond that snaps makes the residual rise too, but the flow that follows is bounded.
-  constexpr double least_flow = 10;
+  // A plateau of the hardening curve or a bond that snaps stalls the residual too, but the flow
+  // that follows is bounded. For a metal this is a strain of 1.
+  constexpr double least_flow = 1000;
   if (flows.size() <= window || flow_residual <= settings.tolerance || flow < least_flow ||
       !decomposition.is_loaded())
     return false;
@@ -400,7 +405,7 @@ std::string Convergence<dim>::advice(const Imbalance &imbalance) const
     return "; the bodies move without strain, so check that something holds them against the "
            "Preload";
   if (flow_residual > settings.tolerance && balance.empty())
-    return "; " + decomposition.describe(decomposition.least_settled_piece()) +
+    return "; " + decomposition.describe(decomposition.flow_measures().piece) +
            " still flows, and may be at its plastic limit. Take more Steps, or raise Maximum "
            "iterations";
   if (residuals.size() < 2 * patience || !has_stalled(residuals, residuals.size() / 2))

@@ -73,21 +73,16 @@ bool Decomposition<dim>::may_flow() const
 }
 
 template <int dim>
-double Decomposition<dim>::flowing_energy() const
+FlowMeasures Decomposition<dim>::flow_measures() const
 {
-  double sum = 0;
-  for (const Subdomain<dim> *subdomain : subdomains)
-    sum += subdomain->flowing_energy();
-  return sum;
-}
-
-template <int dim>
-std::size_t Decomposition<dim>::least_settled_piece() const
-{
-  const auto flowing =
-      std::find_if(subdomains.begin(), subdomains.end(), std::mem_fn(&Subdomain<dim>::may_flow));
-  assert(flowing != subdomains.end() && "a subdomain must be able to flow");
-  return piece_starts[flowing - subdomains.begin()] + (*flowing)->least_settled_piece();
+  for (std::size_t index = 0; index < subdomains.size(); ++index)
+    if (subdomains[index]->may_flow())
+    {
+      FlowMeasures measures = subdomains[index]->flow_measures();
+      measures.piece += piece_starts[index];
+      return measures;
+    }
+  return {};
 }
 
 template <int dim>

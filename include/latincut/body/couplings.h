@@ -39,6 +39,11 @@ public:
   /// Corrects y, and with it the displacement that belongs to that load.
   void correct(Vector &displacement, ReferenceStates<dim> &states);
 
+  /// Sets the free motions to those that balance their totals under these unknowns, which may be
+  /// any affine combination of solutions.
+  ReferenceStates<dim> with_motions_for(const Vector &displacement,
+                                        ReferenceStates<dim> states) const;
+
 private:
   enum class Kind
   {

@@ -3,6 +3,7 @@
 #include <latincut/body/boundary_terms.h>
 #include <latincut/body/face_jumps.h>
 #include <latincut/body/inelastic_law.h>
+#include <latincut/latin/subdomain.h>
 
 namespace latincut
 {
@@ -95,10 +96,9 @@ public:
 
   // The following refer to the last evaluate().
 
-  /// The elastic energy of the inelastic pieces.
-  double energy() const { return elastic_energy; }
-  /// The piece with the largest change, on any rank. Collective.
-  std::size_t least_settled_piece() const;
+  const FlowMeasures &measures() const { return last_measures; }
+  /// Collective. What the step has dissipated.
+  double step_work() const;
 
   /// Calls `visit(point, weight, material, state)` for each point of a site with a state. The
   /// stress is that of the site's last state, and lacks the pressure.
@@ -152,6 +152,9 @@ private:
   /// Returns the site's elastic energy. A site without a state gets `after` if it flows.
   double update(Site &site, const double *increments, const Vector &unknowns,
                 const ReferenceStates<dim> &references) const;
+  /// The energy norm of the elastic strain at which the site has flowed so far, if that filled its
+  /// cell. A sliver then counts for little. Zero if that is not known.
+  double flow_scale(const Site &site) const;
   void add_variables(std::uint32_t index);
   MaterialPointState name_of(const Site &site) const;
   void restore(Site &site, const CellBox &old_cell,
@@ -167,8 +170,6 @@ private:
   Vector variable_scales;
   double time = 0;
   double duration = 0;
-  double elastic_energy = 0;
-  /// For each piece, the square of the norm of the last change on this rank.
-  std::vector<double> piece_changes;
+  FlowMeasures last_measures;
 };
 } // namespace latincut

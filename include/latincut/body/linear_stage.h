@@ -72,10 +72,9 @@ public:
     return confinement ? confinement->error(change) : 0;
   }
   bool may_flow() const override { return inelastic.has_value(); }
-  double flowing_energy() const override { return inelastic ? inelastic->energy() : 0; }
-  std::size_t least_settled_piece() const override
+  FlowMeasures flow_measures() const override
   {
-    return inelastic.value().least_settled_piece();
+    return inelastic ? inelastic->measures() : FlowMeasures();
   }
 
   double strain_energy(const Vector &displacement) const override;

@@ -106,6 +106,8 @@ private:
   /// The counts of the current step.
   unsigned int iterations = 0;
   unsigned int substeps = 0;
+  /// Whether the last solve has lost the flow that came before a bond softened.
+  bool skips_flow = false;
   Json measured;
   Cautions cautions;
   ErrorEstimate estimate;

@@ -22,6 +22,8 @@ private:
   void combine(LatinState &state);
   /// Whether the earlier iterates may be combined with this one. It is asked once an iteration.
   bool may_look_back(double current_merit);
+  /// Returns whether it has moved the iterate.
+  bool stride(LatinState &state);
   void watch_for_cycle(const Vector &z);
   void correct(LatinState &state);
   /// What Anderson's combination makes least: about the square of twice the error in the energy
@@ -47,6 +49,9 @@ private:
     double path = 0;
   };
   Window window;
+  /// An earlier iterate of a flow, and the norm of its residual.
+  LatinState milestone;
+  double milestone_residual = 0;
   Vector last_z;
   unsigned int n_cycles = 0;
 };

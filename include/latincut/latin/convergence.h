@@ -74,8 +74,7 @@ private:
   std::vector<double> z_norms;
   /// The same once the iteration has proved slow.
   std::vector<double> external_forces;
-  /// The same for the norms of the inelastic increments, and of their change, over that of the
-  /// elastic strain.
+  /// The same for FlowMeasures::largest_increment, and for the relative change of the increments.
   std::vector<double> flows;
   std::vector<double> flow_residuals;
   double flow = 0;

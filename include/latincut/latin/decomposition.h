@@ -39,8 +39,7 @@ public:
 
   /// As those of Subdomain.
   bool may_flow() const;
-  double flowing_energy() const;
-  std::size_t least_settled_piece() const;
+  FlowMeasures flow_measures() const;
 
   void set_time(double time);
   void accept_step();

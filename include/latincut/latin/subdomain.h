@@ -42,6 +42,19 @@ public:
   virtual Vector prolongate(const Vector &coarse) const = 0;
 };
 
+/// How far the inelastic strains of a step have settled.
+struct FlowMeasures
+{
+  /// The elastic energy of the pieces that may flow.
+  double energy = 0;
+  /// The largest change in any cell, and the largest increment, over the elastic strain at which
+  /// that cell flows. A norm over all cells would hide a small part beside a large one.
+  double largest_change = 0;
+  double largest_increment = 0;
+  /// The piece with that change.
+  std::size_t piece = 0;
+};
+
 /// One or more pieces that LaTIn knows only as a map from a Robin load to a trace. With the trace
 /// W = N u of its unknowns u on its surface points, and the search direction k, it solves
 ///
@@ -97,10 +110,8 @@ public:
   /// against the elastic energy, and append_internal_change() may add variables, which start at
   /// zero. Only the last subdomain with variables may do that.
   virtual bool may_flow() const { return false; }
-  /// That energy, in the pieces that may flow, and the one of them whose change is the largest.
-  /// Both are those of the last append_internal_change().
-  virtual double flowing_energy() const { return 0; }
-  virtual std::size_t least_settled_piece() const { return 0; }
+  /// That of the last append_internal_change().
+  virtual FlowMeasures flow_measures() const { return {}; }
 
   // The scales against which errors are judged.
 
