@@ -69,7 +69,7 @@ void Bulk<dim>::stiffen_rigid_pieces()
     if (const std::uint32_t body = cut_mesh.pieces()[piece].body; is_rigid(piece))
     {
       piece_moduli[piece] = rigid_over_stiffest * stiffest;
-      if (has_piece[body])
+      if (has_piece[body] && cut_mesh.pieces()[piece].joined_to == no_index)
         cut_mesh.regions.claims()[cut_mesh.bodies()[body].claim].section.fail(
             "Material", "the rigid body '" + cut_mesh.bodies()[body].name +
                             "' falls into separate pieces. Join them, or set Split = true to make "

@@ -220,6 +220,13 @@ bool BodyModel<dim>::body_force_varies() const
 template <int dim>
 std::vector<BodyModel<dim>> read_body_models(const Section &top)
 {
+  return read_body_models<dim>(top, std::nullopt);
+}
+
+template <int dim>
+std::vector<BodyModel<dim>> read_body_models(const Section &top,
+                                             const std::optional<Field> &temperature_change)
+{
   const std::string assumption =
       top.choice("Plane assumption", {"plane strain", "plane stress", "axisymmetric"});
   const bool plane_stress = assumption == "plane stress";
@@ -227,6 +234,8 @@ std::vector<BodyModel<dim>> read_body_models(const Section &top)
     top.fail("Plane assumption", "has no effect in 3D; remove it, or set Dimension = 2");
   Environment environment(top.subsection("Loading"), dim);
   environment.is_axisymmetric = assumption == "axisymmetric";
+  if (temperature_change)
+    environment.temperature_change = temperature_change;
   std::vector<BodyModel<dim>> models;
   const std::vector<Section> bodies = top.subsection("Bodies").named_subsections();
   for (const Section &body : bodies)
@@ -248,4 +257,6 @@ template class BodyModel<2>;
 template class BodyModel<3>;
 template std::vector<BodyModel<2>> read_body_models<2>(const Section &);
 template std::vector<BodyModel<3>> read_body_models<3>(const Section &);
+template std::vector<BodyModel<2>> read_body_models<2>(const Section &, const std::optional<Field> &);
+template std::vector<BodyModel<3>> read_body_models<3>(const Section &, const std::optional<Field> &);
 } // namespace latincut

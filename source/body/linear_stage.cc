@@ -216,6 +216,15 @@ void LinearStage<dim>::set_time(const double time)
 }
 
 template <int dim>
+void LinearStage<dim>::load_only(Vector nodal)
+{
+  assert(nodal.size() == n_unknowns() && "the load must cover the unknowns");
+  load = std::move(nodal);
+  interface_force = 0;
+  rigid_motions.set_loads(Vector(space.size()));
+}
+
+template <int dim>
 double LinearStage<dim>::solve(Vector &displacement, const Vector &z, const Accuracy &accuracy)
 {
   assert(load.size() == space.size() && "set_time() must come first");

@@ -1,10 +1,8 @@
 #include <latincut/base/error.h>
 #include <latincut/body/rigid_motions.h>
 
-#include <boost/pending/disjoint_sets.hpp>
-
 #include <cassert>
-#include <numeric>
+#include <map>
 
 namespace latincut
 {
@@ -67,49 +65,35 @@ double norm_within(const std::vector<Tensor<1, size>> &basis, const Tensor<1, si
     square += (direction * vector) * (direction * vector);
   return std::sqrt(square);
 }
-
-/// For each piece, the number of its assembly.
-std::vector<std::size_t> find_assemblies(const NodeSet &nodes, const Springs &springs)
-{
-  std::vector<std::pair<std::size_t, std::size_t>> links;
-  for (std::size_t group = 0; group < springs.stiffness.size(); ++group)
-    links.emplace_back(nodes.nodes[springs.sides[0].nodes_of(group)[0]].system,
-                       nodes.nodes[springs.sides[1].nodes_of(group)[0]].system);
-  boost::disjoint_sets_with_storage<> sets(nodes.n_systems());
-  for (const auto &[first, second] : mpi::all_gather_unique(links))
-    sets.union_set(first, second);
-  std::map<std::size_t, std::size_t> numbers;
-  std::vector<std::size_t> result;
-  for (std::size_t piece = 0; piece < nodes.n_systems(); ++piece)
-    result.push_back(numbers.try_emplace(sets.find_set(piece), numbers.size()).first->second);
-  return result;
-}
 } // namespace
 
 template <int dim>
 RigidMotions<dim>::RigidMotions(const BoundaryTerms<dim> &boundary, const Bulk<dim> &bulk,
                                 const Springs &springs)
-    : bulk(bulk), space(bulk.space)
+    : bulk(bulk), space(bulk.space),
+      pieces(make_groups(unwrap_pieces(space.node_set(), springs, Joining::by_seams), boundary)),
+      assemblies(
+          make_groups(unwrap_pieces(space.node_set(), springs, Joining::by_all_springs), boundary))
 {
-  std::vector<std::size_t> alone(space.cut_mesh.pieces().size());
-  std::iota(alone.begin(), alone.end(), 0);
-  pieces = make_groups(alone, boundary);
-  assemblies = make_groups(find_assemblies(space.node_set(), springs), boundary);
 }
 
 template <int dim>
 typename RigidMotions<dim>::Grouping
-RigidMotions<dim>::make_groups(std::vector<std::size_t> of_piece,
+RigidMotions<dim>::make_groups(const Unwrapping &sets,
                                const BoundaryTerms<dim> &boundary) const
 {
   const CutMesh<dim> &cut_mesh = space.cut_mesh;
+  const Periodicity<dim> &periodicity = cut_mesh.regions.periodicity;
+  const std::vector<std::size_t> &of_piece = sets.of_piece;
+  std::vector<Tensor<1, dim>> shifts;
   std::vector<Group> groups;
   std::vector<BoundingBox<dim>> boxes;
   for (std::size_t index = 0; index < of_piece.size(); ++index)
   {
     const Piece &piece = cut_mesh.pieces()[index];
+    const Tensor<1, dim> shift = shifts.emplace_back(periodicity.shift(sets.wraps[index]));
     const BoundingBox<dim> box(
-        {space.lattice.point(piece.lower), space.lattice.point(piece.upper)});
+        {space.lattice.point(piece.lower) + shift, space.lattice.point(piece.upper) + shift});
     groups.resize(std::max(groups.size(), of_piece[index] + 1), {{}, 0, 0, index, {}, {}});
     boxes.resize(groups.size(), box);
     Group &group = groups[of_piece[index]];
@@ -128,14 +112,15 @@ RigidMotions<dim>::make_groups(std::vector<std::size_t> of_piece,
     if (boundary.leaves_any_free(patch.condition))
       continue;
     const auto &surface = cut_mesh.surfaces()[patch.surface];
-    const std::size_t group = of_piece[cut_mesh.parts()[surface.inner_part].piece];
+    const std::size_t piece = cut_mesh.parts()[surface.inner_part].piece;
+    const std::size_t group = of_piece[piece];
     for (std::size_t point = 0; point < surface.points.size(); ++point)
       boundary.for_each_held_direction(
           patch, point,
           [&](const Tensor<1, dim> &direction)
           {
             const Motion modes =
-                groups[group].modes_along(surface.points[point].position, direction);
+                groups[group].modes_along(surface.points[point].position + shifts[piece], direction);
             held[group] += outer_product(surface.points[point].weight *
                                              bulk.measure(surface.points[point].position) * modes,
                                          modes);
@@ -151,7 +136,7 @@ RigidMotions<dim>::make_groups(std::vector<std::size_t> of_piece,
     for (unsigned int mode = 0; mode < n_modes; ++mode)
       if (boundary.conditions[reference.condition].prescribed(mode))
       {
-        const Motion modes = group.modes_in(reference.point, mode);
+        const Motion modes = group.modes_in(reference.point + shifts[reference.piece], mode);
         held[of_piece[reference.piece]] += outer_product(area * modes, modes);
       }
   }
@@ -163,33 +148,44 @@ RigidMotions<dim>::make_groups(std::vector<std::size_t> of_piece,
         held[group][mode][mode] +=
             groups[group].radius *
             bulk.cell_measure(cut_mesh.pieces()[groups[group].largest_piece].anchor);
+    // The mean strain has no rotation, so a body and its image move alike.
+    Group &own = groups[group];
+    own.is_endless = !sets.cycles[group].empty();
+    for (const Wraps &cycle : sets.cycles[group])
+      for (unsigned int component = 0; component < dim; ++component)
+      {
+        const Motion modes = own.modes_at(own.centre + periodicity.shift(cycle), component) -
+                             own.modes_at(own.centre, component);
+        held[group] += outer_product(std::pow(own.radius, dim - 1) * modes, modes);
+      }
     groups[group].held = held[group];
     groups[group].free = null_space(held[group], unsupported_tolerance);
   }
-  return {std::move(groups), std::move(of_piece)};
+  return {std::move(groups), of_piece, std::move(shifts)};
 }
 
 template <int dim>
 bool RigidMotions<dim>::is_loose(const std::size_t piece) const
 {
   const Group &assembly = assemblies.groups[assemblies.of_piece[piece]];
-  return assembly.n_pieces == 1 && !assembly.free.empty();
+  return assembly.n_pieces == 1 && !assembly.free.empty() && !assembly.is_endless;
 }
 
 template <int dim>
 std::vector<typename RigidMotions<dim>::Motion>
 RigidMotions<dim>::free_motions(const std::size_t piece, const MotionMatrix &resistance) const
 {
-  return null_space(pieces.groups[piece].held + resistance, unresisted_tolerance);
+  return null_space(pieces.group_of(piece).held + resistance, unresisted_tolerance);
 }
 
 template <int dim>
 bool RigidMotions<dim>::is_driven(const std::size_t piece, const Motion &motion,
                                   const double doubt) const
 {
-  assert(piece < piece_loads.size() && "set_loads() must come first");
-  const Motion &load = piece_loads[piece].in_modes;
-  return std::abs(load * motion) > motion.norm() * (load_slack[piece] + doubt * load.norm());
+  const std::size_t group = pieces.of_piece[piece];
+  assert(group < piece_loads.size() && "set_loads() must come first");
+  const Motion &load = piece_loads[group].in_modes;
+  return std::abs(load * motion) > motion.norm() * (load_slack[group] + doubt * load.norm());
 }
 
 template <int dim>
@@ -227,7 +223,7 @@ void RigidMotions<dim>::pin(const std::size_t piece, BlockMatrix &matrix) const
           assembly.modes_at(
               space.lattice.point(space.node_set()
                                       .nodes[space.node_set().start[piece] + nodes[index / dim]]
-                                      .position),
+                                      .position) + assemblies.shifts[piece],
               index % dim);
     for (const Vector &earlier : shapes)
       scale_and_add(shape, 1, -local_dot(shape, earlier), earlier);
@@ -265,7 +261,7 @@ void RigidMotions<dim>::warn_of_pins(Log &log) const
 {
   std::map<std::uint32_t, std::vector<const Group *>> by_section;
   for (const Group &assembly : assemblies.groups)
-    if (!assembly.free.empty())
+    if (!assembly.free.empty() && !assembly.is_endless)
       by_section[space.cut_mesh.bodies()[space.cut_mesh.pieces()[assembly.largest_piece].body]
                      .claim]
           .push_back(&assembly);
@@ -305,7 +301,7 @@ RigidMotions<dim>::work_of(const Vector &forces, const Grouping &grouping) const
     for (unsigned int component = 0; component < dim; ++component)
       work[index].in_modes +=
           force[component] *
-          grouping.groups[index].modes_at(space.lattice.point(nodes[node].position), component);
+          grouping.groups[index].modes_at(space.lattice.point(nodes[node].position) + grouping.shifts[nodes[node].system], component);
   }
   mpi::sum_doubles(work);
   return work;
@@ -318,14 +314,17 @@ void RigidMotions<dim>::set_loads(const Vector &load, const std::vector<double> 
   piece_loads = work_of(load, pieces);
   load_slack.clear();
   std::vector<double> slack(assemblies.groups.size());
-  for (std::size_t piece = 0; piece < piece_loads.size(); ++piece)
+  std::vector<double> of_groups(piece_loads.size());
+  for (std::size_t piece = 0; piece < uncertainties.size(); ++piece)
+    of_groups[pieces.of_piece[piece]] += uncertainties[piece];
+  for (std::size_t group = 0; group < piece_loads.size(); ++group)
   {
-    const double size = piece_loads[piece].size;
+    const double size = piece_loads[group].size;
     load_slack.push_back(
         uncertainties.empty()
             ? unknown_uncertainty * size
-            : std::min(typed_digits * size + uncertainties[piece], largest_uncertainty * size));
-    slack[assemblies.of_piece[piece]] += load_slack.back();
+            : std::min(typed_digits * size + of_groups[group], largest_uncertainty * size));
+    slack[assemblies.of_piece[pieces.groups[group].largest_piece]] += load_slack.back();
   }
 
   const std::vector<Work> work = work_of(load, assemblies);
@@ -364,7 +363,7 @@ void RigidMotions<dim>::spread_imbalance(Vector &load) const
       const std::size_t index = assemblies.of_piece[nodes[node].system];
       for (unsigned int component = 0; work[index].size > 0 && component < dim; ++component)
         visit(index, node, component,
-              assemblies.groups[index].modes_at(space.lattice.point(nodes[node].position),
+              assemblies.groups[index].modes_at(space.lattice.point(nodes[node].position) + assemblies.shifts[nodes[node].system],
                                                 component));
     }
   };
@@ -401,14 +400,15 @@ bool RigidMotions<dim>::hangs_on_contact(const std::size_t piece) const
 {
   // The others of an assembly are checked in place of a pinned piece.
   const Group &assembly = assemblies.groups[assemblies.of_piece[piece]];
-  return piece_loads[piece].size > 0 && (assembly.free.empty() || piece != assembly.largest_piece);
+  const std::size_t group = pieces.of_piece[piece];
+ return piece_loads[group].size > 0 && (assembly.free.empty() || group != pieces.of_piece[assembly.largest_piece]);
 }
 
 template <int dim>
 bool RigidMotions<dim>::any_hangs_on_contact() const
 {
-  for (std::size_t piece = 0; piece < piece_loads.size(); ++piece)
-    if (hangs_on_contact(piece))
+  for (std::size_t group = 0; group < piece_loads.size(); ++group)
+    if (hangs_on_contact(pieces.groups[group].largest_piece))
       return true;
   return false;
 }
@@ -420,12 +420,12 @@ std::pair<std::size_t, double> RigidMotions<dim>::imbalance(const Vector &interf
   assert(piece_loads.size() == pieces.groups.size() && "set_loads() must come first");
   const std::vector<Work> work = work_of(interface_load, pieces);
   std::pair<std::size_t, double> worst(0, 0);
-  for (std::size_t piece = 0; piece < work.size(); ++piece)
-    if (hangs_on_contact(piece))
+  for (std::size_t group = 0; group < work.size(); ++group)
+    if (const std::size_t piece = pieces.groups[group].largest_piece; hangs_on_contact(piece))
     {
-      const double unbalanced = norm_within(pieces.groups[piece].free,
-                                            piece_loads[piece].in_modes + work[piece].in_modes);
-      if (const double share = (unbalanced - noise) / (piece_loads[piece].size + work[piece].size);
+      const double unbalanced = norm_within(pieces.groups[group].free,
+                                            piece_loads[group].in_modes + work[group].in_modes);
+      if (const double share = (unbalanced - noise) / (piece_loads[group].size + work[group].size);
           share > worst.second)
         worst = {piece, share};
     }

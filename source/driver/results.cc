@@ -1,6 +1,7 @@
 #include <latincut/driver/memory.h>
 #include <latincut/driver/results.h>
 #include <latincut/output/results/files.h>
+#include <latincut/output/results/unit_cell.h>
 
 namespace latincut
 {
@@ -93,6 +94,8 @@ Json scalar_results(const Json &results)
       dissipated += interface["dissipated_energy"].get<double>();
     row["dissipated_energy"] = dissipated;
   }
+  if (results.contains("unit_cell"))
+    row["unit_cell"] = unit_cell_columns(results["unit_cell"]);
   for (const char *key : {"boundaries", "probes", "interfaces"})
     if (results.contains(key) &&
         (results[key].size() <= most_items || std::string(key) != "interfaces"))
@@ -128,6 +131,8 @@ std::string results_text(const Json &summary)
             {"area", "contact_fraction", "max_pressure", "max_opening", "max_slip"});
   add_table("boundaries", "boundary", {"area", "reaction"});
   add_table("probes", "probe", {"body", "displacement"});
+  if (summary.contains("unit_cell"))
+    result += unit_cell_text(summary["unit_cell"]);
   Json totals = Json::object();
   for (const char *key : {"strain_energy", "estimated_error", "errors", "condition_number"})
     if (summary.contains(key))

@@ -1,11 +1,13 @@
 #include <latincut/base/error.h>
 #include <latincut/base/interrupt.h>
 #include <latincut/driver/adaptivity.h>
+#include <latincut/driver/effective_stiffness.h>
 #include <latincut/driver/memory.h>
 #include <latincut/driver/simulation.h>
 #include <latincut/geometry/resolution.h>
 #include <latincut/output/estimate/doubts.h>
 #include <latincut/output/estimate/errors.h>
+#include <latincut/output/results/unit_cell.h>
 
 namespace latincut
 {
@@ -16,7 +18,7 @@ Simulation<dim>::Stages::Stages(const Discretization<dim> &discretization, Log &
                       {
                         return LocalStage<dim>(discretization.interfaces,
                                                discretization.problem.method.scheme,
-                                               discretization.problem.method.projection_penalty);
+                                               discretization.problem.method.projection_penalty, &discretization.problem.cell_loading);
                       }))
 {
   const MethodSettings &method = discretization.problem.method;
@@ -316,7 +318,28 @@ Json Simulation<dim>::advance(const double end_time)
   Json result = results(outcome);
   if (!cycles.empty())
     result["cycles"] = cycles;
+  if (problem.regions.periodicity.any())
+    add_unit_cell(result);
   return result;
+}
+
+template <int dim>
+void Simulation<dim>::add_unit_cell(Json &result)
+{
+  result["unit_cell"] = log.timed(
+      "results", [&] { return measure_unit_cell(solution(), problem.cell_loading, measured["bodies"]); });
+  if (!problem.cell_loading.wants_stiffness || !result["converged"] || time < problem.loading.end_time)
+    return;
+  try
+  {
+    result["unit_cell"].update(effective_stiffness(*current, *stages->linear, stages->local,
+                                                   *stages->decomposition, time, log));
+  }
+  catch (const NoSolution &failure)
+  {
+    result["converged"] = false;
+    result["failure"] = failure.what();
+  }
 }
 
 template <int dim>

@@ -1,5 +1,6 @@
 #include <latincut/base/threads.h>
 #include <latincut/geometry/contacts.h>
+#include <latincut/geometry/face_contacts.h>
 #include <latincut/geometry/normals.h>
 #include <latincut/geometry/partners.h>
 
@@ -12,36 +13,46 @@ namespace
 {
 /// The keys of the cells, of any size, that hold the opposite point or lie just behind it.
 template <int dim>
-std::vector<std::uint64_t> candidate_cells(const Mesh<dim> &mesh, const SurfacePoint<dim> &point,
+std::vector<std::uint64_t> candidate_cells(const CutMesh<dim> &cut_mesh, const SurfacePoint<dim> &point,
                                            const double distance)
 {
+  const Mesh<dim> &mesh = cut_mesh.mesh;
   std::vector<std::uint64_t> keys;
   for (const double depth : {1e-4, 0.1, 0.5})
     for (std::uint32_t size = mesh.smallest_size(); size <= mesh.largest_size(); size *= 2)
     {
       const double behind = distance + depth * mesh.lattice.width_along({{}, size}, point.normal);
       keys.push_back(
-          mesh.lattice.key(mesh.lattice.cell_at(point.position + behind * point.normal, size)));
+          mesh.lattice.key(mesh.lattice.cell_at(cut_mesh.regions.in_box(point.position + behind * point.normal), size)));
     }
   return keys;
+}
+
+/// The periods from a part to its image that a point finds across the void.
+template <int dim>
+Wraps wraps_to(const CutMesh<dim> &cut_mesh, const Pairing<dim> &pairing, const Part &part)
+{
+  return cut_mesh.regions.periodicity.wraps_of(pairing.point.position +
+                                               pairing.opposite.distance * pairing.point.normal -
+                                               cut_mesh.mesh.lattice.centre(part.box));
 }
 
 /// The part that a point finds across the void. Of the components of a cell, that is the first
 /// whose middle lies beyond the partner.
 template <int dim>
-const Part *opposite_part(const Mesh<dim> &mesh, const typename Directory<Part>::Found &found,
+const Part *opposite_part(const CutMesh<dim> &cut_mesh, const typename Directory<Part>::Found &found,
                           const Pairing<dim> &pairing)
 {
   const SurfacePoint<dim> &point = pairing.point;
   const auto rank = [&](const Part &part)
   {
-    const double beyond =
-        (mesh.lattice.point(part.box, part.middle_as<dim>()) - point.position) * point.normal -
-        pairing.opposite.distance;
+    const Point<dim> middle = cut_mesh.mesh.lattice.point(part.box, part.middle_as<dim>()) +
+                              cut_mesh.regions.periodicity.shift(wraps_to(cut_mesh, pairing, part));
+    const double beyond = (middle - point.position) * point.normal - pairing.opposite.distance;
     return std::pair(beyond < 0, std::abs(beyond));
   };
   const Part *best = nullptr;
-  for (const std::uint64_t key : candidate_cells(mesh, point, pairing.opposite.distance))
+  for (const std::uint64_t key : candidate_cells(cut_mesh, point, pairing.opposite.distance))
   {
     for (const auto &entry : found[key])
       if (entry.record.phase == pairing.opposite.phase &&
@@ -65,7 +76,8 @@ public:
   {
     const auto pair_points = [&](const std::size_t index)
     {
-      if (surfaces[index].outer.kind == Phase::void_region)
+      if (const Phase &outer = surfaces[index].outer;
+ outer.kind == Phase::void_region || cut_mesh.regions.is_periodic_face(outer))
         pairings[index] = find_partners(cut_mesh, surfaces[index]);
     };
     mpi::together([&] { parallel_for(surfaces.size(), 32, pair_points); });
@@ -73,14 +85,14 @@ public:
     for (const auto &on_surface : pairings)
       for (const Pairing<dim> &pairing : on_surface)
         for (const std::uint64_t key :
-             candidate_cells(cut_mesh.mesh, pairing.point, pairing.opposite.distance))
+             candidate_cells(cut_mesh, pairing.point, pairing.opposite.distance))
           keys.push_back(key);
     if (!mpi::any(!keys.empty()))
       return;
     found = cut_mesh.look_up(keys);
     for (std::size_t index = 0; index < surfaces.size(); ++index)
       for (const Pairing<dim> &pairing : pairings[index])
-        partners[index].push_back(opposite_part(cut_mesh.mesh, found, pairing));
+        partners[index].push_back(opposite_part(cut_mesh, found, pairing));
     find_touching_pairs();
   }
 
@@ -89,7 +101,7 @@ public:
     for (std::uint32_t index = 0; index < surfaces.size(); ++index)
     {
       const std::uint32_t own = surfaces[index].inner_part;
-      std::map<std::array<std::uint32_t, 4>, Contact<dim>> by_partner;
+      std::map<std::tuple<std::uint32_t, Side, Wraps>, Contact<dim>> by_partner;
       for (std::size_t place = 0; place < pairings[index].size(); ++place)
       {
         const Pairing<dim> &pairing = pairings[index][place];
@@ -102,10 +114,12 @@ public:
           continue;
         const std::uint32_t part = copy_of(*partner);
         const Side side = std::max(surfaces[index].side, pairing.side);
+        const Wraps wraps = wraps_to(cut_mesh, pairing, *partner);
+        const Tensor<1, dim> period = cut_mesh.regions.periodicity.shift(wraps);
         Contact<dim> &contact =
             by_partner
                 .try_emplace(
-                    {part, side.region, side.part, side.side},
+                    {part, side, wraps},
                     Contact<dim>{
                         is_later ? std::array{own, part} : std::array{part, own}, index, {}, side})
                 .first->second;
@@ -113,9 +127,9 @@ public:
         const Opposite &opposite = pairing.opposite;
         contact.points.push_back(
             {is_later ? point
-                      : SurfacePoint<dim>{point.position + opposite.distance * point.normal,
+                      : SurfacePoint<dim>{point.position + opposite.distance * point.normal - period,
                                           -point.normal, point.weight},
-             opposite.gap, opposite.distance, pairing.source, is_later ? 0U : 1U});
+             opposite.gap, opposite.distance, pairing.source, is_later ? 0U : 1U, is_later ? period : -period});
       }
       for (auto &entry : by_partner)
         contacts.push_back(std::move(entry.second));
@@ -244,6 +258,8 @@ void add_shared_points(const CutMesh<dim> &cut_mesh, Contact<dim> &contact)
 template <int dim>
 std::vector<Contact<dim>> find_contacts(CutMesh<dim> &cut_mesh)
 {
+  // They come first, since they settle which pieces are one body.
+  std::vector<Contact<dim>> on_faces = find_face_contacts(cut_mesh);
   std::vector<Contact<dim>> contacts;
   for (std::uint32_t index = 0; index < cut_mesh.surfaces().size(); ++index)
     if (const auto &surface = cut_mesh.surfaces()[index]; surface.outer_part != no_index)
@@ -257,6 +273,7 @@ std::vector<Contact<dim>> find_contacts(CutMesh<dim> &cut_mesh)
       });
   if (cut_mesh.bodies().size() > 1)
     VoidContacts<dim>(cut_mesh).add_to(contacts);
+  std::move(on_faces.begin(), on_faces.end(), std::back_inserter(contacts));
   return contacts;
 }
 

@@ -4,6 +4,9 @@
 #include <latincut/geometry/lagrange.h>
 #include <latincut/geometry/pieces.h>
 
+#include <boost/pending/disjoint_sets.hpp>
+
+#include <map>
 #include <numeric>
 
 namespace latincut
@@ -255,6 +258,9 @@ void CutMesh<dim>::collect(std::vector<CompactCut> cuts)
               (1U << 2 * dim) - 1,
               lattice.volume(box),
               mesh.cells()[cell].at_partition};
+    for (std::uint32_t face = 0; face < 2 * dim; ++face)
+      if (regions.periodicity.along(face / 2) && lattice.on_boundary(box, face))
+        part.shared = true;
     if (next_cut != cuts.end() && next_cut->cell == cell)
     {
       // A free surface of any rank may find a partner here.
@@ -295,6 +301,40 @@ std::uint32_t CutMesh<dim>::add_copy(Part part)
   part.cell = no_index;
   all_parts.push_back(part);
   return all_parts.size() - 1;
+}
+
+template <int dim>
+void CutMesh<dim>::join_pieces(const std::vector<std::array<std::uint32_t, 2>> &seams)
+{
+  boost::disjoint_sets_with_storage<> sets(all_pieces.size());
+  for (const auto &[first, second] : seams)
+    sets.union_set(std::size_t{first}, std::size_t{second});
+  std::map<std::size_t, std::uint32_t> first_of_set;
+  const std::vector<Body> before = std::exchange(all_bodies, {});
+  std::vector<std::uint32_t> places(before.size(), no_index);
+  // For each claim, the bodies that have become a part of an earlier one.
+  std::vector<std::uint64_t> n_merged(regions.claims().size());
+  for (std::uint32_t index = 0; index < all_pieces.size(); ++index)
+  {
+    Piece &piece = all_pieces[index];
+    const std::uint32_t first = first_of_set.try_emplace(sets.find_set(index), index).first->second;
+    piece.joined_to = first < index ? first : no_index;
+    Body body = before[piece.body];
+    if (places[piece.body] == no_index && first < index)
+    {
+      places[piece.body] = all_pieces[first].body;
+      ++n_merged[body.claim];
+    }
+    else if (places[piece.body] == no_index)
+    {
+      if (body.is_numbered_by_piece)
+        body.name = text(regions.claims()[body.claim].section.name(), '.',
+                         body.number -= n_merged[body.claim]);
+      places[piece.body] = all_bodies.size();
+      all_bodies.push_back(body);
+    }
+    piece.body = places[piece.body];
+  }
 }
 
 template <int dim>

@@ -12,7 +12,7 @@ std::optional<Opposite> look_across(const Regions<dim> &regions, const Phase &ow
                                     const double reach, const double first_look)
 {
   const auto along = [&](const double distance)
-  { return regions.lattice.clamped(point.position + distance * point.normal); };
+  { return regions.in_box(point.position + distance * point.normal); };
   // Where the normal passes between a place in the phase and one outside it, if it does.
   const auto crossing =
       [&](const Phase &phase, const double before, const double after, const double otherwise)
@@ -67,7 +67,7 @@ std::optional<Opposite> look_across(const Regions<dim> &regions, const Phase &ow
     const double exit = crossing(own, -margin, last_void.value_or(distance), 0);
     const double start = std::max(exit, last_void.value_or(exit));
     const double entry = crossing(phase, start, distance, start);
-    const Point<dim> end = point.position + entry * point.normal;
+    const Point<dim> end = regions.periodicity.wrapped(point.position + entry * point.normal);
     if (entry - exit > reach || regions.lattice.clamped(end).distance(end) > margin)
       return std::nullopt;
     return Opposite{phase, entry - exit < 2e-9 * cell_width ? 0 : entry - exit, entry};

@@ -43,7 +43,8 @@ public:
     double growth = 0;
     for (unsigned int turn = 0; opposite && side && turn < most_turns; ++turn)
     {
-      const Point<dim> partner = point.position + opposite->distance * point.normal;
+      const Point<dim> partner =
+ regions.periodicity.wrapped(point.position + opposite->distance * point.normal);
       const LocalShape<dim> other = opposite_shape(*side, partner, -point.normal);
       const Tensor<1, dim> normal = common_normal(own_shape(own), other, width);
       constexpr double grazing = -0.1;
@@ -75,6 +76,21 @@ public:
     return Pairing<dim>{point, source, *opposite, side.value_or(Side{}), is_facing, growth};
   }
 
+  /// The same for a point of a periodic face, which is flat and keeps its normal.
+  std::optional<Pairing<dim>> find_from_face(const SurfacePoint<dim> &own,
+                                             const std::uint32_t source) const
+  {
+    constexpr double depth_in_cells = 1e-7;
+    const double width = regions.lattice.width_along(cell, own.normal);
+    if (regions.phase_at(regions.in_box(own.position + depth_in_cells * width * own.normal))
+            .is_body())
+      return std::nullopt;
+    const std::optional<Opposite> opposite = look(own, width);
+    if (!opposite)
+      return std::nullopt;
+    return Pairing<dim>{own, source, *opposite, side_of(own, opposite, width).value_or(Side{})};
+  }
+
 private:
   std::optional<Opposite> look(const SurfacePoint<dim> &point, const double width) const
   {
@@ -94,7 +110,7 @@ private:
     const Polyhedron<dim> &solid = *regions.polyhedron(side.region, side.part).value().shape;
     if (solid.largest_bulge() <= within_reach_in_cells * width)
       return 0;
-    const Point<dim> partner = point.position + distance * point.normal;
+    const Point<dim> partner = regions.periodicity.wrapped(point.position + distance * point.normal);
     const auto foot = solid.nearest(partner, 2 * solid.largest_bulge());
     const double depth = foot ? (foot->position - partner) * point.normal : 0;
     return std::max(0., depth - within_reach_in_cells * width);
@@ -108,9 +124,13 @@ private:
       return std::nullopt;
     constexpr double bracket = 1e-6;
     const auto at = [&](const double offset) {
-      return regions.lattice.clamped(point.position + (opposite->distance + offset) * point.normal);
+      return regions.in_box(point.position + (opposite->distance + offset) * point.normal);
     };
-    const auto side = regions.side_between(at(-bracket * width), at(bracket * width));
+    const Point<dim> before = at(-bracket * width);
+    // A body that ends on a periodic face has no side there.
+    if (before.distance(at(bracket * width)) > width)
+      return std::nullopt;
+    const auto side = regions.side_between(before, at(bracket * width));
     // The rim of a face may reach a little into the smooth surface of the part that cuts it off.
     return side ? side : regions.side_around(at(bracket * width));
   }
@@ -165,8 +185,8 @@ bool may_touch_another(const CutMesh<dim> &cut_mesh, const typename CutMesh<dim>
     return true;
   const SurfacePoint<dim> &point = surface.points[surface.points.size() / 2];
   const Tensor<1, dim> step = regions.lattice.width_along(part.box, point.normal) * point.normal;
-  return is_other(regions.phase_at(regions.lattice.clamped(point.position + step / 3))) ||
-         is_other(regions.phase_at(regions.lattice.clamped(point.position + step)));
+  return is_other(regions.phase_at(regions.in_box(point.position + step / 3))) ||
+         is_other(regions.phase_at(regions.in_box(point.position + step)));
 }
 } // namespace
 
@@ -175,12 +195,13 @@ std::vector<Pairing<dim>> find_partners(const CutMesh<dim> &cut_mesh,
                                         const typename CutMesh<dim>::Surface &surface)
 {
   std::vector<Pairing<dim>> pairings;
-  if (cut_mesh.settings.contact_distance == 0 && !may_touch_another(cut_mesh, surface))
+  const bool is_face = surface.outer.kind == Phase::box_face;
+  if (cut_mesh.settings.contact_distance == 0 && (is_face || !may_touch_another(cut_mesh, surface)))
     return pairings;
   const std::vector<SurfacePoint<dim>> points = with_true_normals(cut_mesh, surface);
   PartnerSearch<dim> search(cut_mesh, surface);
   for (std::uint32_t point = 0; point < points.size(); ++point)
-    if (const auto pairing = search.find(points[point], point))
+    if (const auto pairing = is_face ? search.find_from_face(points[point], point) : search.find(points[point], point))
       pairings.push_back(*pairing);
   return pairings;
 }
@@ -196,10 +217,14 @@ double closest_approach(const CutMesh<dim> &cut_mesh, const typename CutMesh<dim
   const double width = regions.lattice.shortest_edge(cell);
   const std::array sides = {surface.side, pairing.side};
   std::array normals = {pairing.point.normal, -pairing.point.normal};
+  // The second side may lie beyond a periodic face.
+  const Point<dim> partner =
+      pairing.point.position + pairing.opposite.distance * pairing.point.normal;
+  const Tensor<1, dim> period = partner - regions.periodicity.wrapped(partner);
   const auto normals_at = [&](const Point<dim> &point)
   {
     return std::array{level_set_normal(regions, sides[0], cell, point, normals[0]),
-                      level_set_normal(regions, sides[1], cell, point, normals[1])};
+                      level_set_normal(regions, sides[1], cell, point - period, normals[1])};
   };
   constexpr unsigned int n_steps = 6;
   constexpr double probe_in_cells = 0.05;
@@ -210,12 +235,12 @@ double closest_approach(const CutMesh<dim> &cut_mesh, const typename CutMesh<dim
   {
     normals = normals_at(point);
     const std::array distances = {distance_to_side(regions, sides[0], cell, point, normals[0]),
-                                  distance_to_side(regions, sides[1], cell, point, normals[1])};
+                                  distance_to_side(regions, sides[1], cell, point - period, normals[1])};
     // A side goes on beyond the edges of its body.
     const auto phase_behind = [&](const unsigned int side)
     {
       const double depth = std::max(distances[side], -distances[1 - side]) + depth_in_cells * width;
-      return regions.phase_at(regions.lattice.clamped(point - depth * normals[side]));
+      return regions.phase_at(regions.in_box(point - depth * normals[side]));
     };
     if (phase_behind(0) == surface.inner && phase_behind(1) == pairing.opposite.phase)
       least = std::min(least, distances[0] + distances[1]);

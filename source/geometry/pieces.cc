@@ -86,7 +86,8 @@ std::vector<Body> name_bodies(std::vector<Fragment> &sorted, const Regions<dim> 
       if (claim.split && phase.particle == 0)
         number = ++last_number[phase.index];
       bodies.push_back(
-          {claim.section.name() + (claim.split ? text('.', number) : ""), phase.index, number});
+          {claim.section.name() + (claim.split ? text('.', number) : ""), phase.index, number,
+           claim.split && phase.particle == 0});
     }
     sorted[index].piece.body = bodies.size() - 1;
   }

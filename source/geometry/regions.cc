@@ -1,5 +1,6 @@
 #include <latincut/geometry/lagrange.h>
 #include <latincut/geometry/regions.h>
+#include <latincut/geometry/sources/periodic_copies.h>
 #include <latincut/geometry/sources/read_level_sets.h>
 #include <latincut/input/schema.h>
 #include <latincut/input/spelling.h>
@@ -30,15 +31,16 @@ Regions<dim>::Regions(const Section &top, const Lattice<dim> &lattice,
 template <int dim>
 Regions<dim>::Regions(const Section &top, const Lattice<dim> &lattice,
                       std::vector<std::shared_ptr<const LevelSet<dim>>> read_sets)
-    : lattice(lattice)
+    : lattice(lattice), periodicity(top, lattice.box), level_sets(std::move(read_sets))
 {
   for (const Section &section : top.subsection("Level sets").named_subsections())
   {
     if (same_name(section.name(), "background"))
       section.fail("", "'background' is the name of what no level set covers; choose another name");
+    LevelSetPointer<dim> &own = level_sets[region_names.size() - 1];
+    own = with_periodic_copies(own, section, periodicity);
     region_names.push_back(section.name());
   }
-  level_sets = std::move(read_sets);
   for (std::uint32_t region = 0; region < region_names.size(); ++region)
     phases.push_back({Phase::void_region, region});
   for (unsigned int axis = 0; axis < dim; ++axis)
@@ -72,7 +74,7 @@ Regions<dim>::Regions(const Section &top, const Lattice<dim> &lattice,
       if (body_claims.back().split && region > 0 && level_set(region).has_particles())
       {
         phases[region].particle = n_particles + 1;
-        n_particles += level_set(region).n_parts();
+        n_particles += level_set(region).n_originals();
       }
     }
   }
@@ -94,7 +96,7 @@ template <int dim>
 Phase Regions<dim>::phase(const unsigned int region, const unsigned int part) const
 {
   Phase result = phases[region];
-  result.particle += result.particle > 0 ? part : 0;
+  result.particle += result.particle > 0 ? level_set(region).original_of(part) : 0;
   return result;
 }
 
@@ -106,7 +108,7 @@ std::uint64_t Regions<dim>::particle_number(const Phase &phase) const
     if (const Phase &first = phases[region]; first.is_body() && first.index == phase.index &&
                                              first.particle > 0 && first.particle <= phase.particle)
       number += level_set(region).particle_number(
-          std::min(phase.particle - first.particle, level_set(region).n_parts() - 1));
+          std::min(phase.particle - first.particle, level_set(region).n_originals() - 1));
   return number;
 }
 
@@ -155,9 +157,11 @@ double Regions<dim>::level_beneath(const Side &cover, const Phase &wanted,
       level_set(region).parts_near(BoundingBox<dim>({point, point}), parts);
       // The wanted particle counts wherever it is, so that its level has no jump.
       if (const std::uint32_t own = wanted.particle - phases[region].particle;
-          own < level_set(region).n_parts() && phase(region, own) == wanted &&
-          !std::binary_search(parts.begin(), parts.end(), own))
-        parts.insert(std::lower_bound(parts.begin(), parts.end(), own), own);
+          own < level_set(region).n_originals() && wanted.is_body() &&
+          wanted.index == phases[region].index)
+        for (auto [copy, end] = level_set(region).copies_of(own); copy < end; ++copy)
+          if (!std::binary_search(parts.begin(), parts.end(), copy))
+            parts.insert(std::lower_bound(parts.begin(), parts.end(), copy), copy);
       for (const unsigned int part : parts)
         if (region < cover.region || part < cover.part)
           lay(phase(region, part), level_set(region).part_value(part, point));

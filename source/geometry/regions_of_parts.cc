@@ -104,9 +104,11 @@ typename Regions<dim>::Drawing Regions<dim>::drawing(const Phase &phase) const
 {
   assert(phase.is_body() && "only bodies have a drawing");
   for (unsigned int region = 1; phase.particle > 0 && region < region_names.size(); ++region)
-    if (const std::uint32_t part = phase.particle - phases[region].particle;
-        part < level_set(region).n_parts() && this->phase(region, part) == phase)
-      return drawing(region, part);
+    if (const std::uint32_t original = phase.particle - phases[region].particle;
+        original < level_set(region).n_originals())
+      if (const auto [part, end] = level_set(region).copies_of(original);
+          part < end && this->phase(region, part) == phase)
+        return drawing(region, part);
   return claim_drawings[phase.index];
 }
 

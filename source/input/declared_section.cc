@@ -35,9 +35,9 @@ std::string comparable_key(const std::string &spelling)
 /// The order in which one sets up a problem. Other sections follow, by name.
 std::ptrdiff_t reference_rank(const DeclaredSection &section)
 {
-  constexpr std::array<std::string_view, 11> order = {
+  constexpr std::array<std::string_view, 12> order = {
       "Constants", "Mesh",           "Level sets", "Bodies", "Interfaces", "Boundary conditions",
-      "Loading",   "Discretization", "Solver",     "Study",  "Output"};
+      "Unit cell", "Loading",   "Discretization", "Solver",     "Study",  "Output"};
   return std::find(order.begin(), order.end(), section.path()) - order.begin();
 }
 

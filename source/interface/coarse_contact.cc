@@ -39,8 +39,9 @@ CoarseContact<dim>::CoarseContact(const LocalStage<dim> &local, const Spins<dim>
       if (area == 0)
         continue;
       // Across a void too both ends lie at one place, so that a common turn stretches no spring.
+      // Across a periodic face the second lies at that place's image.
       all_springs.push_back(
-          {interfaces.sheets()[patch.sheet].pieces, {centre / area, centre / area}, patch.k});
+          {interfaces.sheets()[patch.sheet].pieces, {centre / area, centre / area - interfaces.points()[begin].period}, patch.k});
       spring_points.push_back({&patch, begin, begin + count});
     }
   }
@@ -116,6 +117,19 @@ CoarseContact<dim>::resistances(const Vector &extra, const std::vector<double> &
                        tangent_at(*patch, point, tensor_at<dim>(added, point), traction);
   };
   parallel_for(result.size(), patches_per_task, integrate);
+  return result;
+}
+
+template <int dim>
+std::vector<std::vector<Tensor<1, dim>>> CoarseContact<dim>::free_jumps() const
+{
+  std::vector<std::vector<Tensor<1, dim>>> result;
+  for (const unsigned int component : local.mean_strain.free_components())
+  {
+    std::vector<Tensor<1, dim>> &jumps = result.emplace_back();
+    for (const PointRange &range : spring_points)
+      jumps.push_back(stretch_over(local.interfaces.points()[range.begin].period, component));
+  }
   return result;
 }
 

@@ -21,7 +21,7 @@ void warn_of_bridged_recesses(const Interfaces<dim> &interfaces, Log &log)
   std::vector<double> widest(areas.size());
   for (const auto &patch : interfaces.patches())
   {
-    if (interfaces.rule(patch).law->uses_gap())
+    if (interfaces.rule(patch).law->uses_gap() || interfaces.is_seam(patch))
       continue;
     const std::uint32_t pair = interfaces.sheets()[patch.sheet].pair;
     const auto drawing = cut_mesh.regions.drawing(cut_mesh.parts()[patch.parts[0]].phase);
@@ -42,6 +42,15 @@ void warn_of_bridged_recesses(const Interfaces<dim> &interfaces, Log &log)
           text("the bond of '", interfaces.pair_name(pair), "' bridges a recess of up to ",
                widest[pair], " on an area of ", open,
                ". If that is to stay open, set Interfaces/Touching tolerance below its depth"));
+}
+
+/// A point on a periodic face lies on the opposite one too.
+template <int dim>
+bool is_where(const Field &where, const ContactPoint<dim> &point, const Regions<dim> &regions)
+{
+  return holds_at(where, point.source_position(), point.normal, regions) ||
+         (point.distance == 0 && point.period.norm_square() > 0 &&
+          holds_at(where, point.position_on(1 - point.source_side), point.normal, regions));
 }
 } // namespace
 
@@ -82,18 +91,21 @@ template <int dim>
 void Interfaces<dim>::sort_into_sheets(const std::vector<Contact<dim>> &found)
 {
   const CutMesh<dim> &cut_mesh = bulk.space.cut_mesh;
-  std::vector<std::vector<std::vector<bool>>> named(rules.size());
-  for (std::size_t rule = 1; rule < rules.size(); ++rule)
+  const std::uint32_t n_given = rules.size() - (rules.back().is_seam ? 1 : 0);
+  std::vector<std::vector<std::vector<bool>>> named(n_given);
+  for (std::size_t rule = 1; rule < n_given; ++rule)
     named[rule] = named_bodies(rules[rule].section, "Bodies", cut_mesh);
   const auto rule_at = [&](const Contact<dim> &contact, const ContactPoint<dim> &point)
   {
     const std::uint32_t first = cut_mesh.body_of(contact.parts[0]);
     const std::uint32_t second = cut_mesh.body_of(contact.parts[1]);
-    std::uint32_t rule = rules.size() - 1;
+    if (first == second && n_given < rules.size())
+      return n_given;
+    std::uint32_t rule = n_given - 1;
     for (; rule > 0; --rule)
       if (((named[rule][0][first] && named[rule][1][second]) ||
            (named[rule][0][second] && named[rule][1][first])) &&
-          holds_at(rules[rule].where, point.source_position(), point.normal, cut_mesh.regions))
+          is_where(rules[rule].where, point, cut_mesh.regions))
         break;
     return rule;
   };
@@ -113,12 +125,12 @@ void Interfaces<dim>::sort_into_sheets(const std::vector<Contact<dim>> &found)
   };
   std::vector<std::array<std::uint32_t, 2>> parted;
   for (const Contact<dim> &contact : contacts)
-    if (!cut_mesh.surfaces()[contact.surface].outer.is_body())
+    if (cut_mesh.surfaces()[contact.surface].outer.kind == Phase::void_region)
       parted.push_back(pieces_of(contact));
   parted = mpi::all_gather_unique(parted);
 
-  // The two pieces, the rule and the side.
-  using Name = std::array<std::uint32_t, 6>;
+  // The two pieces, the rule, the side and the periods.
+  using Name = std::array<std::uint32_t, 9>;
   std::vector<Name> names;
   const std::vector<std::optional<Side>> sides = sides_without_crumbs(cut_mesh, contacts);
   mpi::together(
@@ -140,7 +152,9 @@ void Interfaces<dim>::sort_into_sheets(const std::vector<Contact<dim>> &found)
                                 : *own_side;
           for (const auto &[rule, points] : by_rule)
           {
+            const Wraps wraps = cut_mesh.regions.periodicity.wraps_of(points[0].period);
             names.push_back({pieces[0], pieces[1], rule, side.region, side.part, side.side});
+            std::copy(wraps.begin(), wraps.end(), names.back().end() - wraps.size());
             all_patches.push_back({0, contact.surface, contact.parts, all_points.size(),
                                    all_points.size() + points.size(), 0});
             all_points.insert(all_points.end(), points.begin(), points.end());
@@ -155,27 +169,26 @@ void Interfaces<dim>::sort_into_sheets(const std::vector<Contact<dim>> &found)
   const auto bodies_of = [&](const Name &name) {
     return std::array{cut_mesh.pieces()[name[0]].body, cut_mesh.pieces()[name[1]].body};
   };
-  std::transform(all_names.begin(), all_names.end(), std::back_inserter(all_pairs), bodies_of);
+  for (const Name &name : all_names)
+    if (!rules[name[2]].is_seam)
+      all_pairs.push_back(bodies_of(name));
   std::sort(all_pairs.begin(), all_pairs.end());
   all_pairs.erase(std::unique(all_pairs.begin(), all_pairs.end()), all_pairs.end());
   for (const Name &name : all_names)
+  {
+    const std::uint32_t pair =
+        std::lower_bound(all_pairs.begin(), all_pairs.end(), bodies_of(name)) - all_pairs.begin();
     all_sheets.push_back(
-        {{name[0], name[1]},
-         name[2],
-         static_cast<std::uint32_t>(
-             std::lower_bound(all_pairs.begin(), all_pairs.end(), bodies_of(name)) -
-             all_pairs.begin()),
-         0,
-         0,
-         0});
+        {{name[0], name[1]}, name[2], rules[name[2]].is_seam ? no_index : pair, 0, 0, 0});
+  }
 
   for (const Sheet &sheet : all_sheets)
-    if (bulk.is_rigid(sheet.pieces[0]) && bulk.is_rigid(sheet.pieces[1]))
+    if (bulk.is_rigid(sheet.pieces[0]) && bulk.is_rigid(sheet.pieces[1]) && sheet.pair != no_index)
       rules[sheet.rule].section.fail("",
                                      "the rigid bodies of '" + pair_name(sheet.pair) +
                                          "' can touch, but the pressure between two rigid bodies "
                                          "is not determined. Make one elastic, or part them");
-  for (std::uint32_t rule = 1; rule < rules.size(); ++rule)
+  for (std::uint32_t rule = 1; rule < n_given; ++rule)
     if (std::none_of(all_sheets.begin(), all_sheets.end(),
                      [rule](const Sheet &sheet) { return sheet.rule == rule; }))
       rules[rule].section.fail("", "interface '" + rules[rule].section.name() +
@@ -212,6 +225,19 @@ void Interfaces<dim>::measure_sheets()
   }
 }
 
+/// The seam of a rigid body needs only be stiffer than what surrounds it.
+template <int dim>
+double Interfaces<dim>::modulus_of(const Sheet &sheet, const unsigned int side) const
+{
+  if (!rules[sheet.rule].is_seam || !bulk.is_rigid(sheet.pieces[side]))
+    return bulk.moduli()[sheet.pieces[side]];
+  double stiffest = 0;
+  for (std::size_t piece = 0; piece < bulk.moduli().size(); ++piece)
+    stiffest = std::max(stiffest, bulk.is_rigid(piece) ? 0 : bulk.moduli()[piece]);
+  constexpr double margin = 10;
+  return margin * stiffest;
+}
+
 template <int dim>
 void Interfaces<dim>::choose_search_directions(const std::optional<double> search_direction,
                                                Log &log)
@@ -242,9 +268,10 @@ void Interfaces<dim>::choose_search_directions(const std::optional<double> searc
   {
     double compliance = 0;
     double depth = INFINITY;
-    for (const std::uint32_t piece : sheet.pieces)
+    for (unsigned int side = 0; side < 2; ++side)
     {
-      compliance += 0.5 / bulk.moduli()[piece];
+      const std::uint32_t piece = sheet.pieces[side];
+      compliance += 0.5 / modulus_of(sheet, side);
       depth = std::min(depth, cut_mesh.pieces()[piece].volume / sums[piece][0]);
     }
     const double length = std::sqrt(cell * std::max(depth, cell / 2));
@@ -258,7 +285,7 @@ void Interfaces<dim>::choose_search_directions(const std::optional<double> searc
     const double cell = std::max(spacing(patch.parts[0]), spacing(patch.parts[1]));
     patch.k = choice_for(sheet, cell);
     patch.stiffness = cut_mesh.settings.degree *
-                      std::min(bulk.moduli()[sheet.pieces[0]], bulk.moduli()[sheet.pieces[1]]) /
+                      std::min(modulus_of(sheet, 0), modulus_of(sheet, 1)) /
                       cell;
   }
 
@@ -341,6 +368,8 @@ void Interfaces<dim>::tabulate_springs()
   for (const Patch &patch : all_patches)
   {
     all_springs.stiffness.push_back(patch.k);
+    all_springs.reaches.push_back(
+        {space.cut_mesh.regions.periodicity.wraps_of(all_points[patch.begin].period), is_seam(patch)});
 
     for (unsigned int side = 0; side < 2; ++side)
     {
@@ -349,7 +378,7 @@ void Interfaces<dim>::tabulate_springs()
       for (std::size_t index = patch.begin; index < patch.end; ++index)
       {
         const ContactPoint<dim> &point = all_points[index];
-        const Point<dim> position = point.position + side * point.distance * point.normal;
+        const Point<dim> position = point.position_on(side);
         space.values(patch.parts[side],
                      space.lattice.unit(space.cut_mesh.parts()[patch.parts[side]].box, position),
                      trace.add_point(point.weight));

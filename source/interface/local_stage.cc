@@ -5,11 +5,13 @@ namespace latincut
 {
 template <int dim>
 LocalStage<dim>::LocalStage(const Interfaces<dim> &interfaces, const InterfaceScheme scheme,
-                            const double projection_penalty)
+                            const double projection_penalty, const CellLoading<dim> *cell_loading)
     : history(interfaces.has_history() ? interfaces.points().size() : 0), interfaces(interfaces),
       preloads(interfaces), filter(interfaces, scheme, projection_penalty), levers(interfaces),
       gaps(interfaces.points().size()), filtered_gaps(gaps), trials(gaps.size() * dim),
-      tractions(trials.size())
+      tractions(trials.size()),
+      mean_strain(interfaces, cell_loading, [this](Vector &result, const Vector &displacements)
+                  { trial_of(result, displacements); })
 {
   norm_scales.reserve(size());
   for (unsigned int side = 0; side < 2; ++side)
@@ -64,7 +66,9 @@ void LocalStage<dim>::set_time(const double time)
                 interfaces.points()[point].gap +
                 interfaces.rule(patch).gap(interfaces.points()[point].source_position(), time);
       });
+  current_time = time;
   preloads.set_time(time);
+  mean_strain.set_time(time);
   filtered_gaps = gaps;
   if (filter.filters_trial() &&
       mpi::any(std::any_of(gaps.begin(), gaps.end(), [](const double gap) { return gap != 0; })))
@@ -105,7 +109,7 @@ Trial LocalStage<dim>::trial(const std::size_t point, const Tensor<1, dim> &extr
   const Tensor<1, dim> vector = tensor_at<dim>(trials, point) + extra;
   const double across = vector * normal;
   return {across, resized<3>(vector - across * normal), filtered_stiffness[point],
-          filtered_gaps[point], may_soften};
+          frozen ? 0 : filtered_gaps[point], may_soften};
 }
 
 template <int dim>
@@ -113,6 +117,13 @@ Response LocalStage<dim>::respond(const Patch &patch, const std::size_t point,
                                   const Tensor<1, dim> &extra) const
 {
   static const History none;
+  if (frozen)
+  {
+    const auto &[slope, status] = frozen->laws[point];
+    const Tensor<1, dim> &normal = interfaces.points()[point].normal;
+    const Tensor<1, dim> traction = slope * (tensor_at<dim>(trials, point) + extra);
+    return {traction * normal, resized<3>(traction - (traction * normal) * normal), status, none};
+  }
   return interfaces.rule(patch).law->respond(trial(point, extra),
                                              history.empty() ? none : history[point]);
 }
@@ -152,13 +163,20 @@ void LocalStage<dim>::evaluate(Vector &change, const Vector &z, const Vector &di
                });
   if (filter.filters_trial())
     filter.apply(trials);
-  preloads.add_to_trials(trials, filtered_stiffness);
-  const Vector changes = preloads.find_changes(
-      [this](const Patch &patch, const std::size_t point, const double along)
-      { return respond(patch, point, along * interfaces.points()[point].normal).normal; },
-      filtered_stiffness);
-  preloads.add_to_trials(trials, filtered_stiffness, changes);
-  preloads.change_by(changes);
+  mean_strain.add_to_trials(trials);
+  if (!frozen)
+  {
+    preloads.add_to_trials(trials, filtered_stiffness);
+    const Vector changes = preloads.find_changes(
+        [this](const Patch &patch, const std::size_t point, const double along)
+        { return respond(patch, point, along * interfaces.points()[point].normal).normal; },
+        filtered_stiffness);
+    preloads.add_to_trials(trials, filtered_stiffness, changes);
+    preloads.change_by(changes);
+  }
+  mean_strain.balance(trials,
+                      [this](const Patch &patch, const std::size_t point, const Tensor<1, dim> &more)
+                      { return traction_of(respond(patch, point, more), point); });
   parallel_for(patches.size(), 128,
                [&](const std::size_t index)
                {
@@ -179,6 +197,8 @@ void LocalStage<dim>::evaluate(Vector &change, const Vector &z, const Vector &di
 template <int dim>
 void LocalStage<dim>::keep_preloads(Vector &extra) const
 {
+  if (frozen)
+    return;
   const auto respond_with_extra =
       [&](const Patch &patch, const std::size_t point, const double along)
   {
@@ -188,6 +208,41 @@ void LocalStage<dim>::keep_preloads(Vector &extra) const
   };
   preloads.add_to_trials(extra, filtered_stiffness,
                          preloads.find_changes(respond_with_extra, filtered_stiffness));
+  mean_strain.balance_trials(
+      extra, [&](const Patch &patch, const std::size_t point, const Tensor<1, dim> &more)
+      { return traction_of(respond(patch, point, tensor_at<dim>(extra, point) + more), point); });
+}
+
+template <int dim>
+void LocalStage<dim>::freeze()
+{
+  std::vector<FrozenLaw<dim>> laws(interfaces.points().size());
+  for (const Patch &patch : interfaces.patches())
+    for (std::size_t point = patch.begin; point < patch.end; ++point)
+      laws[point] =
+          freeze_law<dim>(trial(point), interfaces.points()[point].normal,
+                          [&](const Tensor<1, dim> &extra) { return respond(patch, point, extra); });
+  frozen = {std::move(laws), trials, tractions, mean_strain.value()};
+}
+
+template <int dim>
+void LocalStage<dim>::thaw()
+{
+  if (!frozen)
+    return;
+  trials = std::move(frozen->trials);
+  tractions = std::move(frozen->tractions);
+  mean_strain.set_time(current_time, frozen->strain);
+  frozen.reset();
+}
+
+template <int dim>
+bool LocalStage<dim>::is_frozen_symmetric() const
+{
+  constexpr double error_of_differences = 1e-4;
+  const auto is_skew = [](const FrozenLaw<dim> &law)
+  { return (law.slope - transpose(law.slope)).norm() > error_of_differences; };
+  return !mpi::any(frozen && std::any_of(frozen->laws.begin(), frozen->laws.end(), is_skew));
 }
 
 template <int dim>

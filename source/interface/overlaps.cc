@@ -297,6 +297,8 @@ private:
   void measure(const std::size_t index)
   {
     const Contact<dim> &contact = contacts[index];
+    if (contact.points.empty() || contact.points[0].period.norm_square() > 0)
+      return;
     const OverlapGauge<dim> gauge(cut_mesh, contact);
     const bool is_fit = interferes(contact);
     if (!gauge.has_later_body() ||

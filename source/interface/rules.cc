@@ -91,4 +91,11 @@ std::vector<InterfaceRule> read_interface_rules(const Section &interfaces)
   }
   return rules;
 }
+
+InterfaceRule seam_rule(const Section &unit_cell)
+{
+  InterfaceRule rule{unit_cell, Laws::entries().at("bonded")(unit_cell), Field(), Field(1)};
+  rule.is_seam = true;
+  return rule;
+}
 } // namespace latincut

@@ -49,8 +49,12 @@ Spins<dim>::Spins(const Interfaces<dim> &interfaces, const RigidMotions<dim> &ri
   const CutMesh<dim> &cut_mesh = interfaces.bulk.space.cut_mesh;
   std::vector<Products> products(cut_mesh.pieces().size());
   const auto add_patch =
-      [&](const typename Interfaces<dim>::Patch &patch, const std::uint32_t piece)
+      [&](const typename Interfaces<dim>::Patch &patch, const unsigned int side)
   {
+    const std::uint32_t piece = interfaces.sheets()[patch.sheet].pieces[side];
+    if (rigid_motions.is_supported(piece) || interfaces.is_seam(patch))
+      return;
+    Products &own = products[rigid_motions.leader(piece)];
     const bool slides = interfaces.rule(patch).law->tractions() == Law::Tractions::normal_only;
     const auto &surface = cut_mesh.surfaces()[patch.surface];
     const double uncertainty = slides ? uncertainty_of_normals(interfaces, patch) : 0;
@@ -59,19 +63,19 @@ Spins<dim>::Spins(const Interfaces<dim> &interfaces, const RigidMotions<dim> &ri
       const ContactPoint<dim> &point = interfaces.points()[index];
       const auto square = [&](const Tensor<1, dim> &direction)
       {
-        const Motion modes = rigid_motions.modes_along(piece, point.position, direction);
+        const Motion modes = rigid_motions.modes_along(piece, place_of(index, side), direction);
         return outer_product(std::abs(point.weight) * modes, modes);
       };
       Matrix whole;
       for (unsigned int axis = 0; axis < dim; ++axis)
         whole += square(Point<dim>::unit_vector(axis));
-      products[piece].whole += patch.k * whole;
-      products[piece].on_discrete += square(surface.points[point.source].normal);
-      products[piece].area += std::abs(point.weight);
-      products[piece].uncertainty += std::abs(point.weight) * uncertainty;
+      own.whole += patch.k * whole;
+      own.on_discrete += square(surface.points[point.source].normal);
+      own.area += std::abs(point.weight);
+      own.uncertainty += std::abs(point.weight) * uncertainty;
       // Level sets may be costly, and two points of a patch tell enough.
       if (index == patch.begin || index + 1 == patch.end)
-        products[piece].on_true += slides ? square(interfaces.true_normal(patch, index)) -
+        own.on_true += slides ? square(interfaces.true_normal(patch, index)) -
                                                 uncertainty * uncertainty * whole
                                           : whole;
     }
@@ -80,9 +84,8 @@ Spins<dim>::Spins(const Interfaces<dim> &interfaces, const RigidMotions<dim> &ri
       [&]
       {
         for (const auto &patch : interfaces.patches())
-          for (const std::uint32_t piece : interfaces.sheets()[patch.sheet].pieces)
-            if (!rigid_motions.is_supported(piece))
-              add_patch(patch, piece);
+          for (unsigned int side = 0; side < 2; ++side)
+            add_patch(patch, side);
       });
   mpi::sum_doubles(products);
 
@@ -137,10 +140,10 @@ std::vector<typename Spins<dim>::Motion> Spins<dim>::projected(const Traction &t
         const std::size_t piece = interfaces.sheets()[patch.sheet].pieces[index % 2];
         Motion sum;
         for (std::size_t point = patch.begin; holds(piece) && point < patch.end; ++point)
-          sum += rigid_motions.modes_along(piece, interfaces.points()[point].position,
+          sum += rigid_motions.modes_along(piece, place_of(point, index % 2),
                                            interfaces.points()[point].weight *
                                                traction(patch.k, index % 2, point));
-        return std::pair(piece, sum);
+        return std::pair(rigid_motions.leader(piece), sum);
       },
       [&work](std::size_t /*index*/, const auto &term) { work[term.first] += term.second; });
   mpi::sum_doubles(work);
@@ -161,12 +164,12 @@ void Spins<dim>::spread(const std::vector<Motion> &amounts, const Use &use) cons
                [&](const std::size_t index)
                {
                  const auto &patch = interfaces.patches()[index];
-                 for (unsigned int side = 0; side < 2; ++side)
+                 for (unsigned int side = 0; side < 2 && !interfaces.is_seam(patch); ++side)
                  {
                    const std::size_t piece = interfaces.sheets()[patch.sheet].pieces[side];
-                   const auto displacement = rigid_motions.displacement(piece, amounts[piece]);
+                   const auto displacement = rigid_motions.displacement(piece, amounts[rigid_motions.leader(piece)]);
                    for (std::size_t point = patch.begin; holds(piece) && point < patch.end; ++point)
-                     use(side, point, patch.k * displacement(interfaces.points()[point].position));
+                     use(side, point, patch.k * displacement(place_of(point, side)));
                  }
                });
 }
@@ -181,12 +184,14 @@ void Spins<dim>::resist(Vector &change, const Vector &displacements) const
   const std::size_t n_points = interfaces.points().size();
   const auto jump = [n_points](const Vector &vector, const std::size_t point)
   { return tensor_at<dim>(vector, n_points + point) - tensor_at<dim>(vector, point); };
-  spread(projected([&](const double k, unsigned int /*side*/, const std::size_t point)
-                   { return jump(change, point) / 4 + k / 2 * jump(displacements, point); }),
-         [&](unsigned int /*side*/, const std::size_t point, const Tensor<1, dim> &traction)
+  // A piece that is the first of one pair and the second of another moves their jumps oppositely.
+  const auto sign = [](const unsigned int side) { return side == 0 ? 1. : -1.; };
+  spread(projected([&](const double k, const unsigned int side, const std::size_t point)
+                   { return sign(side) * (jump(change, point) / 4 + k / 2 * jump(displacements, point)); }),
+         [&](const unsigned int side, const std::size_t point, const Tensor<1, dim> &traction)
          {
-           add_at(change, point, traction);
-           add_at(change, n_points + point, -traction);
+           add_at(change, point, sign(side) * traction);
+           add_at(change, n_points + point, -sign(side) * traction);
          });
 }
 

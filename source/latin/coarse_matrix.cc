@@ -150,6 +150,51 @@ void CoarseMatrix<dim>::factorise()
     throw NoSolution("the matrix of a body is not positive definite; raise the Nitsche penalty or "
                      "the Ghost penalty, or use more cells");
   }
+  release_free_jumps();
+}
+
+/// The free jumps are made orthonormal in the springs' energy. Eliminating one then takes b b^T from
+/// the matrix, where b is its load, and Sherman and Morrison give the inverse.
+template <int dim>
+void CoarseMatrix<dim>::release_free_jumps()
+{
+  // A mechanism must not become indefinite by rounding.
+  constexpr double least_share_left = 1e-8;
+  using Jumps = std::vector<Tensor<1, dim>>;
+  const auto force_of = [this](const Jumps &jumps, const std::size_t spring)
+  { return springs[spring].k / 2 * (resistance[spring] * jumps[spring]); };
+  const auto product = [&](const Jumps &first, const Jumps &second)
+  {
+    double sum = 0;
+    for (std::size_t spring = 0; spring < springs.size(); ++spring)
+      sum += force_of(first, spring) * second[spring];
+    return mpi::sum(sum);
+  };
+  releases.clear();
+  std::vector<Jumps> all = decomposition.pairings.coarse()->free_jumps();
+  for (auto jumps = all.begin(); jumps != all.end(); ++jumps)
+  {
+    const double energy = product(*jumps, *jumps);
+    if (!(energy > 0))
+      continue;
+    for (auto later = jumps + 1; later != all.end(); ++later)
+    {
+      const double share = product(*jumps, *later) / energy;
+      for (std::size_t spring = 0; spring < springs.size(); ++spring)
+        (*later)[spring] -= share * (*jumps)[spring];
+    }
+    Vector load(decomposition.n_coarse_nodes() * dim);
+    for (std::size_t spring = 0; spring < springs.size(); ++spring)
+      for (unsigned int side = 0; side < 2 && (*jumps)[spring].norm_square() > 0; ++side)
+        for (const auto &shape :
+             decomposition.coarse_shapes(springs[spring].pieces[side], springs[spring].ends[side]))
+          add_at(load, shape.node, (side == 0 ? 1. : -1.) * (force_of(*jumps, spring) * shape.value));
+    Vector response = solve(load);
+    const double left =
+        std::max(energy - mpi::sum(local_dot(load, response)), least_share_left * energy);
+    scale_and_add(response, 1 / std::sqrt(left), 0, response);
+    releases.push_back(std::move(response));
+  }
 }
 
 template <int dim>
@@ -157,6 +202,8 @@ Vector CoarseMatrix<dim>::solve(const Vector &forces)
 {
   Vector displacement(forces.size());
   solver.value().solve(displacement.data(), forces.data());
+  for (const Vector &release : releases)
+    scale_and_add(displacement, 1, mpi::sum(local_dot(release, forces)), release);
   return displacement;
 }
 

@@ -118,6 +118,14 @@ std::optional<Outcome> Convergence<dim>::judge(LatinState &state, const unsigned
   else if (!std::isfinite(energy))
     failure = "the displacement is not a finite number; check the size of the loads and moduli, "
               "and that no supports contradict each other";
+  else if (std::string overload = pairings.overload(
+               [&] { return decomposition.strain_energy(state.displacement); },
+               relative <= settings.tolerance);
+           !overload.empty())
+  {
+    failure = std::move(overload);
+    has_run_away = true;
+  }
   else if (relative <= settings.tolerance || iteration >= settings.most_iterations)
   {
     imbalance = measure_imbalance();
@@ -352,7 +360,7 @@ std::string Convergence<dim>::advice(const Imbalance &imbalance) const
   if (pairings.prescribe_force() && z_norm > drifting_growth * z_norms.front() &&
       energy_norm < z_norm * std::sqrt(least_strain_share))
     return "; the bodies move without strain, so check that something holds them against the "
-           "Preload";
+           "Preload, or that the cell can carry its Stress";
   if (residuals.size() < 2 * patience || !has_stalled(residuals, residuals.size() / 2))
     return balance + "; it still falls, so raise Maximum iterations";
   const std::string stall = balance + "; it has stalled, so more iterations will not help. ";

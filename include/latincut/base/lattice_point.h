@@ -8,6 +8,9 @@ namespace latincut
 /// Whole-number coordinates on the finest grid that refinement could reach; unused axes are 0.
 using LatticePoint = std::array<std::uint32_t, 3>;
 
+/// A whole number of the periods of a periodic box along each axis.
+using Wraps = std::array<std::int32_t, 3>;
+
 /// No coordinate exceeds 2 to this power.
 constexpr unsigned int lattice_bits(const unsigned int dimension)
 {

@@ -119,6 +119,10 @@ private:
 /// One for each subsection of "Bodies".
 template <int dim>
 std::vector<BodyModel<dim>> read_body_models(const Section &top);
+/// The same with a temperature change in place of that of "Loading".
+template <int dim>
+std::vector<BodyModel<dim>> read_body_models(const Section &top,
+                                             const std::optional<Field> &temperature_change);
 
 template <int dim>
 Tensor<1, dim> evaluate(const std::vector<Field> &components, const Point<dim> &point,

@@ -49,6 +49,9 @@ public:
   }
 
   void set_time(double time) override;
+  /// For a tangent problem: until the next set_time(), this nodal load takes the place of all loads
+  /// and temperatures. It must balance on each piece, and no condition may hold or couple a surface.
+  void load_only(Vector nodal);
   double solve(Vector &displacement, const Vector &z, const Accuracy &accuracy) override;
   void trace(Vector &on_interfaces, const Vector &displacement) const override;
   void add_interface_load(Vector &nodal, const Vector &tractions) const override;

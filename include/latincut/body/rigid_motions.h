@@ -1,12 +1,15 @@
 #pragma once
 
 #include <latincut/body/boundary_terms.h>
-#include <latincut/body/trace.h>
+#include <latincut/body/unwrapping.h>
 
 namespace latincut
 {
 /// The rigid motions that the supports leave free, for each piece and for each assembly: a set of
 /// pieces that interfaces connect. A piece that touches nothing is an assembly of its own.
+///
+/// Pieces that seams join across periodic faces move as one, and what is said of a piece here holds
+/// for all of them together. One that meets its own image can turn only about that period.
 template <int dim>
 class RigidMotions
 {
@@ -24,23 +27,26 @@ public:
   bool is_loose(std::size_t piece) const;
 
   /// Whether the supports leave the piece no motion.
-  bool is_supported(const std::size_t piece) const { return pieces.groups[piece].free.empty(); }
+  bool is_supported(const std::size_t piece) const { return pieces.group_of(piece).free.empty(); }
+
+  /// The one that stands for all the pieces that seams join to this one.
+  std::size_t leader(const std::size_t piece) const { return pieces.group_of(piece).largest_piece; }
 
   /// The displacement of each of a piece's modes along a direction.
   Motion modes_along(const std::size_t piece, const Point<dim> &point,
                      const Tensor<1, dim> &direction) const
   {
-    return pieces.groups[piece].modes_along(point, direction);
+    return pieces.group_of(piece).modes_along(point + pieces.shifts[piece], direction);
   }
 
   /// The displacement in a motion of the piece, as a function of the point.
   auto displacement(const std::size_t piece, const Motion &motion) const
   {
-    return [&group = pieces.groups[piece], motion](const Point<dim> &point)
+    return [&group = pieces.group_of(piece), shift = pieces.shifts[piece], motion](const Point<dim> &point)
     {
       Tensor<1, dim> result;
       for (unsigned int component = 0; component < dim; ++component)
-        result[component] = motion * group.modes_at(point, component);
+        result[component] = motion * group.modes_at(point + shift, component);
       return result;
     };
   }
@@ -52,7 +58,7 @@ public:
   /// The work of the step's loads in a motion of a piece.
   double load_in(const std::size_t piece, const Motion &motion) const
   {
-    return piece_loads[piece].in_modes * motion;
+    return piece_loads[pieces.of_piece[piece]].in_modes * motion;
   }
 
   /// Whether the step's loads do work in a motion that the supports leave free.
@@ -97,6 +103,8 @@ private:
     MotionMatrix held;
     /// An orthonormal basis of the motions that no support resists.
     std::vector<Motion> free;
+    /// Whether it meets its own periodic image.
+    bool is_endless = false;
 
     Motion modes_along(const Point<dim> &point, const Tensor<1, dim> &direction) const
     {
@@ -140,6 +148,10 @@ private:
   {
     std::vector<Group> groups;
     std::vector<std::size_t> of_piece;
+    /// What brings each piece from the box to its place in its group.
+    std::vector<Tensor<1, dim>> shifts;
+
+    const Group &group_of(const std::size_t piece) const { return groups[of_piece[piece]]; }
   };
 
   /// The work of an additive vector in each mode, and the sum of the sizes of its nodal forces.
@@ -149,7 +161,7 @@ private:
     double size;
   };
 
-  Grouping make_groups(std::vector<std::size_t> of_piece, const BoundaryTerms<dim> &boundary) const;
+  Grouping make_groups(const Unwrapping &sets, const BoundaryTerms<dim> &boundary) const;
   std::vector<Work> work_of(const Vector &forces, const Grouping &grouping) const;
   bool hangs_on_contact(std::size_t piece) const;
   std::string describe_assembly(const Group &assembly) const;
@@ -158,8 +170,9 @@ private:
   const Space<dim> &space;
   Grouping pieces;
   Grouping assemblies;
+  /// For each group of `pieces`.
   std::vector<Work> piece_loads;
-  /// For each piece, the resultant that its loads may have although they are meant to balance.
+  /// For each of them, the resultant that its loads may have although they are meant to balance.
   std::vector<double> load_slack;
   /// The assembly whose loads are least balanced, and by which share of their size.
   std::pair<std::size_t, double> least_balanced;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <latincut/base/lattice_point.h>
 #include <latincut/linear_algebra/block_matrix.h>
 
 #include <array>
@@ -46,5 +47,15 @@ struct Springs
   std::array<Trace, 2> sides;
   /// k for each group.
   std::vector<double> stiffness;
+
+  /// In a periodic box, side 0 of a group touches the image of side 1 that lies so many periods
+  /// away. A seam joins a body to itself.
+  struct Reach
+  {
+    Wraps wraps = {};
+    bool is_seam = false;
+  };
+  /// For each group, or else empty.
+  std::vector<Reach> reaches = {};
 };
 } // namespace latincut

@@ -4,6 +4,7 @@
 #include <latincut/body/linear_stage.h>
 #include <latincut/driver/mesh_keys.h>
 #include <latincut/input/parameter_file.h>
+#include <latincut/interface/cell_loading.h>
 #include <latincut/interface/filter.h>
 #include <latincut/latin/loop.h>
 
@@ -66,6 +67,7 @@ public:
   const Regions<dim> regions;
   const std::vector<BodyModel<dim>> models;
   const std::vector<BoundaryCondition<dim>> conditions;
+  const CellLoading<dim> cell_loading;
 };
 
 MethodSettings read_method_settings(const Section &top);

@@ -84,6 +84,8 @@ private:
   /// Adds to the cautions what the final mesh of a step leaves in doubt.
   void collect_doubts();
   Json results(const Outcome &outcome);
+  /// Adds the means of a periodic box to a step's results, and after the last step its tangent.
+  void add_unit_cell(Json &result);
 
   const Problem<dim> &problem;
   Log &log;

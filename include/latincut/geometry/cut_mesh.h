@@ -50,6 +50,8 @@ struct Piece
   CellBox anchor;
   double anchor_volume;
   std::uint32_t smallest_cell;
+  /// If seams across periodic faces join it to earlier pieces, the first of them; else no_index.
+  std::uint32_t joined_to = no_index;
 };
 
 /// A body as the results name it: a subsection of "Bodies", or with "Split" one share of it.
@@ -60,6 +62,8 @@ struct Body
   std::uint32_t claim;
   /// The number after the dot in its name, or 0.
   std::uint64_t number = 0;
+  /// Whether that number counts connected pieces, and is not a particle's own.
+  bool is_numbered_by_piece = false;
 };
 
 /// The bodies as they lie in the mesh, with quadrature on their volumes and surfaces.
@@ -145,6 +149,10 @@ public:
   typename Directory<Part>::Found look_up(const std::vector<std::uint64_t> &keys) const;
   /// Keeps a copy of such a part, and returns its place.
   std::uint32_t add_copy(Part part);
+
+  /// Takes note of the pairs of pieces that seams join, which are the same on all ranks. Under
+  /// "Split" they become one body.
+  void join_pieces(const std::vector<std::array<std::uint32_t, 2>> &seams);
 
   const Mesh<dim> &mesh;
   const Regions<dim> &regions;

@@ -43,8 +43,17 @@ public:
   /// connected pieces.
   virtual bool has_particles() const { return false; }
 
-  /// The number that `Split` gives a particle's body. It rises with the part.
-  virtual std::uint32_t particle_number(const unsigned int part) const { return part + 1; }
+  /// In a periodic box the parts may be copies of fewer originals, in the order of those.
+  virtual unsigned int n_originals() const { return n_parts(); }
+  virtual unsigned int original_of(const unsigned int part) const { return part; }
+  /// The first part that copies an original, and the one after the last.
+  virtual std::pair<unsigned int, unsigned int> copies_of(const unsigned int original) const
+  {
+    return {original, original + 1};
+  }
+
+  /// The number that `Split` gives a particle's body. It rises with the original.
+  virtual std::uint32_t particle_number(const unsigned int original) const { return original + 1; }
 
   virtual double side_value(const unsigned int /*part*/, const unsigned int /*side*/,
                             const Point<dim> &point) const

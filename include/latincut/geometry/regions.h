@@ -2,7 +2,7 @@
 
 #include <latincut/geometry/lattice.h>
 #include <latincut/geometry/level_set.h>
-#include <latincut/input/section.h>
+#include <latincut/geometry/periodicity.h>
 
 #include <map>
 #include <memory>
@@ -137,7 +137,18 @@ public:
   /// The snapped values at the nodes of the cell divided into `divisions` along each axis.
   std::vector<double> sample(const Side &side, const CellBox &cell, unsigned int divisions) const;
 
+  /// The point of the box that stands for any point: its periodic image, or else the nearest.
+  Point<dim> in_box(const Point<dim> &point) const
+  {
+    return lattice.clamped(periodicity.wrapped(point));
+  }
+  bool is_periodic_face(const Phase &phase) const
+  {
+    return phase.kind == Phase::box_face && periodicity.along(phase.index / 2);
+  }
+
   const Lattice<dim> lattice;
+  const Periodicity<dim> periodicity;
 
 private:
   std::vector<std::string> region_names = {"background"};

@@ -22,6 +22,7 @@ public:
   const std::vector<Spring> &springs() const override { return all_springs; }
   std::vector<Tensor<2, dim>> resistances(const Vector &extra,
                                           const std::vector<double> &unbalanced) const override;
+  std::vector<std::vector<Tensor<1, dim>>> free_jumps() const override;
   void trial_of(Vector &trials, const Vector &traces) const override
   {
     local.trial_of(trials, traces);

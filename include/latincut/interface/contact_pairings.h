@@ -33,13 +33,27 @@ public:
   void evaluate(Vector &change, const Vector &z, const Vector &traces) override
   {
     local.evaluate(change, z, traces);
-    spins.resist(change, traces);
+    if (!spins.holds_any() || local.mean_strain.value().norm_square() == 0)
+      return spins.resist(change, traces);
+    // Across a periodic face, it is the second body's image that slips.
+    Vector of_images = traces;
+    local.mean_strain.add_to_jumps(of_images, all_points.size());
+    spins.resist(change, of_images);
   }
   void accept_step() override { local.history = local.next_history(); }
 
   bool has_history() const override { return local.interfaces.has_history(); }
-  bool softens() const override { return local.may_soften && local.interfaces.softens(); }
-  bool prescribe_force() const override { return local.preloads.any_tightens(); }
+  bool softens() const override { return local.may_soften && !local.is_frozen() && local.interfaces.softens(); }
+  bool prescribe_force() const override
+  {
+    return !local.is_frozen() &&
+           (local.preloads.any_tightens() || local.mean_strain.prescribes_stress());
+  }
+  std::string overload(const std::function<double()> &strain_energy,
+                       const bool is_at_rest) const override
+  {
+    return local.mean_strain.overload(strain_energy, is_at_rest);
+  }
   bool follows_paper() const override { return local.follows_paper(); }
 
   const Vector &tractions() const override { return local.all_tractions(); }

@@ -18,7 +18,7 @@ public:
   {
     std::array<std::uint32_t, 2> pieces;
     std::uint32_t rule;
-    /// The place in pairs().
+    /// The place in pairs(); no_index for a seam.
     std::uint32_t pair;
     double area;
     /// The mean share of a cell's cross-section that it takes up.
@@ -65,6 +65,9 @@ public:
   {
     return rules[all_sheets[patch.sheet].rule];
   }
+  /// Whether the patch joins a body to itself across a periodic face. That is no interface in any
+  /// result.
+  bool is_seam(const Patch &patch) const { return rule(patch).is_seam; }
   /// Whether the patch's whole sheet is less than two of its cells across.
   bool is_small(const Patch &patch) const;
   bool has_history() const;
@@ -91,6 +94,8 @@ public:
 private:
   void sort_into_sheets(const std::vector<Contact<dim>> &found);
   void measure_sheets();
+  /// The modulus of a sheet's side, as its search direction sees it.
+  double modulus_of(const Sheet &sheet, unsigned int side) const;
   void choose_search_directions(std::optional<double> search_direction, Log &log);
   void stiffen_tight_spots(const BoundaryTerms<dim> *boundary, bool raise_k);
   void revolve();

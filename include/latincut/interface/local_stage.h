@@ -1,7 +1,9 @@
 #pragma once
 
 #include <latincut/interface/filter.h>
+#include <latincut/interface/frozen_laws.h>
 #include <latincut/interface/levers.h>
+#include <latincut/interface/mean_strain.h>
 #include <latincut/interface/preloads.h>
 
 namespace latincut
@@ -15,7 +17,8 @@ public:
   using Patch = typename Interfaces<dim>::Patch;
 
   /// Collective, like all members that do not take a point.
-  LocalStage(const Interfaces<dim> &interfaces, InterfaceScheme scheme, double projection_penalty);
+  LocalStage(const Interfaces<dim> &interfaces, InterfaceScheme scheme, double projection_penalty,
+ const CellLoading<dim> *cell_loading = nullptr);
 
   std::size_t size() const { return 2 * trials.size(); }
 
@@ -46,7 +49,8 @@ public:
 
   /// The law's answer at a point if `extra` is added to the trial traction.
   Response respond(const Patch &patch, std::size_t point, const Tensor<1, dim> &extra = {}) const;
-  /// Collective. Adds to `extra` what the take-ups must change to keep their preloads under it.
+  /// Collective. Adds to `extra` what the take-ups and the free mean strains must change to keep
+  /// their preloads and stresses under it.
   void keep_preloads(Vector &extra) const;
   /// The trial itself.
   Trial trial(std::size_t point, const Tensor<1, dim> &extra = {}) const;
@@ -69,6 +73,14 @@ public:
 
   /// What the points remember if the step ends here.
   std::vector<History> next_history() const;
+
+  /// Until thaw(), each point's law is its slope at the last evaluate(), with no gap or take-up.
+  void freeze();
+  /// Returns to the state before freeze().
+  void thaw();
+  bool is_frozen() const { return frozen.has_value(); }
+  /// Collective. Whether all those slopes are symmetric.
+  bool is_frozen_symmetric() const;
 
   /// What they remember of the steps before; empty if no law has a history.
   std::vector<History> history;
@@ -98,5 +110,19 @@ private:
   Vector filtered_stiffness;
   Vector trials;
   Vector tractions;
+
+  struct Frozen
+  {
+    std::vector<FrozenLaw<dim>> laws;
+    Vector trials;
+    Vector tractions;
+    VoigtList<dim> strain;
+  };
+  std::optional<Frozen> frozen;
+  double current_time = 0;
+
+public:
+  /// It comes last, since it is set up with the filter.
+  MeanStrain<dim> mean_strain;
 };
 } // namespace latincut

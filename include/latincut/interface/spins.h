@@ -10,7 +10,8 @@ namespace latincut
 ///
 /// Nothing resists such a motion, so its amount would be left to the errors of the solvers. A
 /// spring on the mean slip in each motion sets it to zero, and carries no force. Only in the
-/// paper's schemes and on scans, whose surface is not quite round, it carries a small moment.
+/// paper's schemes and on scans, whose surface is not quite round, it carries a small moment. Pieces
+/// that seams join move as one, and their leader keeps their motions.
 /// All members are collective, and vectors hold both sides of the interfaces.
 template <int dim>
 class Spins
@@ -32,21 +33,30 @@ public:
 
   bool holds(const std::size_t piece) const
   {
-    return first_motion[piece + 1] > first_motion[piece];
+    const std::size_t leader = rigid_motions.leader(piece);
+    return first_motion[leader + 1] > first_motion[leader];
   }
+  bool holds_any() const { return !motions.empty(); }
 
   /// Whether it holds the piece on a curved surface.
-  bool holds_on_curve(const std::size_t piece) const { return on_curve[piece]; }
+  bool holds_on_curve(const std::size_t piece) const { return on_curve[rigid_motions.leader(piece)]; }
 
 private:
   using Motion = typename RigidMotions<dim>::Motion;
+
+  /// The place of a point's side in the box. Across a void both sides count as at one place.
+  Point<dim> place_of(const std::size_t point, const unsigned int side) const
+  {
+    return interfaces.points()[point].position - side * interfaces.points()[point].period;
+  }
 
   /// For each piece, the sum of its motions times the work that `traction(k, side, point)` does in
   /// them.
   template <typename Traction>
   std::vector<Motion> projected(const Traction &traction) const;
 
-  /// Calls `use(side, point, k u)` with the displacement u of each side's piece in its motion.
+  /// Calls `use(side, point, k u)` with the displacement u of each side's piece in its motion,
+  /// on all but the seams.
   template <typename Use>
   void spread(const std::vector<Motion> &amounts, const Use &use) const;
 

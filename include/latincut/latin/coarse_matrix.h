@@ -26,6 +26,7 @@ private:
   using Spring = typename CoarsePairings<dim>::Spring;
 
   void couple_nodes();
+  void release_free_jumps();
   /// For each piece, the sum of the sizes of the forces on its nodes.
   std::vector<double> sizes_by_piece(Vector forces) const;
   /// In the layout of BlockMatrix::add().
@@ -43,5 +44,7 @@ private:
   BlockMatrix stiffness;
   NodeSet nodes;
   std::optional<GatheredSolvers> solver;
+  /// The pairings' own unknowns add x x^T to the matrix's inverse, for each x of these.
+  std::vector<Vector> releases;
 };
 } // namespace latincut

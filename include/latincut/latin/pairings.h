@@ -4,6 +4,8 @@
 #include <latincut/linear_algebra/vector.h>
 
 #include <cstdint>
+#include <functional>
+#include <string>
 
 namespace latincut
 {
@@ -33,6 +35,10 @@ public:
   /// that are unbalanced on each piece.
   virtual std::vector<Tensor<2, dim>> resistances(const Vector &extra,
                                                   const std::vector<double> &unbalanced) const = 0;
+
+  /// Unknowns of the pairings' own, which respond() settles, may add to the jumps, as the free mean
+  /// strains of a periodic cell do. For each of them, what a unit of it adds at each spring.
+  virtual std::vector<std::vector<Tensor<1, dim>>> free_jumps() const { return {}; }
 
   /// Collective, like the following. What displacements on the sides add to the trials.
   virtual void trial_of(Vector &trials, const Vector &traces) const = 0;
@@ -93,6 +99,14 @@ public:
   virtual bool follows_paper() const { return false; }
 
   // The following refer to the last evaluate().
+
+  /// Why the bodies cannot carry the forces that the pairings prescribe, or else nothing.
+  /// `is_at_rest` tells that the residual is small.
+  virtual std::string overload(const std::function<double()> & /*strain_energy*/,
+                               bool /*is_at_rest*/) const
+  {
+    return {};
+  }
 
   /// On side 0.
   virtual const Vector &tractions() const = 0;

@@ -87,7 +87,7 @@ std::vector<double> find_wide_contacts(const LocalStage<dim> &local, const std::
   for (const auto &patch : interfaces.patches())
   {
     const std::uint32_t pair = interfaces.sheets()[patch.sheet].pair;
-    for (std::size_t point = patch.begin; asked[pair] && point < patch.end; ++point)
+    for (std::size_t point = patch.begin; pair != no_index && asked[pair] && point < patch.end; ++point)
     {
       is_open[point] = local.respond(patch, point).status == Status::open;
       if (is_open[point] && cut_mesh.mesh.cells()[host(patch).cell].at_partition)
@@ -106,7 +106,7 @@ std::vector<double> find_wide_contacts(const LocalStage<dim> &local, const std::
     const auto &sheet = interfaces.sheets()[patch.sheet];
     const double cell = cut_mesh.mesh.lattice.shortest_edge(host(patch).box);
     for (std::size_t point = patch.begin;
-         asked[sheet.pair] && wide[sheet.pair] == 0 && point < patch.end; ++point)
+         sheet.pair != no_index && asked[sheet.pair] && wide[sheet.pair] == 0 && point < patch.end; ++point)
       if (!is_open[point] && sheet.plain_area >= std::pow(cell, dim - 1) &&
           !open[sheet.pair].any_within(interfaces.points()[point].source_position(), cell))
         wide[sheet.pair] = 1;
@@ -287,11 +287,13 @@ void doubt_passing_through(const Solution<dim> &solution, const double energy, C
     if (opposites[index])
       facing.push_back(index);
 
-  const auto partner = [&](const std::size_t question)
+  const auto image_of_partner = [&](const std::size_t question)
   {
     const SurfacePoint<dim> &point = samples[facing[question]].record.point;
     return point.position + opposites[facing[question]]->distance * point.normal;
   };
+  const auto partner = [&](const std::size_t question)
+  { return cut_mesh.regions.periodicity.wrapped(image_of_partner(question)); };
   const auto distance = [&](const std::size_t question, const SurfaceSample<dim> &other)
   {
     const bool fits = other.phase == opposites[facing[question]]->phase &&
@@ -324,7 +326,8 @@ void doubt_passing_through(const Solution<dim> &solution, const double energy, C
         (regions.drawing(own.phase).is_cad || regions.drawing(other.phase).is_cad))
       return;
     const Tensor<1, dim> others =
-        other.jet.value + other.jet.gradient * (partner(question) - other.point.position);
+        other.jet.value + other.jet.gradient * (partner(question) - other.point.position) +
+        solution.local.mean_strain.stretch(image_of_partner(question) - partner(question));
     const double overlap = (own.jet.value - others) * own.point.normal - gap;
     if (overlap <=
         std::max(share_of_displacement * farthest,

@@ -217,9 +217,7 @@ private:
     const auto &surface = cut_mesh.surfaces()[index];
     const Part &part = parts[surface.inner_part];
     if (surface.outer.is_body() ||
-        (surface.outer.kind == Phase::void_region &&
-         std::binary_search(facing.begin(), facing.end(),
-                            std::pair(space.lattice.key(part.box), part.piece))))
+        std::binary_search(facing.begin(), facing.end(), facing_key(part, surface.outer)))
       return 0;
 
     // No penalty removes all of the mismatch, so the large one that cut cells and degree 2 need
@@ -253,14 +251,31 @@ private:
   }
 
   /// A free surface that faces another body across a void counts as contact. That of the second
-  /// body is known only by its cells.
+  /// body is known only by its cells. So does a periodic face, which a seam bonds.
   void find_facing_parts()
   {
-    for (const auto &patch : solution.local.interfaces.patches())
-      for (const std::uint32_t part : patch.parts)
-        if (!cut_mesh.surfaces()[patch.surface].outer.is_body())
-          facing.emplace_back(space.lattice.key(parts[part].box), parts[part].piece);
+    const Interfaces<dim> &interfaces = solution.local.interfaces;
+    for (const auto &patch : interfaces.patches())
+    {
+      const Phase &outer = cut_mesh.surfaces()[patch.surface].outer;
+      if (outer.is_body())
+        continue;
+      const ContactPoint<dim> &point = interfaces.points()[patch.begin];
+      const bool is_on_faces = outer.kind == Phase::box_face && point.distance == 0;
+      facing.push_back(facing_key(parts[patch.parts[point.source_side]], outer));
+      facing.push_back(
+          facing_key(parts[patch.parts[1 - point.source_side]],
+                     {is_on_faces ? Phase::box_face : Phase::void_region, outer.index ^ 1}));
+    }
     facing = mpi::all_gather_unique(facing);
+  }
+
+  /// The cell, the piece, and the face of the box or else no_index for any void.
+  using FacingKey = std::array<std::uint64_t, 3>;
+  FacingKey facing_key(const Part &part, const Phase &outer) const
+  {
+    return {space.lattice.key(part.box), part.piece,
+            outer.kind == Phase::box_face ? outer.index : no_index};
   }
 
   void add_contacts()
@@ -301,7 +316,7 @@ private:
         const double sign = side == 0 ? 1 : -1;
         sums[side] += surface_residual(
             patch.parts[side], polynomials[side],
-            {point.position + side * point.distance * point.normal, sign * point.normal,
+            {point.position_on(side), sign * point.normal,
              point.weight},
             [&](const Jet<dim> &) { return sign * traction; },
             offset * moduli[1 - side] / (moduli[0] + moduli[1]) * point.normal);
@@ -331,7 +346,7 @@ private:
   const std::vector<Part> &parts;
   double jump_weight;
   std::vector<double> squares;
-  std::vector<std::pair<std::uint64_t, std::uint32_t>> facing;
+  std::vector<FacingKey> facing;
 };
 } // namespace
 

@@ -46,8 +46,11 @@ draw_facets(Drawing &drawing, const Interfaces<dim> &interfaces, const Vector *d
     const auto &surface = cut_mesh.surfaces()[number];
     std::vector<std::pair<std::size_t, std::size_t>> of_point(surface.points.size(), {no_index, 0});
     for (; next < patches.size() && patches[next].surface == number; ++next)
-      for (std::size_t point = patches[next].begin; point < patches[next].end; ++point)
+      for (std::size_t point = patches[next].begin; !interfaces.is_seam(patches[next]) && point < patches[next].end; ++point)
         of_point[interfaces.points()[point].source] = {next, point};
+    if (std::all_of(of_point.begin(), of_point.end(),
+                    [](const auto &source) { return source.first == no_index; }))
+      continue;
 
     const Part &host = cut_mesh.parts()[surface.inner_part];
     if (std::exchange(clipped_cell, host.cell) != host.cell)

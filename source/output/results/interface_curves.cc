@@ -86,7 +86,7 @@ Table interface_curves(const Solution<2> &solution)
   const std::vector<InterfaceValues<2>> values = solution.interface_values();
   std::vector<CurvePoint> points;
   for (const auto &patch : interfaces.patches())
-    for (std::size_t point = patch.begin; point < patch.end; ++point)
+    for (std::size_t point = patch.begin; !interfaces.is_seam(patch) && point < patch.end; ++point)
       points.push_back({interfaces.sheets()[patch.sheet].pair,
                         space.lattice.longest_edge(space.cut_mesh.parts()[patch.parts[0]].box),
                         interfaces.points()[point].position,

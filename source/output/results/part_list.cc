@@ -29,8 +29,10 @@ public:
               [this](std::size_t /*cell*/, const Findings &findings) { add(findings); });
           for (const auto &patch : interfaces.patches())
           {
-            const Point<dim> &position = interfaces.points()[patch.begin].position;
-            touching.insert({item_at(patch.parts[0], position), item_at(patch.parts[1], position)});
+            const ContactPoint<dim> &point = interfaces.points()[patch.begin];
+            if (!interfaces.is_seam(patch))
+              touching.insert({item_at(patch.parts[0], point.position),
+                               item_at(patch.parts[1], point.position - point.period)});
           }
         });
     mpi::sum(volumes);

@@ -38,6 +38,7 @@ struct InterfaceIntegrals
   double contact = 0;
   double slip = 0;
   double dissipated = 0;
+  double debonded = 0;
   /// What the filtered pressure does across open gaps; the law itself does none.
   double stray_work = 0;
 };
@@ -167,6 +168,18 @@ bool is_frictionless(const Interfaces<dim> &interfaces, const std::size_t pair)
                      });
 }
 
+/// Whether a point that was bonded no longer resists any pull.
+template <int dim>
+bool is_debonded(const LocalStage<dim> &local, const typename Interfaces<dim>::Patch &patch,
+                 const std::size_t point)
+{
+  const Law &law = *local.interfaces.rule(patch).law;
+  if (law.uses_gap() || !law.has_history())
+    return false;
+  const Trial pull{1, {}, local.trial(point).stiffness, 0, false};
+  return law.respond(pull, local.respond(patch, point).history).status == Status::open;
+}
+
 template <int dim>
 void measure_interfaces(Json &result, const Solution<dim> &solution, const double energy,
                         Cautions &cautions)
@@ -184,7 +197,7 @@ void measure_interfaces(Json &result, const Solution<dim> &solution, const doubl
         std::max(largest_jump, std::abs(values[point].opening - solution.local.gap(point)));
   largest_jump = mpi::max(largest_jump);
   for (const auto &patch : interfaces.patches())
-    for (std::size_t point = patch.begin; point < patch.end; ++point)
+    for (std::size_t point = patch.begin; !interfaces.is_seam(patch) && point < patch.end; ++point)
     {
       const InterfaceValues<dim> &value = values[point];
       const double weight = interfaces.points()[point].weight;
@@ -195,6 +208,7 @@ void measure_interfaces(Json &result, const Solution<dim> &solution, const doubl
                                             tensor_at<dim>(on_sides, point));
       sum.area += weight;
       sum.contact += value.status == Status::stick || value.status == Status::slip ? weight : 0;
+      sum.debonded += is_debonded(solution.local, patch, point) ? weight : 0;
       sum.slip += value.status == Status::slip ? weight : 0;
       sum.dissipated += weight * value.dissipated;
       if (value.status == Status::open)
@@ -222,6 +236,7 @@ void measure_interfaces(Json &result, const Solution<dim> &solution, const doubl
     interface.update({{"force", to_json(sum.force)},
                       {"contact_fraction", sum.contact / sum.area},
                       {"slip_fraction", sum.slip / sum.area},
+                      {"debonded_fraction", sum.debonded / sum.area},
                       {"max_pressure", peak.pressure},
                       {"min_pressure", -peak.tension},
                       {"max_opening", peak.opening},
@@ -267,7 +282,8 @@ Json measure_geometry(const Interfaces<dim> &interfaces)
   }
   std::vector<double> areas(interfaces.pairs().size());
   for (const auto &sheet : interfaces.sheets())
-    areas[sheet.pair] += sheet.area;
+    if (sheet.pair != no_index)
+      areas[sheet.pair] += sheet.area;
 
   Json result = {{"cells", std::lround(cut_mesh.mesh.n_global())},
                  {"dofs", std::accumulate(unknowns.begin(), unknowns.end(), std::size_t{0})},

@@ -38,6 +38,7 @@ struct Solution
     springs.sides[0].evaluate(first.data(), displacement.data(), dim);
     springs.sides[1].evaluate(second.data(), displacement.data(), dim);
     scale_and_add(second, 1, -1, first);
+    local.mean_strain.add_to_jumps(second);
     return second;
   }
 
