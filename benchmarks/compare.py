@@ -6,16 +6,17 @@ from pathlib import Path
 import speed
 from accuracy import accuracy
 from measure import Bench
+from unit_cell import unit_cell
 
 GROUPS = {"peer": speed.peer, "scaling": speed.scaling, "cores": speed.cores,
           "factorisation": speed.factorisation, "quadrature": speed.quadrature,
           "memory": speed.memory, "geometry": speed.geometry, "cad": speed.cad,
-          "scans": speed.scans, "accuracy": accuracy}
+          "scans": speed.scans, "accuracy": accuracy, "cell": unit_cell}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benchmarks/run",
-                                     description="Time latincut, alone and beside GetFEM.")
+                                     description="Time latincut, alone and beside its peers.")
     parser.add_argument("groups", nargs="*", metavar="GROUP",
                         help=f"any of {', '.join(GROUPS)}; the default is all")
     parser.add_argument("--program", type=Path, required=True, help="the default is build/latincut")

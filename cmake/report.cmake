@@ -40,7 +40,7 @@ function(embed_report_files)
   set(three "")
   append_report_script("${LATINCUT_THREE_JS}" three)
   append_report_script("${LATINCUT_CHART_JS}" scripts)
-  foreach(name elements numbers tables charts curves colours model camera canvas_painter
+  foreach(name elements numbers tables charts curves unit_cell colours model camera canvas_painter
       webgl_painter viewer page)
     append_report_script(${folder}/${name}.js scripts)
   endforeach()

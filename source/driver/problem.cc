@@ -63,25 +63,6 @@ std::vector<InterfaceRule> read_rules(const Section &top)
   return rules;
 }
 
-template <int dim>
-void check_in_unit_cell(const BoundaryCondition<dim> &condition, const Regions<dim> &regions,
-                        const CellLoading<dim> &cell_loading)
-{
-  for (const Phase &boundary : condition.boundaries)
-    if (regions.is_periodic_face(boundary))
-      condition.section.fail("Boundary", text("the faces across ", "xyz"[boundary.index / 2],
-                                              " are periodic, so they are no boundary. Load them "
-                                              "by Unit cell/Strain or Stress"));
-  bool holds = condition.normal_displacement ||
-               condition.coupling == BoundaryCondition<dim>::Coupling::rigid;
-  for (unsigned int mode = 0; mode < RigidVector<dim>::dimension; ++mode)
-    holds = holds || condition.prescribed(mode);
-  if (holds && cell_loading.wants_stiffness)
-    condition.section.fail("", "holds a part of the cell, so its Effective stiffness would not be "
-                               "that of a material. Remove one of the two; a periodic cell needs "
-                               "no support");
-}
-
 Loading read_loading(const Section &loading)
 {
   constexpr unsigned int most_steps = 100000;
@@ -116,10 +97,8 @@ Problem<dim>::Problem(ParameterFile parameter_file, Log &log)
       regions(log.timed("input", [&] { return read_regions(file.top(), grid, log); })),
       models(read_body_models<dim>(file.top())),
       conditions(read_conditions(file.top(), regions, grid.level_sets.has_value())),
- cell_loading(file.top(), regions.periodicity)
+ cell_loading(file.top(), regions, conditions)
 {
-  for (const BoundaryCondition<dim> &condition : conditions)
-    check_in_unit_cell(condition, regions, cell_loading);
   for (const std::string &warning : file.warnings())
     log.warn(warning);
   for (const InterfaceRule &rule : rules)

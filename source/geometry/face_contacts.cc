@@ -71,6 +71,9 @@ public:
     for (std::size_t index = 0; index < matches.size(); ++index)
       for (const Match &match : matches[index])
         result.push_back(contact_of(own_shares[index].first, own_shares[index].second, match));
+    mark_plain_seams(result);
+    std::stable_partition(result.begin(), result.end(),
+                          [](const Contact<dim> &contact) { return !contact.is_plain_seam; });
     return result;
   }
 
@@ -255,6 +258,25 @@ private:
                                 lattice.box.side_length(axis) * normal});
     }
     return contact;
+  }
+
+  /// Collective.
+  void mark_plain_seams(std::vector<Contact<dim>> &contacts) const
+  {
+    const auto axis_of = [this](const Contact<dim> &contact)
+    { return cut_mesh.surfaces()[contact.surface].outer.index / 2; };
+    std::vector<double> is_mixed(dim);
+    for (const auto &[surface, share] : own_shares)
+      if (!share.is_whole)
+        is_mixed[share.face / 2] = 1;
+    for (const Contact<dim> &contact : contacts)
+      if (const Part &first = cut_mesh.parts()[contact.parts[0]],
+          &second = cut_mesh.parts()[contact.parts[1]];
+          first.piece != second.piece || first.box.size != second.box.size)
+        is_mixed[axis_of(contact)] = 1;
+    mpi::max(is_mixed);
+    for (Contact<dim> &contact : contacts)
+      contact.is_plain_seam = is_mixed[axis_of(contact)] == 0;
   }
 
   CutMesh<dim> &cut_mesh;

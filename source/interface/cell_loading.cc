@@ -1,5 +1,10 @@
+#include <latincut/base/log.h>
+#include <latincut/geometry/cut_cell.h>
+#include <latincut/geometry/lagrange.h>
 #include <latincut/input/schema.h>
 #include <latincut/interface/cell_loading.h>
+
+#include <set>
 
 namespace latincut
 {
@@ -39,11 +44,77 @@ void check_component(const Section &cell, const CellLoading<dim> &loading,
                             " has its strain prescribed, so its stress is a result. Write 'free' "
                             "for it in Strain, or 0 here");
 }
+
+template <int dim>
+void check_condition(const BoundaryCondition<dim> &condition, const Regions<dim> &regions,
+                     const bool wants_stiffness)
+{
+  for (const Phase &boundary : condition.boundaries)
+    if (regions.is_periodic_face(boundary))
+      condition.section.fail("Boundary", text("the faces across ", "xyz"[boundary.index / 2],
+                                              " are periodic, so they are no boundary. Load them "
+                                              "by Unit cell/Strain or Stress"));
+  bool holds = condition.normal_displacement ||
+               condition.coupling == BoundaryCondition<dim>::Coupling::rigid;
+  for (unsigned int mode = 0; mode < RigidVector<dim>::dimension; ++mode)
+    holds = holds || condition.prescribed(mode);
+  if (holds && wants_stiffness)
+    condition.section.fail("", "holds a part of the cell, so its Effective stiffness would not be "
+                               "that of a material. Remove one of the two; a periodic cell needs "
+                               "no support");
+}
+
+template <int dim>
+std::set<Phase> voids_on_periodic_faces(const Regions<dim> &regions)
+{
+  constexpr unsigned int divisions = dim == 2 ? 2000 : 200;
+  std::set<Phase> voids;
+  for (unsigned int axis = 0; axis < dim; ++axis)
+    for (unsigned int sample = 0;
+         regions.periodicity.along(axis) && sample < power(divisions + 1, dim - 1); ++sample)
+    {
+      constexpr double depth = 1e-9;
+      Point<dim> unit = point_on_face<dim>(2 * axis, grid_node<dim - 1>(sample, divisions));
+      for (unsigned int other = 0; other < dim; ++other)
+        unit[other] = std::clamp(unit[other], depth, 1 - depth);
+      if (const Phase phase = regions.phase_at(regions.lattice.box.unit_to_real(unit));
+          !phase.is_body())
+        voids.insert(phase);
+    }
+  return voids;
+}
+
+/// What a void carries across the faces is known only if it holds a fluid at rest.
+template <int dim>
+std::optional<Field> pore_pressure_of(const BoundaryCondition<dim> &condition,
+                                      const Regions<dim> &regions, const bool has_free_strain)
+{
+  const auto is_void = [](const Phase &phase) { return phase.kind == Phase::void_region; };
+  const std::vector<Phase> &loaded = condition.boundaries;
+  if (!condition.pressure || std::none_of(loaded.begin(), loaded.end(), is_void))
+    return std::nullopt;
+  const std::set<Phase> voids = voids_on_periodic_faces(regions);
+  const auto is_loaded = [&](const Phase &phase)
+  { return std::count(loaded.begin(), loaded.end(), phase) > 0; };
+  if (std::none_of(voids.begin(), voids.end(), is_loaded))
+    return std::nullopt;
+  if (std::all_of(voids.begin(), voids.end(), is_loaded) && !condition.where &&
+      !condition.pressure->depends_on_position() && !condition.section.has("Bodies"))
+    return condition.pressure;
+  if (has_free_strain)
+    condition.section.fail("Pressure",
+                           "acts in a void that crosses a periodic face, so it is a part of the "
+                           "mean stress that a free strain must meet. For that it must be even, and fill all "
+                           "the voids that cross those faces, with no Where or Bodies");
+  return std::nullopt;
+}
 } // namespace
 
 template <int dim>
-CellLoading<dim>::CellLoading(const Section &top, const Periodicity<dim> &periodicity)
+CellLoading<dim>::CellLoading(const Section &top, const Regions<dim> &regions,
+                              const std::vector<BoundaryCondition<dim>> &conditions)
 {
+  const Periodicity<dim> &periodicity = regions.periodicity;
   const Section cell = top.subsection("Unit cell");
   if (!periodicity.any())
   {
@@ -56,10 +127,12 @@ CellLoading<dim>::CellLoading(const Section &top, const Periodicity<dim> &period
     cell.fail("Periodic", "x is the radius of a body of revolution, which repeats only along y");
   strain = cell.fields_or_free("Strain", voigt_size<dim>, Variables::position_and_time);
   stress = cell.fields("Stress", voigt_size<dim>, Variables::position_and_time);
+  bool has_free_strain = false;
   for (unsigned int component = 0; component < voigt_size<dim>; ++component)
   {
     const auto [first, second] = voigt_axes<dim>(component);
     is_periodic[component] = periodicity.along(first) && periodicity.along(second);
+    has_free_strain = has_free_strain || (is_periodic[component] && !strain[component]);
     check_component(cell, *this, component);
   }
   wants_stiffness = cell.flag("Effective stiffness");
@@ -67,6 +140,12 @@ CellLoading<dim>::CellLoading(const Section &top, const Periodicity<dim> &period
     cell.fail("Effective stiffness",
               "needs all axes to be Periodic, since only then can each strain be prescribed. For a "
               "plate or a rod, prescribe one Strain and read the stress");
+  for (const BoundaryCondition<dim> &condition : conditions)
+  {
+    check_condition(condition, regions, wants_stiffness);
+    if (const std::optional<Field> pressure = pore_pressure_of(condition, regions, has_free_strain))
+      pore_pressures.push_back(*pressure);
+  }
 }
 
 template struct CellLoading<2>;

@@ -113,6 +113,9 @@ template <int dim>
 Filter<dim>::Filter(const Interfaces<dim> &interfaces, const InterfaceScheme scheme,
                     const double penalty)
     : interfaces(interfaces), space(interfaces.bulk.space), scheme(scheme), penalty(penalty),
+      n_patches(std::partition_point(interfaces.patches().begin(), interfaces.patches().end(),
+                                     [](const auto &patch) { return !patch.is_plain_seam; }) -
+                interfaces.patches().begin()),
       sheet_patches(interfaces.sheets().size()), sheet_faces(sheet_patches.size()),
       trace(space.n_shapes())
 {
@@ -120,8 +123,8 @@ Filter<dim>::Filter(const Interfaces<dim> &interfaces, const InterfaceScheme sch
     return;
   find_faces();
   number_nodes();
-  for (const ContactPoint<dim> &point : interfaces.points())
-    normals.push_back(point.normal);
+  for (std::size_t point = 0; point < trace.n_points(); ++point)
+    normals.push_back(interfaces.points()[point].normal);
   measure_sheets();
 
   const std::vector<double> counts = count_nodes(nodes, SharedNodes(nodes.nodes, MPI_COMM_WORLD));
@@ -129,8 +132,8 @@ Filter<dim>::Filter(const Interfaces<dim> &interfaces, const InterfaceScheme sch
   std::vector<SolverKind> tangential_kinds;
   for (std::size_t sheet = 0; sheet < counts.size(); ++sheet)
   {
-    scalar_kinds.push_back(direct_solver_for(counts[sheet]));
-    tangential_kinds.push_back(has_tangent_plane(sheet) ? direct_solver_for(dim * counts[sheet])
+    scalar_kinds.push_back(counts[sheet] > 0 ? direct_solver_for(counts[sheet]) : SolverKind::none);
+    tangential_kinds.push_back(counts[sheet] > 0 && has_tangent_plane(sheet) ? direct_solver_for(dim * counts[sheet])
                                                         : SolverKind::none);
   }
   const LatticeShape shape{dim, space.lattice.step};
@@ -157,7 +160,7 @@ template <int dim>
 void Filter<dim>::measure_sheets()
 {
   sheet_shapes.assign(interfaces.sheets().size(), {});
-  for (std::size_t index = 0; index < interfaces.patches().size(); ++index)
+  for (std::size_t index = 0; index < n_patches; ++index)
   {
     const auto &patch = interfaces.patches()[index];
     const double spacing =
@@ -182,7 +185,7 @@ void Filter<dim>::find_faces()
   const CutMesh<dim> &cut_mesh = space.cut_mesh;
   const auto &cells = cut_mesh.mesh.cells();
   std::set<std::pair<std::uint32_t, std::uint32_t>> band;
-  for (std::uint32_t patch = 0; patch < interfaces.patches().size(); ++patch)
+  for (std::uint32_t patch = 0; patch < n_patches; ++patch)
   {
     sheet_patches[interfaces.patches()[patch].sheet].push_back(patch);
     band.emplace(cut_mesh.parts()[host(patch)].cell, interfaces.patches()[patch].sheet);
@@ -224,7 +227,7 @@ void Filter<dim>::number_nodes()
     }
   };
   const auto &patches = interfaces.patches();
-  for (std::size_t patch = 0; patch < patches.size(); ++patch)
+  for (std::size_t patch = 0; patch < n_patches; ++patch)
     add_cell(host(patch), patches[patch].sheet);
   for (const BandFace &face : faces)
   {
@@ -233,7 +236,7 @@ void Filter<dim>::number_nodes()
   }
   nodes = collector.finish(interfaces.sheets().size(), cell_nodes);
 
-  for (std::size_t patch = 0; patch < patches.size(); ++patch)
+  for (std::size_t patch = 0; patch < n_patches; ++patch)
   {
     // The projection is orthogonal in the iteration's norm, whose weight is 1 / k.
     const double scale = interfaces.sheets()[patches[patch].sheet].k / patches[patch].k;
@@ -291,7 +294,7 @@ void Filter<dim>::apply(Vector &traction)
   const auto &patches = interfaces.patches();
   unsigned int most_scalars = 0;
   for (std::size_t sheet = 0; sheet < interfaces.sheets().size(); ++sheet)
-    most_scalars = std::max(most_scalars, n_scalars(sheet));
+      most_scalars = std::max(most_scalars, n_scalars(sheet));
   // The scalars are the Cartesian components, or the normal one and in 2D the tangential one.
   const auto for_each_scalar = [&](const auto &use)
   {
@@ -310,7 +313,7 @@ void Filter<dim>::apply(Vector &traction)
           use(scalar, point, direction);
         }
     };
-    parallel_for(patches.size(), patches_per_task, on_patch);
+    parallel_for(n_patches, patches_per_task, on_patch);
   };
   std::vector<Vector> scalars(most_scalars);
   for (Vector &values : scalars)
@@ -330,7 +333,7 @@ void Filter<dim>::apply(Vector &traction)
     parallel_for(normals.size(), points_per_task, drop_normal_part);
   }
   else
-    std::fill(traction.begin(), traction.end(), 0.);
+    std::fill_n(traction.begin(), dim * normals.size(), 0.);
   for_each_scalar([&](const unsigned int scalar, const std::size_t point, const auto &direction)
                   { add_at(traction, point, scalars[scalar][point] * direction); });
 }
@@ -387,7 +390,7 @@ BlockMatrix Filter<dim>::assemble(const std::size_t index) const
   for (const std::size_t patch : sheet_patches[index])
     list_nodes(patch, 1);
   for (const std::size_t face : sheet_faces[index])
-    list_nodes(interfaces.patches().size() + 2 * face, 2);
+    list_nodes(n_patches + 2 * face, 2);
   BlockMatrix matrix(width, nodes.count(index), local_nodes);
   std::size_t next = 0;
   const auto add_next_local_matrix = [&](const std::vector<double> &blocks)

@@ -156,7 +156,7 @@ void Interfaces<dim>::sort_into_sheets(const std::vector<Contact<dim>> &found)
             names.push_back({pieces[0], pieces[1], rule, side.region, side.part, side.side});
             std::copy(wraps.begin(), wraps.end(), names.back().end() - wraps.size());
             all_patches.push_back({0, contact.surface, contact.parts, all_points.size(),
-                                   all_points.size() + points.size(), 0});
+                                   all_points.size() + points.size(), 0, 0, contact.is_plain_seam});
             all_points.insert(all_points.end(), points.begin(), points.end());
           }
         }
@@ -248,14 +248,21 @@ void Interfaces<dim>::choose_search_directions(const std::optional<double> searc
     return cut_mesh.mesh.lattice.longest_edge(cut_mesh.parts()[part].box) /
            cut_mesh.settings.degree;
   };
-  // Each piece's area of interface, and the integral over it of the spacing of the nodes.
+  // Pieces that seams join count as one.
+  const auto whole_of = [&](const std::uint32_t piece)
+  { return std::min(piece, cut_mesh.pieces()[piece].joined_to); };
+  std::vector<double> volumes(cut_mesh.pieces().size());
+  for (std::uint32_t piece = 0; piece < volumes.size(); ++piece)
+    volumes[whole_of(piece)] += cut_mesh.pieces()[piece].volume;
+  // Each one's area of interface, and the integral over it of the spacing of the nodes.
   std::vector<std::array<double, 2>> sums(cut_mesh.pieces().size(), {0, 0});
   for (const Patch &patch : all_patches)
     for (const std::uint32_t part : patch.parts)
       for (std::size_t point = patch.begin; point < patch.end; ++point)
       {
-        sums[cut_mesh.parts()[part].piece][0] += std::abs(all_points[point].weight);
-        sums[cut_mesh.parts()[part].piece][1] += std::abs(all_points[point].weight) * spacing(part);
+        std::array<double, 2> &sum = sums[whole_of(cut_mesh.parts()[part].piece)];
+        sum[0] += std::abs(all_points[point].weight);
+        sum[1] += std::abs(all_points[point].weight) * spacing(part);
       }
   mpi::sum_doubles(sums);
 
@@ -270,9 +277,9 @@ void Interfaces<dim>::choose_search_directions(const std::optional<double> searc
     double depth = INFINITY;
     for (unsigned int side = 0; side < 2; ++side)
     {
-      const std::uint32_t piece = sheet.pieces[side];
+      const std::uint32_t piece = whole_of(sheet.pieces[side]);
       compliance += 0.5 / modulus_of(sheet, side);
-      depth = std::min(depth, cut_mesh.pieces()[piece].volume / sums[piece][0]);
+      depth = std::min(depth, volumes[piece] / sums[piece][0]);
     }
     const double length = std::sqrt(cell * std::max(depth, cell / 2));
     return search_direction.value_or(
@@ -283,7 +290,10 @@ void Interfaces<dim>::choose_search_directions(const std::optional<double> searc
   {
     const Sheet &sheet = all_sheets[patch.sheet];
     const double cell = std::max(spacing(patch.parts[0]), spacing(patch.parts[1]));
-    patch.k = choice_for(sheet, cell);
+    // A seam is slowest where interfaces cross it, in short waves.
+    constexpr double shortening = 0.25;
+    const bool is_crossed = is_seam(patch) && !patch.is_plain_seam;
+    patch.k = choice_for(sheet, is_crossed ? shortening * cell : cell);
     patch.stiffness = cut_mesh.settings.degree *
                       std::min(modulus_of(sheet, 0), modulus_of(sheet, 1)) /
                       cell;
@@ -291,7 +301,8 @@ void Interfaces<dim>::choose_search_directions(const std::optional<double> searc
 
   for (Sheet &sheet : all_sheets)
   {
-    const auto &[first, second] = sheet.pieces;
+    const std::uint32_t first = whole_of(sheet.pieces[0]);
+    const std::uint32_t second = whole_of(sheet.pieces[1]);
     sheet.k =
         choice_for(sheet, (sums[first][1] + sums[second][1]) / (sums[first][0] + sums[second][0]));
     const double least = rules[sheet.rule].law->least_search_direction();

@@ -73,6 +73,8 @@ void MeanStrain<dim>::set_time(const double time, const List &start)
   prescribe(start);
   if (interfaces.has_fluid())
     of_fluid = stress(interfaces.fluid_tractions(time));
+  for (const Field &pressure : loading->pore_pressures)
+    of_fluid -= pressure.value({}, time) * resized<voigt_size<dim>>(open_shares());
   for (unsigned int component = 0; component < voigt_size<dim>; ++component)
   {
     if (!loading->is_periodic[component])
@@ -90,6 +92,23 @@ void MeanStrain<dim>::set_time(const double time, const List &start)
                        ", since no bodies meet across the faces on which it acts. If a thin void "
                        "parts them, set a Contact distance");
   }
+}
+
+template <int dim>
+Tensor<1, dim> MeanStrain<dim>::open_shares() const
+{
+  const CutMesh<dim> &cut_mesh = interfaces.bulk.space.cut_mesh;
+  Vector filled(dim);
+  for (const auto &surface : cut_mesh.surfaces())
+    if (cut_mesh.regions.is_periodic_face(surface.outer))
+      for (const SurfacePoint<dim> &point : surface.points)
+        filled[surface.outer.index / 2] += point.weight * interfaces.bulk.measure(point.position) / 2;
+  mpi::sum(filled);
+  Tensor<1, dim> shares;
+  for (unsigned int axis = 0; axis < dim; ++axis)
+    if (cut_mesh.regions.periodicity.along(axis))
+      shares[axis] = 1 - filled[axis] * cut_mesh.mesh.lattice.box.side_length(axis) / volume;
+  return shares;
 }
 
 template <int dim>

@@ -69,7 +69,7 @@ def test_data_files_are_those_of_the_generator(tmp_path):
     assert made == sorted(file.name for file in (EXAMPLES / "data").iterdir()
                           if file.suffix != ".step")
     # The bytes of the others depend on zlib and on the last digit of a sine.
-    for table in "particles.csv", "orientations.csv":
+    for table in "particles.csv", "fibres.csv", "orientations.csv":
         assert (tmp_path / table).read_text() == (EXAMPLES / "data" / table).read_text()
 
 

@@ -39,6 +39,9 @@ struct Contact
   std::vector<ContactPoint<dim>> points;
   /// That of the surface; across a void, the later one of the two surfaces' sides.
   Side side = {};
+  /// Whether it is a seam across an axis whose two faces have whole cells that match, and no
+  /// interface. Its traction needs no filter.
+  bool is_plain_seam = false;
 };
 
 /// Collective. Adds to `cut_mesh` copies of the distant parts that the contacts name.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <latincut/geometry/periodicity.h>
+#include <latincut/body/boundary_condition.h>
 
 namespace latincut
 {
@@ -44,7 +44,8 @@ Tensor<1, dim> stretch_over(const Tensor<1, dim> &period, const unsigned int com
 template <int dim>
 struct CellLoading
 {
-  CellLoading(const Section &top, const Periodicity<dim> &periodicity);
+  /// Refuses the conditions that do not go with it.
+  CellLoading(const Section &top, const Regions<dim> &regions, const std::vector<BoundaryCondition<dim>> &conditions);
 
   /// Whether both axes of the component are periodic. Only then can it be prescribed.
   std::array<bool, voigt_size<dim>> is_periodic = {};
@@ -52,5 +53,7 @@ struct CellLoading
   std::vector<std::optional<Field>> strain;
   std::vector<Field> stress;
   bool wants_stiffness = false;
+  /// Those in the void that crosses the periodic faces, which are a part of the mean stress.
+  std::vector<Field> pore_pressures;
 };
 } // namespace latincut

@@ -56,6 +56,8 @@ private:
   const Space<dim> &space;
   InterfaceScheme scheme;
   double penalty;
+  /// Those before the plain seams, which it leaves as they are.
+  std::size_t n_patches;
   std::vector<BandFace> faces;
   std::vector<std::vector<std::uint32_t>> sheet_patches;
   std::vector<std::vector<std::uint32_t>> sheet_faces;

@@ -42,6 +42,8 @@ public:
     double k;
     /// About the traction that a unit jump takes in waves as short as the nodes' spacing.
     double stiffness = 0;
+    /// As in Contact. These come last.
+    bool is_plain_seam = false;
   };
 
   /// Collective. With no `search_direction`, each pair of pieces gets its own, which is stiffer

@@ -93,6 +93,8 @@ private:
   };
 
   void add_to_trials(Vector &trials, const List &strain) const;
+  /// For each periodic axis, the share of the faces across it that is void.
+  Tensor<1, dim> open_shares() const;
   Work work_of_seams(const Respond &respond) const;
   Work work_of_contacts(const Respond &respond, const List &change) const;
   Change find_change(const Respond &respond) const;

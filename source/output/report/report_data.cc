@@ -139,6 +139,9 @@ private:
       if (boundaries.size() <= most / 50)
         copy(boundary.value(), boundaries.emplace_back(Json{{"name", shortened(boundary.key())}}),
              {"reaction", "mean_displacement"});
+    if (results.contains("unit_cell"))
+      copy(results["unit_cell"], row["unit_cell"],
+           {"strain", "stress", "stiffness", "engineering_constants", "thermal_expansion"});
     return row;
   }
 

@@ -73,6 +73,7 @@ function fillPage() {
   addStudy(data);
   addPicture(data, JSON.parse(embedded('layout')), embedded('packed'));
   addLoadCurves(data);
+  addUnitCell(data);
   addInterfaceCurves(data.curves);
   addConvergence(data);
   addListing('boundaries', 'Supports and loads', data.boundaries,
