@@ -25,7 +25,7 @@ public:
         decomposition(decomposition), log(log)
   {
     // Friction that slides is not its own adjoint.
-    constexpr double share_of_root = 0.3;
+    constexpr double share_of_root = 0.2;
     if (local.is_frozen_symmetric())
       settings.tolerance = std::max(tolerance, share_of_root * std::sqrt(tolerance));
   }

@@ -98,7 +98,7 @@ def test_laminate_and_its_bounds(latincut, size, cells, bounds):
         rel=1e-4)
 
 
-@pytest.mark.parametrize("axes, degree, count", [(2, 1, 24), (2, 2, 16), (3, 1, 8)])
+@pytest.mark.parametrize("axes, degree, count", [(2, 1, 24), (2, 2, 16), (3, 1, 10)])
 def test_hill_mandel_and_symmetry(latincut, axes, degree, count):
     size = (1.3, 0.9, 1)[:axes]
     strain = 1e-3 * np.array([1, -0.4, 0.7, 0.2, -0.5, 0.3][:axes * (axes + 1) // 2])
@@ -125,7 +125,7 @@ def test_hill_mandel_and_symmetry(latincut, axes, degree, count):
 @pytest.mark.parametrize("law", LAWS)
 def test_shifted_fibres_give_the_same(latincut, law):
     centres, results = scattered(4, 3, 0.42), []
-    for shift in [0, 0], [0.37, 0.61], [1 - centres[0, 0] - 0.179, 2 - centres[0, 1]]:
+    for shift in [0, 0], [0.37, 0.61], [1 - centres[0, 0] - 0.179, 1 - centres[0, 1]]:
         problem = cell(table(latincut, centres + shift, 0.18), law, cells=(28, 28),
                        Strain="1e-3 * t, free, 5e-4 * t")
         problem["Bodies"]["hard"]["Split"] = "true"
