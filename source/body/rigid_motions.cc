@@ -79,8 +79,7 @@ RigidMotions<dim>::RigidMotions(const BoundaryTerms<dim> &boundary, const Bulk<d
 
 template <int dim>
 typename RigidMotions<dim>::Grouping
-RigidMotions<dim>::make_groups(const Unwrapping &sets,
-                               const BoundaryTerms<dim> &boundary) const
+RigidMotions<dim>::make_groups(const Unwrapping &sets, const BoundaryTerms<dim> &boundary) const
 {
   const CutMesh<dim> &cut_mesh = space.cut_mesh;
   const Periodicity<dim> &periodicity = cut_mesh.regions.periodicity;
@@ -119,8 +118,8 @@ RigidMotions<dim>::make_groups(const Unwrapping &sets,
           patch, point,
           [&](const Tensor<1, dim> &direction)
           {
-            const Motion modes =
-                groups[group].modes_along(surface.points[point].position + shifts[piece], direction);
+            const Motion modes = groups[group].modes_along(
+                surface.points[point].position + shifts[piece], direction);
             held[group] += outer_product(surface.points[point].weight *
                                              bulk.measure(surface.points[point].position) * modes,
                                          modes);
@@ -223,7 +222,8 @@ void RigidMotions<dim>::pin(const std::size_t piece, BlockMatrix &matrix) const
           assembly.modes_at(
               space.lattice.point(space.node_set()
                                       .nodes[space.node_set().start[piece] + nodes[index / dim]]
-                                      .position) + assemblies.shifts[piece],
+                                      .position) +
+                  assemblies.shifts[piece],
               index % dim);
     for (const Vector &earlier : shapes)
       scale_and_add(shape, 1, -local_dot(shape, earlier), earlier);
@@ -299,9 +299,10 @@ RigidMotions<dim>::work_of(const Vector &forces, const Grouping &grouping) const
       continue;
     work[index].size += force.norm();
     for (unsigned int component = 0; component < dim; ++component)
-      work[index].in_modes +=
-          force[component] *
-          grouping.groups[index].modes_at(space.lattice.point(nodes[node].position) + grouping.shifts[nodes[node].system], component);
+      work[index].in_modes += force[component] * grouping.groups[index].modes_at(
+                                                     space.lattice.point(nodes[node].position) +
+                                                         grouping.shifts[nodes[node].system],
+                                                     component);
   }
   mpi::sum_doubles(work);
   return work;
@@ -310,7 +311,7 @@ RigidMotions<dim>::work_of(const Vector &forces, const Grouping &grouping) const
 template <int dim>
 void RigidMotions<dim>::set_loads(const Vector &load, const std::vector<double> &uncertainties)
 {
-  assert(load.size() == space.size() && "the load must be a vector of the space");
+  assert(load.size() >= space.size() && "the load must be a vector of the space");
   piece_loads = work_of(load, pieces);
   load_slack.clear();
   std::vector<double> slack(assemblies.groups.size());
@@ -320,10 +321,9 @@ void RigidMotions<dim>::set_loads(const Vector &load, const std::vector<double> 
   for (std::size_t group = 0; group < piece_loads.size(); ++group)
   {
     const double size = piece_loads[group].size;
-    load_slack.push_back(
-        uncertainties.empty()
-            ? unknown_uncertainty * size
-            : std::min(typed_digits * size + of_groups[group], largest_uncertainty * size));
+    load_slack.push_back(uncertainties.empty() ? unknown_uncertainty * size
+                                               : std::min(typed_digits * size + of_groups[group],
+                                                          largest_uncertainty * size));
     slack[assemblies.of_piece[pieces.groups[group].largest_piece]] += load_slack.back();
   }
 
@@ -363,7 +363,8 @@ void RigidMotions<dim>::spread_imbalance(Vector &load) const
       const std::size_t index = assemblies.of_piece[nodes[node].system];
       for (unsigned int component = 0; work[index].size > 0 && component < dim; ++component)
         visit(index, node, component,
-              assemblies.groups[index].modes_at(space.lattice.point(nodes[node].position) + assemblies.shifts[nodes[node].system],
+              assemblies.groups[index].modes_at(space.lattice.point(nodes[node].position) +
+                                                    assemblies.shifts[nodes[node].system],
                                                 component));
     }
   };
@@ -401,7 +402,8 @@ bool RigidMotions<dim>::hangs_on_contact(const std::size_t piece) const
   // The others of an assembly are checked in place of a pinned piece.
   const Group &assembly = assemblies.groups[assemblies.of_piece[piece]];
   const std::size_t group = pieces.of_piece[piece];
- return piece_loads[group].size > 0 && (assembly.free.empty() || group != pieces.of_piece[assembly.largest_piece]);
+  return piece_loads[group].size > 0 &&
+         (assembly.free.empty() || group != pieces.of_piece[assembly.largest_piece]);
 }
 
 template <int dim>

@@ -30,7 +30,8 @@ std::vector<PieceLink> find_links(const NodeSet &nodes, const Springs &springs,
   std::set<PieceLink> links;
   for (std::size_t group = 0; group < springs.stiffness.size(); ++group)
   {
-    const Springs::Reach reach = springs.reaches.empty() ? Springs::Reach() : springs.reaches[group];
+    const Springs::Reach reach =
+        springs.reaches.empty() ? Springs::Reach() : springs.reaches[group];
     if (joining == Joining::by_seams && !reach.is_seam)
       continue;
     const std::uint32_t first = nodes.nodes[springs.sides[0].nodes_of(group)[0]].system;
@@ -58,8 +59,9 @@ Unwrapping unwrap_pieces(const NodeSet &nodes, const Springs &springs, const Joi
     {
       const std::uint32_t piece = open.back();
       open.pop_back();
-      for (auto link = std::partition_point(links.begin(), links.end(), [piece](const auto &other)
-                                            { return other.from < piece; });
+      for (auto link =
+               std::partition_point(links.begin(), links.end(),
+                                    [piece](const auto &other) { return other.from < piece; });
            link != links.end() && link->from == piece; ++link)
       {
         const Wraps reached = add_wraps(result.wraps[piece], 1, link->wraps);

@@ -148,7 +148,7 @@ std::optional<Vector> load_of_one_degree(const Discretization<dim> &discretizati
     return std::nullopt;
   const std::vector<BodyModel<dim>> models = read_body_models<dim>(top, Field(1));
   const Bulk<dim> heated(discretization.space, models, discretization.problem.method.ghost_penalty);
-  Vector load(discretization.space.size());
+  Vector load(discretization.boundary.n_unknowns());
   mpi::together([&] { heated.add_thermal_loads(load, 0); });
   return load;
 }
@@ -172,10 +172,7 @@ Json effective_stiffness(const Discretization<dim> &discretization, LinearStage<
     const VoigtMatrix<dim> stiffness = solves.stiffness();
     std::optional<VoigtList<dim>> thermal_stress;
     if (std::optional<Vector> load = load_of_one_degree(discretization))
-    {
-      load->resize(linear.n_unknowns());
       thermal_stress = solves.thermal_stress(std::move(*load));
-    }
     restore();
     Json result = describe_stiffness<dim>(discretization.bulk, local.mean_strain.volume, stiffness,
                                           thermal_stress);

@@ -92,13 +92,20 @@ Problem<dim>::Problem(ParameterFile parameter_file, Log &log)
       grid(log.timed("input", [&] { return read_grid<dim>(file.top(), log); })),
       lattice(grid.lattice), mesh(read_mesh_settings(file.top().subsection("Mesh"), lattice)),
       loading(read_loading(file.top().subsection("Loading"))),
-      output(read_output(file.top().subsection("Output"))),
-      rules(read_rules(file.top())),
+      output(read_output(file.top().subsection("Output"))), rules(read_rules(file.top())),
       regions(log.timed("input", [&] { return read_regions(file.top(), grid, log); })),
       models(read_body_models<dim>(file.top())),
       conditions(read_conditions(file.top(), regions, grid.level_sets.has_value())),
- cell_loading(file.top(), regions, conditions)
+      cell_loading(file.top(), regions, conditions)
 {
+  if (cell_loading.wants_stiffness &&
+      std::any_of(models.begin(), models.end(),
+                  [](const BodyModel<dim> &model) { return model.inelastic() != nullptr; }))
+    file.top()
+        .subsection("Unit cell")
+        .fail("Effective stiffness",
+              "has no tangent for a body that yields. Remove the plasticity for the "
+              "elastic matrix, or read the slope from the stress-strain curve");
   for (const std::string &warning : file.warnings())
     log.warn(warning);
   for (const InterfaceRule &rule : rules)

@@ -13,8 +13,8 @@ namespace
 {
 /// The keys of the cells, of any size, that hold the opposite point or lie just behind it.
 template <int dim>
-std::vector<std::uint64_t> candidate_cells(const CutMesh<dim> &cut_mesh, const SurfacePoint<dim> &point,
-                                           const double distance)
+std::vector<std::uint64_t> candidate_cells(const CutMesh<dim> &cut_mesh,
+                                           const SurfacePoint<dim> &point, const double distance)
 {
   const Mesh<dim> &mesh = cut_mesh.mesh;
   std::vector<std::uint64_t> keys;
@@ -22,8 +22,8 @@ std::vector<std::uint64_t> candidate_cells(const CutMesh<dim> &cut_mesh, const S
     for (std::uint32_t size = mesh.smallest_size(); size <= mesh.largest_size(); size *= 2)
     {
       const double behind = distance + depth * mesh.lattice.width_along({{}, size}, point.normal);
-      keys.push_back(
-          mesh.lattice.key(mesh.lattice.cell_at(cut_mesh.regions.in_box(point.position + behind * point.normal), size)));
+      keys.push_back(mesh.lattice.key(mesh.lattice.cell_at(
+          cut_mesh.regions.in_box(point.position + behind * point.normal), size)));
     }
   return keys;
 }
@@ -40,8 +40,8 @@ Wraps wraps_to(const CutMesh<dim> &cut_mesh, const Pairing<dim> &pairing, const 
 /// The part that a point finds across the void. Of the components of a cell, that is the first
 /// whose middle lies beyond the partner.
 template <int dim>
-const Part *opposite_part(const CutMesh<dim> &cut_mesh, const typename Directory<Part>::Found &found,
-                          const Pairing<dim> &pairing)
+const Part *opposite_part(const CutMesh<dim> &cut_mesh,
+                          const typename Directory<Part>::Found &found, const Pairing<dim> &pairing)
 {
   const SurfacePoint<dim> &point = pairing.point;
   const auto rank = [&](const Part &part)
@@ -77,7 +77,7 @@ public:
     const auto pair_points = [&](const std::size_t index)
     {
       if (const Phase &outer = surfaces[index].outer;
- outer.kind == Phase::void_region || cut_mesh.regions.is_periodic_face(outer))
+          outer.kind == Phase::void_region || cut_mesh.regions.is_periodic_face(outer))
         pairings[index] = find_partners(cut_mesh, surfaces[index]);
     };
     mpi::together([&] { parallel_for(surfaces.size(), 32, pair_points); });
@@ -126,10 +126,12 @@ public:
         const SurfacePoint<dim> &point = pairing.point;
         const Opposite &opposite = pairing.opposite;
         contact.points.push_back(
-            {is_later ? point
-                      : SurfacePoint<dim>{point.position + opposite.distance * point.normal - period,
-                                          -point.normal, point.weight},
-             opposite.gap, opposite.distance, pairing.source, is_later ? 0U : 1U, is_later ? period : -period});
+            {is_later
+                 ? point
+                 : SurfacePoint<dim>{point.position + opposite.distance * point.normal - period,
+                                     -point.normal, point.weight},
+             opposite.gap, opposite.distance, pairing.source, is_later ? 0U : 1U,
+             is_later ? period : -period});
       }
       for (auto &entry : by_partner)
         contacts.push_back(std::move(entry.second));

@@ -32,7 +32,8 @@ class FaceContacts
 public:
   /// Collective.
   explicit FaceContacts(CutMesh<dim> &cut_mesh)
-      : cut_mesh(cut_mesh), regions(cut_mesh.regions), lattice(cut_mesh.mesh.lattice), found(std::vector<typename Directory<Share>::Entry>())
+      : cut_mesh(cut_mesh), regions(cut_mesh.regions), lattice(cut_mesh.mesh.lattice),
+        found(std::vector<typename Directory<Share>::Entry>())
   {
     std::vector<typename Directory<Share>::Entry> entries;
     std::vector<std::uint64_t> keys;
@@ -55,8 +56,10 @@ public:
   std::vector<Contact<dim>> contacts()
   {
     std::vector<std::vector<Match>> matches(own_shares.size());
-    const auto match_surface = [&](const std::size_t index)
-    { matches[index] = match(cut_mesh.surfaces()[own_shares[index].first], own_shares[index].second); };
+    const auto match_surface = [&](const std::size_t index) {
+      matches[index] =
+          match(cut_mesh.surfaces()[own_shares[index].first], own_shares[index].second);
+    };
     constexpr std::size_t surfaces_per_task = 64;
     mpi::together([&] { parallel_for(matches.size(), surfaces_per_task, match_surface); });
 
@@ -100,7 +103,8 @@ private:
       moment += point.weight * point.position;
     }
     constexpr double all_but_rounding = 1 - 1e-9;
-    const double whole = lattice.volume(part.box) / lattice.width(part.box, surface.outer.index / 2);
+    const double whole =
+        lattice.volume(part.box) / lattice.width(part.box, surface.outer.index / 2);
     return {part,
             surface.outer.index,
             mpi::rank(),
@@ -138,7 +142,8 @@ private:
   bool has_whole_face(const CellBox &cell, const std::uint32_t face) const
   {
     const auto shares = found[lattice.key(cell)];
-    return std::any_of(shares.begin(), shares.end(), [face](const auto &entry)
+    return std::any_of(shares.begin(), shares.end(),
+                       [face](const auto &entry)
                        { return entry.record.face == face && entry.record.is_whole; });
   }
 
@@ -164,10 +169,12 @@ private:
       Point<dim - 1> on_face;
       for (unsigned int axis = 0, rest = index; axis + 1 < dim; ++axis, rest /= divisions)
         on_face[axis] = (rest % divisions + 0.5) / divisions;
-      const Point<dim> position = lattice.point(own.part.box, point_on_face<dim>(own.face, on_face));
+      const Point<dim> position =
+          lattice.point(own.part.box, point_on_face<dim>(own.face, on_face));
       if (!own.is_whole && phase_behind(position, own.face, own.part.box) != surface.inner)
         continue;
-      is_periodic = is_periodic && phase_behind(position, own.face ^ 1, own.part.box) == surface.inner;
+      is_periodic =
+          is_periodic && phase_behind(position, own.face ^ 1, own.part.box) == surface.inner;
       const auto nearest = std::min_element(surface.points.begin(), surface.points.end(),
                                             [&](const auto &first, const auto &second) {
                                               return position.distance_square(first.position) <

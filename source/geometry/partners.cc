@@ -44,7 +44,7 @@ public:
     for (unsigned int turn = 0; opposite && side && turn < most_turns; ++turn)
     {
       const Point<dim> partner =
- regions.periodicity.wrapped(point.position + opposite->distance * point.normal);
+          regions.periodicity.wrapped(point.position + opposite->distance * point.normal);
       const LocalShape<dim> other = opposite_shape(*side, partner, -point.normal);
       const Tensor<1, dim> normal = common_normal(own_shape(own), other, width);
       constexpr double grazing = -0.1;
@@ -110,7 +110,8 @@ private:
     const Polyhedron<dim> &solid = *regions.polyhedron(side.region, side.part).value().shape;
     if (solid.largest_bulge() <= within_reach_in_cells * width)
       return 0;
-    const Point<dim> partner = regions.periodicity.wrapped(point.position + distance * point.normal);
+    const Point<dim> partner =
+        regions.periodicity.wrapped(point.position + distance * point.normal);
     const auto foot = solid.nearest(partner, 2 * solid.largest_bulge());
     const double depth = foot ? (foot->position - partner) * point.normal : 0;
     return std::max(0., depth - within_reach_in_cells * width);
@@ -123,9 +124,8 @@ private:
     if (!opposite)
       return std::nullopt;
     constexpr double bracket = 1e-6;
-    const auto at = [&](const double offset) {
-      return regions.in_box(point.position + (opposite->distance + offset) * point.normal);
-    };
+    const auto at = [&](const double offset)
+    { return regions.in_box(point.position + (opposite->distance + offset) * point.normal); };
     const Point<dim> before = at(-bracket * width);
     // A body that ends on a periodic face has no side there.
     if (before.distance(at(bracket * width)) > width)
@@ -201,7 +201,8 @@ std::vector<Pairing<dim>> find_partners(const CutMesh<dim> &cut_mesh,
   const std::vector<SurfacePoint<dim>> points = with_true_normals(cut_mesh, surface);
   PartnerSearch<dim> search(cut_mesh, surface);
   for (std::uint32_t point = 0; point < points.size(); ++point)
-    if (const auto pairing = is_face ? search.find_from_face(points[point], point) : search.find(points[point], point))
+    if (const auto pairing = is_face ? search.find_from_face(points[point], point)
+                                     : search.find(points[point], point))
       pairings.push_back(*pairing);
   return pairings;
 }
@@ -234,8 +235,9 @@ double closest_approach(const CutMesh<dim> &cut_mesh, const typename CutMesh<dim
   for (unsigned int step = 0; step < n_steps; ++step)
   {
     normals = normals_at(point);
-    const std::array distances = {distance_to_side(regions, sides[0], cell, point, normals[0]),
-                                  distance_to_side(regions, sides[1], cell, point - period, normals[1])};
+    const std::array distances = {
+        distance_to_side(regions, sides[0], cell, point, normals[0]),
+        distance_to_side(regions, sides[1], cell, point - period, normals[1])};
     // A side goes on beyond the edges of its body.
     const auto phase_behind = [&](const unsigned int side)
     {

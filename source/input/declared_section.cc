@@ -36,8 +36,8 @@ std::string comparable_key(const std::string &spelling)
 std::ptrdiff_t reference_rank(const DeclaredSection &section)
 {
   constexpr std::array<std::string_view, 12> order = {
-      "Constants", "Mesh",           "Level sets", "Bodies", "Interfaces", "Boundary conditions",
-      "Unit cell", "Loading",   "Discretization", "Solver",     "Study",  "Output"};
+      "Constants", "Mesh",    "Level sets",     "Bodies", "Interfaces", "Boundary conditions",
+      "Unit cell", "Loading", "Discretization", "Solver", "Study",      "Output"};
   return std::find(order.begin(), order.end(), section.path()) - order.begin();
 }
 

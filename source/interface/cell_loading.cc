@@ -16,7 +16,8 @@ const Declaration cell_loading_keys(
       "The mean strain, openings and voids included. It may depend on `t`, and a component may be "
       "`free`."},
      {"Stress", "0", "Voigt list",
-      "The mean stress over the whole box, in the components whose strain is free. It may depend on "
+      "The mean stress over the whole box, in the components whose strain is free. It may depend "
+      "on "
       "`t`."},
      {"Effective stiffness", "false", "true, false",
       "Also compute the stiffness matrix and the thermal expansion, as the tangent at the last "
@@ -102,10 +103,11 @@ std::optional<Field> pore_pressure_of(const BoundaryCondition<dim> &condition,
       !condition.pressure->depends_on_position() && !condition.section.has("Bodies"))
     return condition.pressure;
   if (has_free_strain)
-    condition.section.fail("Pressure",
-                           "acts in a void that crosses a periodic face, so it is a part of the "
-                           "mean stress that a free strain must meet. For that it must be even, and fill all "
-                           "the voids that cross those faces, with no Where or Bodies");
+    condition.section.fail(
+        "Pressure",
+        "acts in a void that crosses a periodic face, so it is a part of the "
+        "mean stress that a free strain must meet. For that it must be even, and fill all "
+        "the voids that cross those faces, with no Where or Bodies");
   return std::nullopt;
 }
 } // namespace

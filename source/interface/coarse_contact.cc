@@ -40,8 +40,9 @@ CoarseContact<dim>::CoarseContact(const LocalStage<dim> &local, const Spins<dim>
         continue;
       // Across a void too both ends lie at one place, so that a common turn stretches no spring.
       // Across a periodic face the second lies at that place's image.
-      all_springs.push_back(
-          {interfaces.sheets()[patch.sheet].pieces, {centre / area, centre / area - interfaces.points()[begin].period}, patch.k});
+      all_springs.push_back({interfaces.sheets()[patch.sheet].pieces,
+                             {centre / area, centre / area - interfaces.points()[begin].period},
+                             patch.k});
       spring_points.push_back({&patch, begin, begin + count});
     }
   }

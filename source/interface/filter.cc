@@ -133,8 +133,9 @@ Filter<dim>::Filter(const Interfaces<dim> &interfaces, const InterfaceScheme sch
   for (std::size_t sheet = 0; sheet < counts.size(); ++sheet)
   {
     scalar_kinds.push_back(counts[sheet] > 0 ? direct_solver_for(counts[sheet]) : SolverKind::none);
-    tangential_kinds.push_back(counts[sheet] > 0 && has_tangent_plane(sheet) ? direct_solver_for(dim * counts[sheet])
-                                                        : SolverKind::none);
+    tangential_kinds.push_back(counts[sheet] > 0 && has_tangent_plane(sheet)
+                                   ? direct_solver_for(dim * counts[sheet])
+                                   : SolverKind::none);
   }
   const LatticeShape shape{dim, space.lattice.step};
   // The bands' matrices have hardly any supernodes and are solved with many times an iteration. In
@@ -294,7 +295,7 @@ void Filter<dim>::apply(Vector &traction)
   const auto &patches = interfaces.patches();
   unsigned int most_scalars = 0;
   for (std::size_t sheet = 0; sheet < interfaces.sheets().size(); ++sheet)
-      most_scalars = std::max(most_scalars, n_scalars(sheet));
+    most_scalars = std::max(most_scalars, n_scalars(sheet));
   // The scalars are the Cartesian components, or the normal one and in 2D the tangential one.
   const auto for_each_scalar = [&](const auto &use)
   {

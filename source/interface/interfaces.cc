@@ -294,9 +294,8 @@ void Interfaces<dim>::choose_search_directions(const std::optional<double> searc
     constexpr double shortening = 0.25;
     const bool is_crossed = is_seam(patch) && !patch.is_plain_seam;
     patch.k = choice_for(sheet, is_crossed ? shortening * cell : cell);
-    patch.stiffness = cut_mesh.settings.degree *
-                      std::min(modulus_of(sheet, 0), modulus_of(sheet, 1)) /
-                      cell;
+    patch.stiffness =
+        cut_mesh.settings.degree * std::min(modulus_of(sheet, 0), modulus_of(sheet, 1)) / cell;
   }
 
   for (Sheet &sheet : all_sheets)
@@ -307,10 +306,11 @@ void Interfaces<dim>::choose_search_directions(const std::optional<double> searc
         choice_for(sheet, (sums[first][1] + sums[second][1]) / (sums[first][0] + sums[second][0]));
     const double least = rules[sheet.rule].law->least_search_direction();
     if (sheet.k <= least)
-      log.warn(text("the Search direction ", sheet.k,
-                    " is not above Strength^2 / Fracture energy = ", least,
+      log.warn(text("the Search direction ", sheet.k, " is not above the least k = ", least,
                     ", so the cohesive law has no unique local solution and the bond may snap; "
                     "raise it or set it to auto"));
+    if (const std::string caution = rules[sheet.rule].law->caution(); !caution.empty())
+      log.warn(text(rules[sheet.rule].section.place(), ": ", caution));
   }
   // A crack could stop where k changes, since the filter makes a change of toughness of that.
   for (Patch &patch : all_patches)
@@ -380,7 +380,8 @@ void Interfaces<dim>::tabulate_springs()
   {
     all_springs.stiffness.push_back(patch.k);
     all_springs.reaches.push_back(
-        {space.cut_mesh.regions.periodicity.wraps_of(all_points[patch.begin].period), is_seam(patch)});
+        {space.cut_mesh.regions.periodicity.wraps_of(all_points[patch.begin].period),
+         is_seam(patch)});
 
     for (unsigned int side = 0; side < 2; ++side)
     {

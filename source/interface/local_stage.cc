@@ -9,9 +9,9 @@ LocalStage<dim>::LocalStage(const Interfaces<dim> &interfaces, const InterfaceSc
     : history(interfaces.has_history() ? interfaces.points().size() : 0), interfaces(interfaces),
       preloads(interfaces), filter(interfaces, scheme, projection_penalty), levers(interfaces),
       gaps(interfaces.points().size()), filtered_gaps(gaps), trials(gaps.size() * dim),
-      tractions(trials.size()),
-      mean_strain(interfaces, cell_loading, [this](Vector &result, const Vector &displacements)
-                  { trial_of(result, displacements); })
+      tractions(trials.size()), mean_strain(interfaces, cell_loading,
+                                            [this](Vector &result, const Vector &displacements)
+                                            { trial_of(result, displacements); })
 {
   norm_scales.reserve(size());
   for (unsigned int side = 0; side < 2; ++side)
@@ -174,9 +174,9 @@ void LocalStage<dim>::evaluate(Vector &change, const Vector &z, const Vector &di
     preloads.add_to_trials(trials, filtered_stiffness, changes);
     preloads.change_by(changes);
   }
-  mean_strain.balance(trials,
-                      [this](const Patch &patch, const std::size_t point, const Tensor<1, dim> &more)
-                      { return traction_of(respond(patch, point, more), point); });
+  mean_strain.balance(
+      trials, [this](const Patch &patch, const std::size_t point, const Tensor<1, dim> &more)
+      { return traction_of(respond(patch, point, more), point); });
   parallel_for(patches.size(), 128,
                [&](const std::size_t index)
                {
@@ -219,9 +219,9 @@ void LocalStage<dim>::freeze()
   std::vector<FrozenLaw<dim>> laws(interfaces.points().size());
   for (const Patch &patch : interfaces.patches())
     for (std::size_t point = patch.begin; point < patch.end; ++point)
-      laws[point] =
-          freeze_law<dim>(trial(point), interfaces.points()[point].normal,
-                          [&](const Tensor<1, dim> &extra) { return respond(patch, point, extra); });
+      laws[point] = freeze_law<dim>(trial(point), interfaces.points()[point].normal,
+                                    [&](const Tensor<1, dim> &extra)
+                                    { return respond(patch, point, extra); });
   frozen = {std::move(laws), trials, tractions, mean_strain.value()};
 }
 

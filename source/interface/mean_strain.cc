@@ -102,7 +102,8 @@ Tensor<1, dim> MeanStrain<dim>::open_shares() const
   for (const auto &surface : cut_mesh.surfaces())
     if (cut_mesh.regions.is_periodic_face(surface.outer))
       for (const SurfacePoint<dim> &point : surface.points)
-        filled[surface.outer.index / 2] += point.weight * interfaces.bulk.measure(point.position) / 2;
+        filled[surface.outer.index / 2] +=
+            point.weight * interfaces.bulk.measure(point.position) / 2;
   mpi::sum(filled);
   Tensor<1, dim> shares;
   for (unsigned int axis = 0; axis < dim; ++axis)
@@ -215,8 +216,8 @@ VoigtList<dim> MeanStrain<dim>::newton_step(const Matrix &slopes, const List &la
   dealii::FullMatrix<double> matrix(free.size());
   for (unsigned int row = 0; row < free.size(); ++row)
     for (unsigned int column = 0; column < free.size(); ++column)
-      matrix(row, column) = slopes[free[column]][free[row]] +
-                            least_share * bonded_slopes[free[column]][free[row]];
+      matrix(row, column) =
+          slopes[free[column]][free[row]] + least_share * bonded_slopes[free[column]][free[row]];
   matrix.gauss_jordan();
   List step;
   for (unsigned int row = 0; row < free.size(); ++row)
@@ -254,7 +255,8 @@ typename MeanStrain<dim>::Change MeanStrain<dim>::find_change(const Respond &res
     }
     if (lack.norm() <= noise)
       return {change, true};
-    change += (step < most_full_steps ? 1 : 0.5) * newton_step(seam_slopes + of_contacts.slopes, lack);
+    change +=
+        (step < most_full_steps ? 1 : 0.5) * newton_step(seam_slopes + of_contacts.slopes, lack);
   }
   return best;
 }
@@ -301,7 +303,7 @@ std::string MeanStrain<dim>::describe_overload() const
     stresses +=
         text(stresses.empty() ? "" : ", ", voigt_name<dim>(component), " = ", wanted[component]);
   return "the cell cannot carry the Stress " + stresses +
-         ": its interfaces open or slide without end. Lower it, or prescribe the Strain, which "
+         ": it opens, slides or flows without end. Lower it, or prescribe the Strain, which "
          "also follows a curve past its peak";
 }
 

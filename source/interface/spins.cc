@@ -48,8 +48,7 @@ Spins<dim>::Spins(const Interfaces<dim> &interfaces, const RigidMotions<dim> &ri
   };
   const CutMesh<dim> &cut_mesh = interfaces.bulk.space.cut_mesh;
   std::vector<Products> products(cut_mesh.pieces().size());
-  const auto add_patch =
-      [&](const typename Interfaces<dim>::Patch &patch, const unsigned int side)
+  const auto add_patch = [&](const typename Interfaces<dim>::Patch &patch, const unsigned int side)
   {
     const std::uint32_t piece = interfaces.sheets()[patch.sheet].pieces[side];
     if (rigid_motions.is_supported(piece) || interfaces.is_seam(patch))
@@ -76,8 +75,8 @@ Spins<dim>::Spins(const Interfaces<dim> &interfaces, const RigidMotions<dim> &ri
       // Level sets may be costly, and two points of a patch tell enough.
       if (index == patch.begin || index + 1 == patch.end)
         own.on_true += slides ? square(interfaces.true_normal(patch, index)) -
-                                                uncertainty * uncertainty * whole
-                                          : whole;
+                                    uncertainty * uncertainty * whole
+                              : whole;
     }
   };
   mpi::together(
@@ -167,7 +166,8 @@ void Spins<dim>::spread(const std::vector<Motion> &amounts, const Use &use) cons
                  for (unsigned int side = 0; side < 2 && !interfaces.is_seam(patch); ++side)
                  {
                    const std::size_t piece = interfaces.sheets()[patch.sheet].pieces[side];
-                   const auto displacement = rigid_motions.displacement(piece, amounts[rigid_motions.leader(piece)]);
+                   const auto displacement =
+                       rigid_motions.displacement(piece, amounts[rigid_motions.leader(piece)]);
                    for (std::size_t point = patch.begin; holds(piece) && point < patch.end; ++point)
                      use(side, point, patch.k * displacement(place_of(point, side)));
                  }
@@ -186,8 +186,10 @@ void Spins<dim>::resist(Vector &change, const Vector &displacements) const
   { return tensor_at<dim>(vector, n_points + point) - tensor_at<dim>(vector, point); };
   // A piece that is the first of one pair and the second of another moves their jumps oppositely.
   const auto sign = [](const unsigned int side) { return side == 0 ? 1. : -1.; };
-  spread(projected([&](const double k, const unsigned int side, const std::size_t point)
-                   { return sign(side) * (jump(change, point) / 4 + k / 2 * jump(displacements, point)); }),
+  spread(projected(
+             [&](const double k, const unsigned int side, const std::size_t point) {
+               return sign(side) * (jump(change, point) / 4 + k / 2 * jump(displacements, point));
+             }),
          [&](const unsigned int side, const std::size_t point, const Tensor<1, dim> &traction)
          {
            add_at(change, point, sign(side) * traction);

@@ -153,8 +153,8 @@ void CoarseMatrix<dim>::factorise()
   release_free_jumps();
 }
 
-/// The free jumps are made orthonormal in the springs' energy. Eliminating one then takes b b^T from
-/// the matrix, where b is its load, and Sherman and Morrison give the inverse.
+/// The free jumps are made orthonormal in the springs' energy. Eliminating one then takes b b^T
+/// from the matrix, where b is its load, and Sherman and Morrison give the inverse.
 template <int dim>
 void CoarseMatrix<dim>::release_free_jumps()
 {
@@ -188,7 +188,8 @@ void CoarseMatrix<dim>::release_free_jumps()
       for (unsigned int side = 0; side < 2 && (*jumps)[spring].norm_square() > 0; ++side)
         for (const auto &shape :
              decomposition.coarse_shapes(springs[spring].pieces[side], springs[spring].ends[side]))
-          add_at(load, shape.node, (side == 0 ? 1. : -1.) * (force_of(*jumps, spring) * shape.value));
+          add_at(load, shape.node,
+                 (side == 0 ? 1. : -1.) * (force_of(*jumps, spring) * shape.value));
     Vector response = solve(load);
     const double left =
         std::max(energy - mpi::sum(local_dot(load, response)), least_share_left * energy);

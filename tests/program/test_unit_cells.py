@@ -22,11 +22,11 @@ def hooke(modulus, ratio, axes=2):
     return matrix
 
 
-def laminate(share, axes=2):
+def laminate(share, axes=2, soft=SOFT):
     """The stiffness of layers across y, of which the hard one takes up `share`."""
     across = [1, 2] if axes == 2 else [1, 3, 5]
     jump = np.eye(axes * (axes + 1) // 2)[:, across]
-    soft, hard = hooke(*SOFT, axes), hooke(*HARD, axes)
+    soft, hard = hooke(*soft, axes), hooke(*HARD, axes)
     step = hard - soft
     return soft + share * step - share * (1 - share) * step @ jump @ np.linalg.solve(
         jump.T @ (hard - share * step) @ jump, jump.T @ step)
@@ -303,6 +303,26 @@ def test_pore_pressure_is_a_part_of_the_mean_stress(latincut, centre):
     assert close(hooke(*SOFT) @ means(latincut, problem)["strain"], [-1e-3, -1e-3, 0], 5e-4)
 
 
+def test_rubber_layers(latincut):
+    problem = cell(layer(0.3, 0.7), cells=(3, 7), Effective_stiffness="true")
+    problem["Bodies"]["soft"].update({"Poisson ratio": 0.499, "Thermal expansion": 1e-4})
+    found = means(latincut, problem)
+    rubber = (1, 0.499)
+    assert close(np.linalg.inv(found["stiffness"]), np.linalg.inv(laminate(0.4, soft=rubber)), 1e-4)
+    assert close(found["voigt_bound"], 0.6 * hooke(*rubber) + 0.4 * hooke(*HARD), 1e-9)
+    warm = means(latincut, problem, "Loading/Temperature change=1", CELL + "/Strain=free, free, 0")
+    assert close(found["thermal_expansion"], warm["strain"], 1e-3)
+
+
+def test_plastic_layer_limits_the_shear(latincut):
+    problem = cell(layer(0.3, 0.7), cells=(3, 7), degree=1, Strain="0, 0, 0.02 * t")
+    problem["Bodies"]["soft"]["Yield stress"] = 1e-3
+    assert means(latincut, problem, "Loading/Steps=2")["stress"][2] == approx(
+        1e-3 / np.sqrt(3), rel=2e-3)
+    solve(latincut, problem, CELL + "/Strain=0, 0, free", CELL + "/Stress=0, 0, 7e-4",
+          status=3).says("without end")
+
+
 def test_strip_that_repeats_along_one_axis(latincut):
     problem = cell(layer(0.6, 2), cells=(3, 7), degree=1, Periodic="x", Strain="1e-3, 0, 0")
     problem["Boundary conditions"] = {
@@ -349,6 +369,7 @@ def test_adaptive_mesh_reaches_the_same(latincut):
     ([CELL + "/Stress=1, 0, 0"], "has its strain prescribed"),
     ([CELL + "/Periodic=y"], "the component xx has an axis that is not periodic"),
     ([CELL + "/Periodic=x", CELL + "/Effective stiffness=true"], "needs all axes"),
+    ([CELL + "/Effective stiffness=true", "Bodies/soft/Yield stress=1"], "a body that yields"),
     (["Plane assumption=axisymmetric"], "x is the radius"),
     (["Boundary conditions/b/Boundary=box", "Boundary conditions/b/Pressure=1"], "are periodic")])
 def test_refusals(latincut, settings, phrase):

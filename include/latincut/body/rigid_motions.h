@@ -42,7 +42,8 @@ public:
   /// The displacement in a motion of the piece, as a function of the point.
   auto displacement(const std::size_t piece, const Motion &motion) const
   {
-    return [&group = pieces.group_of(piece), shift = pieces.shifts[piece], motion](const Point<dim> &point)
+    return [&group = pieces.group_of(piece), shift = pieces.shifts[piece],
+            motion](const Point<dim> &point)
     {
       Tensor<1, dim> result;
       for (unsigned int component = 0; component < dim; ++component)

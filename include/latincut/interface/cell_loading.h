@@ -4,10 +4,10 @@
 
 namespace latincut
 {
-/// A strain or a stress as a list: xx, yy, xy in 2D, and xx, yy, zz, yz, xz, xy in 3D. Shear strains
-/// are engineering ones.
+/// A strain or a stress as a list: xx, yy, xy in 2D, and xx, yy, zz, yz, xz, xy in 3D. Shear
+/// strains are engineering ones.
 template <int dim>
-constexpr unsigned int voigt_size = dim * (dim + 1) / 2;
+constexpr unsigned int voigt_size = dim *(dim + 1) / 2;
 template <int dim>
 using VoigtList = Tensor<1, voigt_size<dim>>;
 
@@ -45,7 +45,8 @@ template <int dim>
 struct CellLoading
 {
   /// Refuses the conditions that do not go with it.
-  CellLoading(const Section &top, const Regions<dim> &regions, const std::vector<BoundaryCondition<dim>> &conditions);
+  CellLoading(const Section &top, const Regions<dim> &regions,
+              const std::vector<BoundaryCondition<dim>> &conditions);
 
   /// Whether both axes of the component are periodic. Only then can it be prescribed.
   std::array<bool, voigt_size<dim>> is_periodic = {};

@@ -43,7 +43,10 @@ public:
   void accept_step() override { local.history = local.next_history(); }
 
   bool has_history() const override { return local.interfaces.has_history(); }
-  bool softens() const override { return local.may_soften && !local.is_frozen() && local.interfaces.softens(); }
+  bool softens() const override
+  {
+    return local.may_soften && !local.is_frozen() && local.interfaces.softens();
+  }
   bool prescribe_force() const override
   {
     return !local.is_frozen() &&

@@ -42,7 +42,8 @@ FrozenLaw<dim> freeze_law(const Trial &at, const Tensor<1, dim> &normal,
   add_slope_along(is_closed ? -normal : normal);
   const Tensor<1, dim> shear = resized<dim>(response.tangential);
   for (const Tensor<1, dim> &tangent : tangents_to(normal, shear))
-    add_slope_along((tangent * shear < 0) == (response.status == Status::stick) ? tangent : -tangent);
+    add_slope_along((tangent * shear < 0) == (response.status == Status::stick) ? tangent
+                                                                                : -tangent);
   return frozen;
 }
 } // namespace latincut

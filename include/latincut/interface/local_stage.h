@@ -18,7 +18,7 @@ public:
 
   /// Collective, like all members that do not take a point.
   LocalStage(const Interfaces<dim> &interfaces, InterfaceScheme scheme, double projection_penalty,
- const CellLoading<dim> *cell_loading = nullptr);
+             const CellLoading<dim> *cell_loading = nullptr);
 
   std::size_t size() const { return 2 * trials.size(); }
 

@@ -10,9 +10,9 @@ namespace latincut
 ///
 /// Nothing resists such a motion, so its amount would be left to the errors of the solvers. A
 /// spring on the mean slip in each motion sets it to zero, and carries no force. Only in the
-/// paper's schemes and on scans, whose surface is not quite round, it carries a small moment. Pieces
-/// that seams join move as one, and their leader keeps their motions.
-/// All members are collective, and vectors hold both sides of the interfaces.
+/// paper's schemes and on scans, whose surface is not quite round, it carries a small moment.
+/// Pieces that seams join move as one, and their leader keeps their motions. All members are
+/// collective, and vectors hold both sides of the interfaces.
 template <int dim>
 class Spins
 {
@@ -39,7 +39,10 @@ public:
   bool holds_any() const { return !motions.empty(); }
 
   /// Whether it holds the piece on a curved surface.
-  bool holds_on_curve(const std::size_t piece) const { return on_curve[rigid_motions.leader(piece)]; }
+  bool holds_on_curve(const std::size_t piece) const
+  {
+    return on_curve[rigid_motions.leader(piece)];
+  }
 
 private:
   using Motion = typename RigidMotions<dim>::Motion;

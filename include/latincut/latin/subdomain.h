@@ -38,7 +38,7 @@ public:
 
   /// The work of an additive load on the subdomain's unknowns in each motion; additive too.
   virtual Vector restrict(const Vector &fine) const = 0;
-  /// The subdomain's unknowns in a coarse displacement.
+  /// The subdomain's unknowns in a coarse displacement. Zeros at the end may be left out.
   virtual Vector prolongate(const Vector &coarse) const = 0;
 };
 
@@ -93,9 +93,21 @@ public:
   /// Makes the state of the last such call the one from which the next step starts.
   virtual void accept_step() {}
 
+  /// Whether those variables are increments of an inelastic strain. Their change is then judged
+  /// against the elastic energy, and append_internal_change() may add variables, which start at
+  /// zero. Only the last subdomain with variables may do that.
+  virtual bool may_flow() const { return false; }
+  /// That energy, in the pieces that may flow, and the one of them whose change is the largest.
+  /// Both are those of the last append_internal_change().
+  virtual double flowing_energy() const { return 0; }
+  virtual std::size_t least_settled_piece() const { return 0; }
+
   // The scales against which errors are judged.
 
   virtual double strain_energy(const Vector &unknowns) const = 0;
+  /// The energy norm of an error that this change on the sides stands for, in motions that are so
+  /// much stiffer than k that the residual hardly sees them.
+  virtual double hidden_error(const Vector & /*change*/) const { return 0; }
   /// The integral of one over Young's modulus.
   virtual double compliance() const = 0;
   /// The sum of the sizes of the resultants of its loads and supports.

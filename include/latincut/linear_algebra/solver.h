@@ -2,6 +2,7 @@
 
 #include <latincut/linear_algebra/block_matrix.h>
 #include <latincut/linear_algebra/nodes.h>
+#include <latincut/linear_algebra/vector.h>
 
 #include <functional>
 #include <memory>
@@ -16,6 +17,17 @@ struct Accuracy
 {
   double absolute = 0;
   double relative = 1e-12;
+};
+
+/// Sets its first argument to an operator applied to the second.
+using LinearMap = std::function<void(Vector &result, const Vector &source)>;
+
+/// What an iterative solver works with. The matrix maps consistent vectors to additive ones, and
+/// the preconditioner maps them back.
+struct SolverOperators
+{
+  LinearMap matrix;
+  LinearMap preconditioner;
 };
 
 /// Solves with one symmetric positive definite operator, again and again. It need store no matrix.
@@ -34,6 +46,8 @@ public:
 
   /// Iterations since the solver was set up.
   virtual unsigned int iterations() const { return 0; }
+  /// Null for a factorisation.
+  virtual const SolverOperators *operators() const { return nullptr; }
 };
 
 class NotPositiveDefinite : public std::runtime_error
@@ -97,7 +111,11 @@ bool has_amg_solver();
 std::unique_ptr<Solver> make_amg_solver(BlockMatrix matrix, const std::vector<Node> &nodes,
                                         const LatticeShape &lattice, MPI_Comm communicator);
 
+/// The products with the matrix that a smoother takes, before and after the coarser grid.
+constexpr unsigned int usual_smoothing_steps = 2;
+
 /// Conjugate gradients with geometric multigrid on the lattice.
 std::unique_ptr<Solver> make_multigrid_solver(BlockMatrix matrix, std::vector<Node> nodes,
-                                              const LatticeShape &lattice, MPI_Comm communicator);
+                                              const LatticeShape &lattice, MPI_Comm communicator,
+                                              unsigned int smoothing_steps = usual_smoothing_steps);
 } // namespace latincut

@@ -23,13 +23,20 @@ class SolverSet
 {
 public:
   /// Collective, like all members. Throws NotPositiveDefinite. `library` is that of the
-  /// factorisations on one rank, which otherwise suits their size.
+  /// factorisations on one rank, which otherwise suits their size. `smoothing_steps` has
+  /// multigrid's for each system, unless they are the usual ones.
   SolverSet(const NodeSet &nodes, const std::vector<SolverKind> &kinds, unsigned int width,
             const AssembleSystem &assemble, const LatticeShape &lattice,
-            std::optional<CholeskyLibrary> library = std::nullopt);
+            std::optional<CholeskyLibrary> library = std::nullopt,
+            const std::vector<unsigned int> &smoothing_steps = {});
 
-  /// As Solver::solve, for all systems; the error is that of all together.
-  double solve(Vector &solution, const Vector &right_side, const Accuracy &accuracy = {});
+  /// As Solver::solve, for all systems; the error is that of all together. Iterative systems for
+  /// which `left_out` holds stay as they are.
+  double solve(Vector &solution, const Vector &right_side, const Accuracy &accuracy = {},
+               const std::vector<bool> &left_out = {});
+  /// Applies one of the operators of the iterative systems that are `chosen`, on their entries.
+  void apply(LinearMap SolverOperators::*map, Vector &result, const Vector &source,
+             const std::vector<bool> &chosen) const;
 
   const std::vector<bool> &singular() const { return gathered.singular(); }
 
@@ -50,6 +57,7 @@ private:
   {
     std::size_t system;
     std::size_t start;
+    std::size_t size;
     std::unique_ptr<MPI_Comm, FreeCommunicator> communicator;
     std::unique_ptr<Solver> solver;
   };

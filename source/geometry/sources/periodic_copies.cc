@@ -36,7 +36,8 @@ public:
     for (unsigned int part = 0; part < copies.size(); ++part)
       if (source->label(copies[part].original) != nullptr)
       {
-        const Polyhedron<dim> &solid = *source->polyhedron(copies[part].original, box).value().shape;
+        const Polyhedron<dim> &solid =
+            *source->polyhedron(copies[part].original, box).value().shape;
         std::vector<SurfaceFacet<dim>> facets = solid.facets();
         for (SurfaceFacet<dim> &facet : facets)
           for (Point<dim> &corner : facet.corners)
@@ -108,10 +109,10 @@ public:
   {
     const auto first_from = [this](const unsigned int number)
     {
-      return static_cast<unsigned int>(
-          std::partition_point(copies.begin(), copies.end(),
-                               [number](const auto &copy) { return copy.original < number; }) -
-          copies.begin());
+      return static_cast<unsigned int>(std::partition_point(copies.begin(), copies.end(),
+                                                            [number](const auto &copy)
+                                                            { return copy.original < number; }) -
+                                       copies.begin());
     };
     return {first_from(original), first_from(original + 1)};
   }
@@ -287,8 +288,8 @@ LevelSetPointer<dim> with_periodic_copies(const LevelSetPointer<dim> &source,
       }
     copies.insert(copies.end(), own.begin(), own.end());
   }
-  const bool is_unchanged = std::all_of(copies.begin(), copies.end(), [](const auto &copy)
-                                        { return copy.shift.norm_square() == 0; });
+  const bool is_unchanged = std::all_of(
+      copies.begin(), copies.end(), [](const auto &copy) { return copy.shift.norm_square() == 0; });
   if (is_unchanged)
     return source;
   return std::make_shared<PeriodicLevelSet<dim>>(source, std::move(copies), box);

@@ -87,7 +87,8 @@ std::vector<double> find_wide_contacts(const LocalStage<dim> &local, const std::
   for (const auto &patch : interfaces.patches())
   {
     const std::uint32_t pair = interfaces.sheets()[patch.sheet].pair;
-    for (std::size_t point = patch.begin; pair != no_index && asked[pair] && point < patch.end; ++point)
+    for (std::size_t point = patch.begin; pair != no_index && asked[pair] && point < patch.end;
+         ++point)
     {
       is_open[point] = local.respond(patch, point).status == Status::open;
       if (is_open[point] && cut_mesh.mesh.cells()[host(patch).cell].at_partition)
@@ -106,7 +107,8 @@ std::vector<double> find_wide_contacts(const LocalStage<dim> &local, const std::
     const auto &sheet = interfaces.sheets()[patch.sheet];
     const double cell = cut_mesh.mesh.lattice.shortest_edge(host(patch).box);
     for (std::size_t point = patch.begin;
-         sheet.pair != no_index && asked[sheet.pair] && wide[sheet.pair] == 0 && point < patch.end; ++point)
+         sheet.pair != no_index && asked[sheet.pair] && wide[sheet.pair] == 0 && point < patch.end;
+         ++point)
       if (!is_open[point] && sheet.plain_area >= std::pow(cell, dim - 1) &&
           !open[sheet.pair].any_within(interfaces.points()[point].source_position(), cell))
         wide[sheet.pair] = 1;
@@ -170,34 +172,6 @@ void doubt_large_error(const Solution<dim> &solution, const ErrorEstimate &estim
                         is_adaptive ? "Raise Mesh/Adaptive cycles" : "Set Mesh/Adaptive cycles = 8",
                         " with Mesh/Target error = 0.1, or use more Cells",
                         solution.bulk.space.basis.degree == 1 ? " or Degree = 2" : ""));
-}
-
-template <int dim>
-void doubt_locking(const Bulk<dim> &bulk, Cautions &cautions)
-{
-  // The bulk modulus over Young's modulus, as at a Poisson ratio of 0.475.
-  constexpr double largest_trusted_ratio = 6.6;
-  const CutMesh<dim> &cut_mesh = bulk.space.cut_mesh;
-  Peak<dim> worst;
-  mpi::together(
-      [&]
-      {
-        for (std::size_t part = 0; part < cut_mesh.n_owned_parts(); ++part)
-        {
-          const MaterialPoint<dim> material = bulk.material_of(part);
-          double bulk_modulus = 0;
-          for (unsigned int i = 0; i < dim; ++i)
-            bulk_modulus += dealii::trace(material.tangent()[i][i]) / (dim * dim);
-          worst.raise_to({bulk_modulus / material.modulus(), {}, {cut_mesh.body_of(part), 0}});
-        }
-      });
-  worst = worst.of_all_ranks();
-  if (worst.value > largest_trusted_ratio)
-    cautions.emplace("locking",
-                     text("body '", cut_mesh.bodies()[worst.subject[0]].name,
-                          "' is nearly incompressible, so its elements lock: it may be far too "
-                          "stiff, and its stresses far off. Use Degree = 2, and compare with a "
-                          "finer mesh or with a Poisson ratio of 0.45"));
 }
 
 template <int dim>
@@ -362,8 +336,7 @@ template void doubt_large_error(const Solution<2> &, const ErrorEstimate &, doub
                                 Cautions &);
 template void doubt_large_error(const Solution<3> &, const ErrorEstimate &, double, bool,
                                 Cautions &);
-template void doubt_locking(const Bulk<2> &, Cautions &);
-template void doubt_locking(const Bulk<3> &, Cautions &);
+
 template void doubt_narrow_contact(const Solution<2> &, double, Cautions &);
 template void doubt_narrow_contact(const Solution<3> &, double, Cautions &);
 template void doubt_passing_through(const Solution<2> &, double, Cautions &);

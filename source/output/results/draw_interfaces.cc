@@ -46,7 +46,8 @@ draw_facets(Drawing &drawing, const Interfaces<dim> &interfaces, const Vector *d
     const auto &surface = cut_mesh.surfaces()[number];
     std::vector<std::pair<std::size_t, std::size_t>> of_point(surface.points.size(), {no_index, 0});
     for (; next < patches.size() && patches[next].surface == number; ++next)
-      for (std::size_t point = patches[next].begin; !interfaces.is_seam(patches[next]) && point < patches[next].end; ++point)
+      for (std::size_t point = patches[next].begin;
+           !interfaces.is_seam(patches[next]) && point < patches[next].end; ++point)
         of_point[interfaces.points()[point].source] = {next, point};
     if (std::all_of(of_point.begin(), of_point.end(),
                     [](const auto &source) { return source.first == no_index; }))
@@ -134,6 +135,7 @@ Drawing draw_interfaces(const Interfaces<dim> &interfaces, const Solution<dim> *
   auto &slip = array("slip", 1, false);
   auto &traction = array("traction", 3, false);
   auto &status = array("status", 1, true);
+  auto &damage = array("damage", 1, false);
   for (const auto &[patch, point] : sources)
   {
     pressure.push_back(values[point].pressure);
@@ -141,6 +143,7 @@ Drawing draw_interfaces(const Interfaces<dim> &interfaces, const Solution<dim> *
     slip.push_back(values[point].slip);
     append_vector(traction, values[point].traction);
     status.push_back(static_cast<double>(values[point].status));
+    damage.push_back(values[point].damage);
   }
   return drawing;
 }

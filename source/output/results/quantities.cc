@@ -39,6 +39,7 @@ struct InterfaceIntegrals
   double slip = 0;
   double dissipated = 0;
   double debonded = 0;
+  double stored = 0;
   /// What the filtered pressure does across open gaps; the law itself does none.
   double stray_work = 0;
 };
@@ -61,15 +62,13 @@ std::vector<BodyPeaks> find_body_peaks(const Solution<dim> &solution)
   std::vector<BodyPeaks> at_parts(cut_mesh.parts().size());
   const auto sample = [&](const std::size_t part, const std::size_t count, const auto &unit_of)
   {
-    const auto polynomial = space.polynomial(part, solution.displacement);
+    const auto own = solution.stresses->on(part);
     for (std::size_t index = 0; index < count; ++index)
     {
       const Point<dim> unit = unit_of(index);
-      const Jet<dim> jet = polynomial.at(unit);
-      const MaterialPoint<dim> material = solution.bulk.material_at(
-          part, space.lattice.point(cut_mesh.parts()[part].box, unit), solution.time);
+      const Jet<dim> jet = own.displacement.at(unit);
       at_parts[part].von_mises =
-          std::max(at_parts[part].von_mises, material.state(jet).von_mises());
+          std::max(at_parts[part].von_mises, own.state(unit, jet).von_mises());
       for (unsigned int entry = 0; entry < dim * dim; ++entry)
         at_parts[part].gradient =
             std::max(at_parts[part].gradient, std::abs(jet.gradient[entry / dim][entry % dim]));
@@ -125,7 +124,7 @@ std::vector<Turn<dim>> rotations_of_rigid_pieces(const Solution<dim> &solution)
 template <int dim>
 void measure_bodies(Json &result, const Solution<dim> &solution, Cautions &cautions)
 {
-  const auto sums = solution.bulk.integrate(solution.displacement, solution.time);
+  const auto sums = solution.stresses->integrate();
   const std::vector<BodyPeaks> peaks = find_body_peaks(solution);
   double energy = 0;
   std::size_t index = 0;
@@ -136,7 +135,14 @@ void measure_bodies(Json &result, const Solution<dim> &solution, Cautions &cauti
     body["strain_energy"] = sums[index].strain_energy;
     body["mean_stress"] = to_json(sums[index].stress / volume);
     body["mean_displacement"] = to_json(sums[index].displacement / volume);
-    body["max_von_mises"] = peaks[index++].von_mises;
+    body["max_von_mises"] = peaks[index].von_mises;
+    if (solution.bulk.has_inelastic_pieces())
+    {
+      body["max_plastic_strain"] = solution.stresses->largest_plastic_strains()[index];
+      body["plastic_fraction"] = solution.stresses->flows()[index].volume / volume;
+      body["dissipated_energy"] = solution.stresses->flows()[index].dissipated;
+    }
+    ++index;
   }
   result["strain_energy"] = energy;
   const CutMesh<dim> &cut_mesh = solution.bulk.space.cut_mesh;
@@ -168,18 +174,6 @@ bool is_frictionless(const Interfaces<dim> &interfaces, const std::size_t pair)
                      });
 }
 
-/// Whether a point that was bonded no longer resists any pull.
-template <int dim>
-bool is_debonded(const LocalStage<dim> &local, const typename Interfaces<dim>::Patch &patch,
-                 const std::size_t point)
-{
-  const Law &law = *local.interfaces.rule(patch).law;
-  if (law.uses_gap() || !law.has_history())
-    return false;
-  const Trial pull{1, {}, local.trial(point).stiffness, 0, false};
-  return law.respond(pull, local.respond(patch, point).history).status == Status::open;
-}
-
 template <int dim>
 void measure_interfaces(Json &result, const Solution<dim> &solution, const double energy,
                         Cautions &cautions)
@@ -208,9 +202,10 @@ void measure_interfaces(Json &result, const Solution<dim> &solution, const doubl
                                             tensor_at<dim>(on_sides, point));
       sum.area += weight;
       sum.contact += value.status == Status::stick || value.status == Status::slip ? weight : 0;
-      sum.debonded += is_debonded(solution.local, patch, point) ? weight : 0;
+      sum.debonded += value.damage >= 1 ? weight : 0;
       sum.slip += value.status == Status::slip ? weight : 0;
       sum.dissipated += weight * value.dissipated;
+      sum.stored += weight * value.stored;
       if (value.status == Status::open)
         sum.stray_work += weight * value.pressure * std::min(value.opening, largest_jump);
       InterfacePeaks &peak = peaks[interfaces.sheets()[patch.sheet].pair];
@@ -243,7 +238,8 @@ void measure_interfaces(Json &result, const Solution<dim> &solution, const doubl
                       {"max_penetration", peak.penetration},
                       {"max_slip", peak.slip},
                       {"dissipated_energy", sum.dissipated},
-                      {"moment", turn_to_json(sum.moment)}});
+                      {"moment", turn_to_json(sum.moment)},
+                      {"stored_energy", sum.stored}});
     const double size = std::pow(
         std::min(volumes[interfaces.pairs()[pair][0]], volumes[interfaces.pairs()[pair][1]]),
         1. / dim);

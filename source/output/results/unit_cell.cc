@@ -8,7 +8,7 @@ namespace latincut
 {
 namespace
 {
-/// Calls `add(sum, part)` for each own part, with the sum that `place(part)` names. Collective.
+/// Collective. Adds `integrate(part)` of each own part to the sum that `place(part)` names.
 template <typename Sum, int dim, typename Place, typename Integrate>
 std::vector<Sum> sum_over_parts(const CutMesh<dim> &cut_mesh, const std::size_t n_sums,
                                 const Place &place, const Integrate &integrate)
@@ -139,8 +139,9 @@ MaterialSums<dim> integrate_materials(const Bulk<dim> &bulk)
       bulk.material_rule(part, rule);
     for (const QuadraturePoint<dim> &point : rule)
     {
-      const MaterialPoint<dim> material =
-          bulk.material_at(part, bulk.space.lattice.point(own.box, point.unit));
+      // The whole law, also where the pressure is an unknown of its own.
+      const MaterialPoint<dim> material(bulk.model(part),
+                                        bulk.space.lattice.point(own.box, point.unit));
       VoigtMatrix<dim> matrix;
       for (unsigned int row = 0; row < voigt_size<dim>; ++row)
         for (unsigned int column = 0; column < voigt_size<dim>; ++column)
@@ -149,9 +150,9 @@ MaterialSums<dim> integrate_materials(const Bulk<dim> &bulk)
           const auto [k, l] = voigt_axes<dim>(column);
           matrix[row][column] = material.tangent()[i][j][k][l];
         }
-      sums += {point.weight * matrix,
-               point.weight * inverse_if_regular(matrix, 0).value_or(VoigtMatrix<dim>()),
-               point.weight};
+      sums +=
+          {point.weight * matrix,
+           point.weight * inverse_if_regular(matrix, 0).value_or(VoigtMatrix<dim>()), point.weight};
     }
     return sums;
   };
@@ -272,10 +273,11 @@ Json describe_stiffness(const Bulk<dim> &bulk, const double volume,
       inverse_if_regular(sums.compliance / filled, 0).value_or(VoigtMatrix<dim>());
 
   Json result = {{"stiffness", to_json(stiffness)}};
-  // A stiffness below this share of the materials' cannot be told from none.
+  // A stiffness below this share of the largest cannot be told from none. The materials' own bounds
+  // that scale, for a cell that has come apart or that holds far stiffer bodies.
   constexpr double least_share = 1e-6;
-  if (const auto compliance =
-          inverse_if_regular(stiffness, least_share * std::min(of_solid.norm(), std::max(stiffness.norm(), least_share * of_solid.norm()))))
+  const double scale = std::clamp(stiffness.norm(), least_share * of_solid.norm(), of_solid.norm());
+  if (const auto compliance = inverse_if_regular(stiffness, least_share * scale))
   {
     result["engineering_constants"] = engineering_constants<dim>(*compliance);
     result["thermal_expansion"] =
@@ -284,7 +286,8 @@ Json describe_stiffness(const Bulk<dim> &bulk, const double volume,
   if (!has_rigid_piece)
     result["voigt_bound"] = to_json(sums.stiffness / volume);
   constexpr double all_but_rounding = 1 - 1e-6;
-  result["reuss_bound"] = to_json(filled > all_but_rounding * volume ? of_solid : VoigtMatrix<dim>());
+  result["reuss_bound"] =
+      to_json(filled > all_but_rounding * volume ? of_solid : VoigtMatrix<dim>());
   return result;
 }
 
@@ -296,8 +299,8 @@ Json unit_cell_columns(const Json &unit_cell)
 
 std::string unit_cell_text(const Json &unit_cell)
 {
-  const auto add_row =
-      [](Table &table, const char *title, const std::string &name, const Json &list, const Json &scale)
+  const auto add_row = [](Table &table, const char *title, const std::string &name,
+                          const Json &list, const Json &scale)
   {
     Json row = {{title, name}};
     row.update(by_component(without_noise(list, largest_entry(scale))));
@@ -308,15 +311,16 @@ std::string unit_cell_text(const Json &unit_cell)
   {
     add_row(means, "mean", key, unit_cell[key], unit_cell[key]);
     for (const auto &phase : unit_cell["phases"].items())
-      add_row(means, "mean", text(key, " in ", phase.key()), phase.value()[key], phase.value()[key]);
+      add_row(means, "mean", text(key, " in ", phase.key()), phase.value()[key],
+              phase.value()[key]);
   }
   std::string result = '\n' + means.aligned();
   if (!unit_cell.contains("stiffness"))
     return result;
 
-  for (const auto &[key, title] : {std::pair("stiffness", "effective stiffness"),
-                                   std::pair("voigt_bound", "Voigt bound"),
-                                   std::pair("reuss_bound", "Reuss bound")})
+  for (const auto &[key, title] :
+       {std::pair("stiffness", "effective stiffness"), std::pair("voigt_bound", "Voigt bound"),
+        std::pair("reuss_bound", "Reuss bound")})
   {
     if (!unit_cell.contains(key))
       continue;

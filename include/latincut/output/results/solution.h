@@ -1,6 +1,6 @@
 #pragma once
 
-#include <latincut/body/boundary_terms.h>
+#include <latincut/body/stress_field.h>
 #include <latincut/interface/local_stage.h>
 
 namespace latincut
@@ -15,6 +15,8 @@ struct InterfaceValues
   double slip;
   Status status;
   double dissipated;
+  double stored = 0;
+  double damage = 0;
 };
 
 /// A view of a displacement and of the local stage that was last evaluated for it.
@@ -28,6 +30,9 @@ struct Solution
   double time;
   /// Those of the conditions' reference points.
   ReferenceStates<dim> references = {};
+  /// Making it is collective.
+  std::shared_ptr<const StressField<dim>> stresses =
+      std::make_shared<const StressField<dim>>(bulk, displacement, time);
 
   /// The second body's displacement less the first's at each of this rank's interface points.
   Vector jumps() const
@@ -56,7 +61,7 @@ struct Solution
         result.push_back({local.traction(point), -(local.traction(point) * normal),
                           jump * normal + local.gap(point),
                           (jump - (jump * normal) * normal).norm(), response.status,
-                          response.history.dissipated});
+                          response.history.dissipated, response.stored, response.damage});
       }
     return result;
   }
