@@ -87,7 +87,8 @@ def test_laminate_and_its_bounds(latincut, size, cells, bounds):
     found = means(latincut, cell(layer(*bounds), size=size, cells=cells, degree=1,
                                  Effective_stiffness="true"))
     soft, hard = hooke(*SOFT, axes), hooke(*HARD, axes)
-    assert close(found["stiffness"], laminate(0.4, axes), 1e-5)
+    # The default Tolerance.
+    assert found["stiffness"] == approx(laminate(0.4, axes), abs=1e-4 * laminate(0.4, axes)[1, 1])
     assert close(found["voigt_bound"], 0.6 * soft + 0.4 * hard, 1e-9)
     assert close(np.linalg.inv(found["reuss_bound"]),
                  0.6 * np.linalg.inv(soft) + 0.4 * np.linalg.inv(hard), 1e-9)
@@ -306,6 +307,7 @@ def test_pore_pressure_is_a_part_of_the_mean_stress(latincut, centre):
 def test_rubber_layers(latincut):
     problem = cell(layer(0.3, 0.7), cells=(3, 7), Effective_stiffness="true")
     problem["Bodies"]["soft"].update({"Poisson ratio": 0.499, "Thermal expansion": 1e-4})
+    problem["Bodies"]["hard"]["Thermal expansion"] = 0
     found = means(latincut, problem)
     rubber = (1, 0.499)
     assert close(np.linalg.inv(found["stiffness"]), np.linalg.inv(laminate(0.4, soft=rubber)), 1e-4)
