@@ -66,7 +66,7 @@ def material_law(count: int) -> Callable[[Array], Array]:
 
 def projection(count: int) -> Callable[[Array], Array]:
     """That onto the compatible strains of zero mean."""
-    whole, half = np.pi * np.fft.fftfreq(count), np.pi * np.fft.rfftfreq(count)
+    whole, half = np.pi * np.fft.fftfreq(count, 1), np.pi * np.fft.rfftfreq(count, 1)
     angles = np.meshgrid(whole, whole, half, indexing="ij", sparse=True)
     wave = np.array([np.sin(angles[i]) * np.cos(angles[i - 1]) * np.cos(angles[i - 2])
                      for i in range(3)])

@@ -83,15 +83,15 @@ void CutMesh<dim>::number_pieces()
 }
 
 /// Collective. Where the smoothed surfaces of an image fold, they part crumbs from the labels and
-/// from what lies around them. Returns whether there were any.
+/// from what lies around them.
 template <int dim>
-bool CutMesh<dim>::remove_crumbs()
+void CutMesh<dim>::mark_crumbs(std::vector<double> &is_dropped) const
 {
   bool has_image = false;
   for (unsigned int region = 1; region < regions.names().size(); ++region)
     has_image = has_image || regions.level_set(region).pixel_size() > 0;
   if (!has_image)
-    return false;
+    return;
   constexpr double share_of_pixel = 0.05;
   const auto is_crumb = [this](const Part &part)
   {
@@ -107,11 +107,51 @@ bool CutMesh<dim>::remove_crumbs()
                                  part.phase == regions.phase(side.region, side.part));
                        });
   };
-  std::vector<double> crumbs(all_pieces.size());
   for (std::size_t part = 0; part < n_owned_parts(); ++part)
     if (is_crumb(all_parts[part]))
-      crumbs[all_parts[part].piece] = 1;
-  mpi::max(crumbs);
+      is_dropped[all_parts[part].piece] = 1;
+  mpi::max(is_dropped);
+}
+
+/// Collective. Periodic faces may cut a speck off a body. No ghost penalty ties it to the rest, so
+/// it would magnify the mesh's error in the displacement into a stress, and it carries next to
+/// nothing.
+template <int dim>
+void CutMesh<dim>::mark_offcuts(std::vector<double> &is_dropped) const
+{
+  if (!regions.periodicity.any())
+    return;
+  constexpr double widest_in_cells = 0.05;
+  std::vector<double> on_faces(all_pieces.size());
+  // A surface still holds its cell in place of its part.
+  for (const Surface &surface : all_surfaces)
+    if (const std::uint32_t part =
+            find_part(surface.inner_part, surface.inner, surface.components[0]);
+        regions.is_periodic_face(surface.outer) && part != no_index)
+      for (const SurfacePoint<dim> &point : surface.points)
+        on_faces[all_parts[part].piece] += std::abs(point.weight);
+  mpi::sum(on_faces);
+  std::vector<double> largest(regions.claims().size());
+  for (const Piece &piece : all_pieces)
+    largest[all_bodies[piece.body].claim] =
+        std::max(largest[all_bodies[piece.body].claim], piece.volume);
+  for (std::size_t index = 0; index < all_pieces.size(); ++index)
+  {
+    const Piece &piece = all_pieces[index];
+    const double width = widest_in_cells * mesh.lattice.shortest_edge(piece.anchor);
+    if (on_faces[index] > 0 && on_faces[index] < std::pow(width, dim - 1) &&
+        piece.volume < std::min(std::pow(width, dim), largest[all_bodies[piece.body].claim]))
+      is_dropped[index] = 1;
+  }
+}
+
+/// Collective. Returns whether there were any.
+template <int dim>
+bool CutMesh<dim>::remove_crumbs()
+{
+  std::vector<double> crumbs(all_pieces.size());
+  mark_crumbs(crumbs);
+  mark_offcuts(crumbs);
   if (std::count(crumbs.begin(), crumbs.end(), 1.) == 0)
     return false;
   std::uint32_t n_kept = 0;

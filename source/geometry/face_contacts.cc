@@ -197,11 +197,16 @@ private:
   const Share *partner_at(const Point<dim> &position, const Share &own,
                           const std::vector<const Share *> &partners) const
   {
-    if (partners[0]->is_whole)
+    const bool faces_whole = partners[0]->is_whole;
+    if (faces_whole && (own.is_whole || partners[0]->part.phase == own.part.phase))
       return partners[0];
-    // The mesh's outlines lie a little off the true ones, but alike on both faces.
+    // The mesh's outlines lie a little off the true ones. Where the geometry itself goes on through
+    // the face, that must not make an interface.
     Phase phase = phase_behind(position, own.face ^ 1, own.part.box);
-    if (phase == phase_behind(position, own.face, own.part.box))
+    const bool goes_on = phase == phase_behind(position, own.face, own.part.box);
+    if (faces_whole)
+      return goes_on && phase.is_body() ? nullptr : partners[0];
+    if (goes_on)
       phase = own.part.phase;
     const Share *best = nullptr;
     for (const Share *partner : partners)

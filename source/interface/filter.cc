@@ -359,15 +359,16 @@ double Filter<dim>::levelling_of(const std::size_t sheet) const
 }
 
 /// Several faces of a scan in one cell repeat each other's constraints, which leaves their
-/// tractions open. This share more of the mass makes a stiff spring of each face that is smaller
-/// than a cell.
+/// tractions open. So do those around an offcut of a periodic box. This share more of the mass
+/// makes a stiff spring of each face that is smaller than a cell.
 template <int dim>
 double Filter<dim>::softening_of(const std::size_t patch) const
 {
   constexpr double most = 0.007;
   const auto &own = interfaces.patches()[patch];
   const std::uint32_t region = space.cut_mesh.surfaces()[own.surface].side.region;
-  if (!filters_trial() || region == 0 || space.cut_mesh.regions.level_set(region).pixel_size() == 0)
+  const bool is_scanned = region != 0 && space.cut_mesh.regions.level_set(region).pixel_size() > 0;
+  if (!filters_trial() || !(is_scanned || interfaces.sheets()[own.sheet].has_offcut))
     return 0;
   return most * std::max(0., 1 - sheet_shapes[own.sheet][dim]);
 }

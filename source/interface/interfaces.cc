@@ -223,6 +223,15 @@ void Interfaces<dim>::measure_sheets()
     all_sheets[sheet].area = all_sheets[sheet].plain_area = areas[sheet];
     all_sheets[sheet].filling = sizes[sheet] / sections[sheet];
   }
+
+  std::vector<bool> is_offcut(cut_mesh.pieces().size());
+  for (const Sheet &sheet : all_sheets)
+    for (const std::uint32_t index : sheet.pieces)
+      if (const Piece &piece = cut_mesh.pieces()[index];
+          rules[sheet.rule].is_seam && sheet.pieces[0] != sheet.pieces[1])
+        is_offcut[index] = piece.volume < cut_mesh.mesh.lattice.volume(piece.anchor);
+  for (Sheet &sheet : all_sheets)
+    sheet.has_offcut = is_offcut[sheet.pieces[0]] || is_offcut[sheet.pieces[1]];
 }
 
 /// The seam of a rigid body needs only be stiffer than what surrounds it.

@@ -228,3 +228,22 @@ def test_flange(tmp_path):
         bolt, joint = (step["interfaces"][f"housing:{name}"]["force"][2]
                        for name in ("bolt", "flange"))
         assert bolt + joint == approx(pull, abs=10)
+
+
+def test_fibre_composite(tmp_path):
+    summary = solve("fibre_composite", tmp_path)
+    cells = [step["unit_cell"] for step in summary["steps"]]
+    secants = [cell["stress"][0] / cell["strain"][0] for cell in cells]
+    # Halpin and Tsai's estimate for intact fibres, with the moduli of plane strain.
+    matrix, fibre = 3.5e3 / (1 - 0.35**2), 74e3 / (1 - 0.2**2)
+    share = 0.4 * (fibre - matrix) / (fibre + 1.5 * matrix)
+    assert secants[0] == approx(matrix * (1 + 1.5 * share) / (1 - share), rel=0.1)
+    assert secants[-1] < secants[0] / 2
+    assert max(pair["debonded_fraction"] for pair in summary["interfaces"].values()) > 0.3
+    # The work of the mean stress is stored or dissipated, but for what the snaps release.
+    work = sum((first["stress"][0] + second["stress"][0]) / 2
+               * (second["strain"][0] - first["strain"][0]) * 56**2
+               for first, second in zip([{"stress": [0], "strain": [0]}, *cells], cells))
+    in_bonds = sum(pair["dissipated_energy"] + pair["stored_energy"]
+                   for pair in summary["interfaces"].values())
+    assert summary["strain_energy"] + in_bonds == approx(work, rel=0.05)

@@ -142,13 +142,27 @@ def test_shifted_fibres_give_the_same(latincut, law):
         assert other["estimated_error"] == approx(first["estimated_error"], rel=0.3)
 
 
-@pytest.mark.parametrize("shape, key", [
-    ({"Shape": "box", "Size": "0.5, 0.3", "Rotate": 20}, "Translate"),
-    ({"Shape": "polygon", "Vertices": "-0.3, -0.2; 0.3, -0.1; 0, 0.3"}, "Translate")],
-    ids=["box", "polygon"])
-def test_shapes_come_back_in(latincut, shape, key):
-    inside, across = (solve(latincut, cell({**shape, key: place}, Strain="1e-3, 0, 1e-3")).summary
-                      for place in ("0.5, 0.5", "0.1, 0.95"))
+@pytest.mark.parametrize("law, degree", [("coulomb", 1), ("bonded", 2)])
+def test_specks_at_a_corner_leave_the_peaks_alone(latincut, law, degree):
+    def peaks(centre):
+        summary = solve(latincut, cell(ball(centre), law, degree=degree,
+                                       Strain="-1e-3, 0, 3e-4")).summary
+        assert summary["warnings"] == []
+        return [summary["interfaces"]["soft:hard"]["max_pressure"],
+                *(body["max_von_mises"] for body in summary["bodies"].values())]
+
+    expected = peaks([0.5, 0.5])
+    for depth in 5e-8, -5e-8, 5e-5, -2e-3:
+        assert peaks((0.3 - depth) * np.array([0.8, 0.6])) == approx(expected, rel=0.15)
+
+
+@pytest.mark.parametrize("shape", [
+    {"Shape": "box", "Size": "0.5, 0.3", "Rotate": 20},
+    {"Shape": "polygon", "Vertices": "-0.3, -0.2; 0.3, -0.1; 0, 0.3"}], ids=["box", "polygon"])
+def test_shapes_come_back_in(latincut, shape):
+    inside, across = (
+        solve(latincut, cell({**shape, "Translate": place}, Strain="1e-3, 0, 1e-3")).summary
+        for place in ("0.5, 0.5", "0.1, 0.95"))
     assert across["bodies"]["hard"]["volume"] == approx(inside["bodies"]["hard"]["volume"])
     assert close(across["unit_cell"]["stress"], inside["unit_cell"]["stress"], 1e-3)
 
@@ -168,7 +182,8 @@ def test_rigid_fibre_across_a_corner(latincut, law):
         problem["Bodies"]["hard"] = hard
         return means(latincut, problem)["stress"]
 
-    assert close(stress([0.1, 0.85], {"Material": "rigid"}), stress([0.5, 0.5], material(1e5)), 1e-3)
+    rigid = stress([0.1, 0.85], {"Material": "rigid"})
+    assert close(rigid, stress([0.5, 0.5], material(1e5)), 1e-3)
 
 
 def test_split_joins_the_pieces_of_a_formula(latincut):
@@ -252,7 +267,8 @@ def test_frictionless_layers_slide_freely(latincut):
 @pytest.mark.parametrize("bounds", [(0.3, 0.7), (-1, 0.4)], ids=["inside", "on a face"])
 @pytest.mark.parametrize("law, carried, too_much", [
     ("frictionless", "0, -1e-3, 0", "0, 1e-3, 0"),
-    ("coulomb", "0, -1e-3, 2.8e-4", "0, -1e-3, 3.2e-4"), ("cohesive", "0, 9e-4, 0", "0, 1.1e-3, 0")])
+    ("coulomb", "0, -1e-3, 2.8e-4", "0, -1e-3, 3.2e-4"),
+    ("cohesive", "0, 9e-4, 0", "0, 1.1e-3, 0")])
 def test_stress_that_the_cell_cannot_carry(latincut, bounds, law, carried, too_much):
     problem = cell(layer(*bounds), law, cells=(3, 7), degree=1, Stress=carried,
                    Strain="0, free, " + ("0" if law == "frictionless" else "free"))

@@ -170,6 +170,8 @@ private:
   bool is_cut_by_condition(std::size_t cell) const;
   void join_divided_parts();
   void number_pieces();
+  void mark_crumbs(std::vector<double> &is_dropped) const;
+  void mark_offcuts(std::vector<double> &is_dropped) const;
   bool remove_crumbs();
 
   std::vector<CellContent> contents;

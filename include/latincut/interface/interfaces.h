@@ -27,6 +27,8 @@ public:
     double k;
     /// The area without Bulk::measure(), for comparing with cells.
     double plain_area = 0;
+    /// Whether periodic faces have cut one of its pieces off a body, and left it less than a cell.
+    bool has_offcut = false;
   };
 
   /// The points of a sheet in one cell. Patch p is group p of the springs.

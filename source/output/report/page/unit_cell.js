@@ -14,7 +14,8 @@ function voigtNames(dimension) {
 // By Gauss and Jordan, with the largest entry of each column as its pivot.
 function invertedMatrix(matrix) {
   const size = matrix.length;
-  const rows = matrix.map((row, index) => [...row, ...row.map((entry, column) => +(column === index))]);
+  const rows = matrix.map((row, index) =>
+    [...row, ...row.map((entry, column) => column === index ? 1 : 0)]);
   for (let column = 0; column < size; ++column) {
     const sizes = rows.slice(column).map(row => Math.abs(row[column]));
     const best = column + sizes.indexOf(Math.max(...sizes));
@@ -29,8 +30,8 @@ function invertedMatrix(matrix) {
 // The stress over the strain along a unit vector, when the cell is pulled only that way.
 function modulusAlong(compliance, direction) {
   const pull = VOIGT_AXES[direction.length].map(([i, j]) => direction[i] * direction[j]);
-  return 1 / pull.reduce((sum, share, row) =>
-    sum + share * pull.reduce((strain, other, column) => strain + compliance[row][column] * other, 0), 0);
+  const along = list => list.reduce((sum, entry, index) => sum + entry * pull[index], 0);
+  return 1 / along(compliance.map(along));
 }
 
 function addModulusChart(grid, stiffness, dimension) {
@@ -49,7 +50,7 @@ function addModulusChart(grid, stiffness, dimension) {
     VOIGT_AXES[dimension].slice(dimension).map(inPlane));
 }
 
-// Shows the components that carry a stress. The curve starts at rest.
+// Shows the components that carry a stress.
 function addStressStrainChart(grid, steps, dimension) {
   const cells = steps.filter(step => step.converged).map(step => step.unit_cell);
   const peak = component => Math.max(...cells.map(cell => Math.abs(cell.stress[component])));
@@ -71,7 +72,8 @@ function addVoigtTable(parent, id, corner, names, rows, scale = list => list) {
       formatted(value !== null && Math.abs(value) < least ? 0 : value)));
   };
   parent.append(element('div', {className: 'scroller'}, element('table', {id},
-    element('thead', {}, element('tr', {}, ...[corner, ...names].map(name => element('th', {}, name)))),
+    element('thead', {}, element('tr', {},
+      ...[corner, ...names].map(name => element('th', {}, name)))),
     element('tbody', {}, ...rows.map(([title, list]) =>
       element('tr', {}, element('td', {}, title), ...cells(list)))))));
 }
