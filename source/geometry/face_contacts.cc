@@ -92,6 +92,19 @@ private:
     std::vector<Sample> samples;
   };
 
+  static double area_of(const std::vector<Sample> &samples)
+  {
+    double area = 0;
+    for (const Sample &sample : samples)
+      area += sample.first.weight;
+    return area;
+  }
+
+  double area_of_face(const CellBox &cell, const std::uint32_t face) const
+  {
+    return lattice.volume(cell) / lattice.width(cell, face / 2);
+  }
+
   Share share_of(const Surface &surface) const
   {
     const Part &part = cut_mesh.parts()[surface.inner_part];
@@ -103,13 +116,11 @@ private:
       moment += point.weight * point.position;
     }
     constexpr double all_but_rounding = 1 - 1e-9;
-    const double whole =
-        lattice.volume(part.box) / lattice.width(part.box, surface.outer.index / 2);
     return {part,
             surface.outer.index,
             mpi::rank(),
             surface.inner_part,
-            area > all_but_rounding * whole,
+            area > all_but_rounding * area_of_face(part.box, surface.outer.index),
             area > 0 ? moment / area : surface.points[0].position};
   }
 
@@ -234,8 +245,13 @@ private:
         by_partner[partner].push_back(sample);
     std::vector<Match> matches;
     matches.reserve(by_partner.size());
+    // Where two outlines all but meet, different bodies share a speck, whose traction is only
+    // noise.
+    constexpr double least_share_of_face = 0.005;
     for (auto &[partner, points] : by_partner)
-      matches.push_back({partner, std::move(points)});
+      if (partner->part.phase == own.part.phase ||
+          area_of(points) > least_share_of_face * area_of_face(own.part.box, own.face))
+        matches.push_back({partner, std::move(points)});
     return matches;
   }
 

@@ -7,6 +7,7 @@ from pytest import approx
 from random_problems import material
 from solids import listed, mesh, write_problem
 from test_loads import solve
+from test_report import look
 
 CELL = "Unit cell"
 SOFT, HARD = (1.0, 0.3), (10.0, 0.2)
@@ -377,6 +378,46 @@ def test_adaptive_mesh_reaches_the_same(latincut):
     problem = cell(ball([0.13, 0.94]), cells=(6, 6), Strain="1e-3, free, 1e-3")
     problem["Mesh"].update({"Adaptive cycles": 8, "Target error": 0.005})
     assert close(means(latincut, problem)["stress"], fine["stress"], 2e-4)
+
+
+def test_discs_press_each_other_through_the_faces(latincut):
+    def stress(shift):
+        centres = np.array([[0.25, 0.25], [0.75, 0.25], [0.25, 0.75], [0.75, 0.75]]) + shift
+        problem = cell(table(latincut, centres, 0.249), "coulomb", cells=(40, 40),
+                       Strain="-0.015, -0.012, 0")
+        problem["Bodies"] = {"hard": {"Split": "true", **material(*HARD)}}
+        problem["Interfaces"]["Contact distance"] = 0.02
+        summary = solve(latincut, problem).summary
+        assert len(summary["interfaces"]) == 4
+        return summary["unit_cell"]["stress"]
+
+    assert close(stress([0, 0]), stress([0.125, 0.35]), 5e-3)
+
+
+def test_loose_particle_in_a_pore_stays_free_of_stress(latincut):
+    problem = cell(ball([0.05, 0.9], 0.2), Strain="1e-3, 0, 2e-3")
+    problem["Level sets"] = {"pore": ball([0.05, 0.9], 0.35), **problem["Level sets"]}
+    run = solve(latincut, problem)
+    run.warning("body 'hard'")
+    bodies = run.summary["bodies"]
+    assert bodies["hard"]["max_von_mises"] < 1e-2 * bodies["soft"]["max_von_mises"]
+
+
+def test_report(latincut):
+    problem = cell(layer(0.3, 0.7), cells=(3, 7), degree=1, Strain="free, 1e-3 * t, free",
+                   Effective_stiffness="true")
+    run = solve(latincut, problem, "Loading/Steps=2")
+    seen = look(run.folder, "seen.matrix = probe.table('cell-stiffness');")
+    compliance = np.linalg.inv(laminate(0.4))
+    (curve,) = seen["charts"]["Mean stress against mean strain"]["series"].values()
+    assert close(curve, [[strain, strain / compliance[1, 1]] for strain in (5e-4, 1e-3)], 1e-3)
+    (moduli,) = seen["charts"]["Young's modulus against direction"]["series"].values()
+    for angle, modulus in moduli:
+        cosine, sine = np.cos(np.radians(angle)), np.sin(np.radians(angle))
+        pull = np.array([cosine**2, sine**2, cosine * sine])
+        assert modulus == approx(1 / (pull @ compliance @ pull), rel=1e-3)
+    assert close([[float(row[name]) for name in ("xx", "yy", "xy")] for row in seen["matrix"]],
+                 laminate(0.4), 1e-4)
 
 
 @pytest.mark.parametrize("settings, phrase", [
