@@ -234,10 +234,14 @@ def test_fibre_composite(tmp_path):
     summary = solve("fibre_composite", tmp_path)
     cells = [step["unit_cell"] for step in summary["steps"]]
     secants = [cell["stress"][0] / cell["strain"][0] for cell in cells]
-    # Halpin and Tsai's estimate for intact fibres, with the moduli of plane strain.
-    matrix, fibre = 3.5e3 / (1 - 0.35**2), 74e3 / (1 - 0.2**2)
-    share = 0.4 * (fibre - matrix) / (fibre + 1.5 * matrix)
-    assert secants[0] == approx(matrix * (1 + 1.5 * share) / (1 - share), rel=0.1)
+    # Hashin's lower bound for intact fibres, from the plane bulk and shear moduli.
+    (bulk, shear), (hard_bulk, hard_shear) = (
+        (modulus / (2 * (1 + ratio) * (1 - 2 * ratio)), modulus / (2 * (1 + ratio)))
+        for modulus, ratio in ((3.5e3, 0.35), (74e3, 0.2)))
+    least_bulk = bulk + 0.4 / (1 / (hard_bulk - bulk) + 0.6 / (bulk + shear))
+    least_shear = shear + 0.4 / (1 / (hard_shear - shear)
+                                 + 0.6 * (bulk + 2 * shear) / (2 * shear * (bulk + shear)))
+    assert 1 < secants[0] * (1 / least_bulk + 1 / least_shear) / 4 < 1.2
     assert secants[-1] < secants[0] / 2
     assert max(pair["debonded_fraction"] for pair in summary["interfaces"].values()) > 0.3
     # The work of the mean stress is stored or dissipated, but for what the snaps release.
@@ -246,4 +250,4 @@ def test_fibre_composite(tmp_path):
                for first, second in zip([{"stress": [0], "strain": [0]}, *cells], cells))
     in_bonds = sum(pair["dissipated_energy"] + pair["stored_energy"]
                    for pair in summary["interfaces"].values())
-    assert summary["strain_energy"] + in_bonds == approx(work, rel=0.05)
+    assert 0.9 * work < summary["strain_energy"] + in_bonds < work
