@@ -55,6 +55,14 @@ std::vector<BoundaryCondition<dim>> read_conditions(const Section &top, const Re
   return conditions;
 }
 
+std::vector<InterfaceRule> read_rules(const Section &top)
+{
+  std::vector<InterfaceRule> rules = read_interface_rules(top.subsection("Interfaces"));
+  if (const Section cell = top.subsection("Unit cell"); cell.has("Periodic"))
+    rules.push_back(seam_rule(cell));
+  return rules;
+}
+
 Loading read_loading(const Section &loading)
 {
   constexpr unsigned int most_steps = 100000;
@@ -84,12 +92,20 @@ Problem<dim>::Problem(ParameterFile parameter_file, Log &log)
       grid(log.timed("input", [&] { return read_grid<dim>(file.top(), log); })),
       lattice(grid.lattice), mesh(read_mesh_settings(file.top().subsection("Mesh"), lattice)),
       loading(read_loading(file.top().subsection("Loading"))),
-      output(read_output(file.top().subsection("Output"))),
-      rules(read_interface_rules(file.top().subsection("Interfaces"))),
+      output(read_output(file.top().subsection("Output"))), rules(read_rules(file.top())),
       regions(log.timed("input", [&] { return read_regions(file.top(), grid, log); })),
       models(read_body_models<dim>(file.top())),
-      conditions(read_conditions(file.top(), regions, grid.level_sets.has_value()))
+      conditions(read_conditions(file.top(), regions, grid.level_sets.has_value())),
+      cell_loading(file.top(), regions, conditions)
 {
+  if (cell_loading.wants_stiffness &&
+      std::any_of(models.begin(), models.end(),
+                  [](const BodyModel<dim> &model) { return model.inelastic() != nullptr; }))
+    file.top()
+        .subsection("Unit cell")
+        .fail("Effective stiffness",
+              "has no tangent for a body that yields. Remove the plasticity for the "
+              "elastic matrix, or read the slope from the stress-strain curve");
   for (const std::string &warning : file.warnings())
     log.warn(warning);
   for (const InterfaceRule &rule : rules)

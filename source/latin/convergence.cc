@@ -147,6 +147,14 @@ std::optional<Outcome> Convergence<dim>::judge(LatinState &state, const unsigned
         "there is no equilibrium: " + decomposition.describe(decomposition.flow_measures().piece) +
         " flows without end, so the load is beyond its plastic limit. Lower the load, give the "
         "material hardening, or prescribe a displacement instead";
+  else if (std::string overload =
+               pairings.overload([&] { return decomposition.strain_energy(state.displacement); },
+                                 relative <= settings.tolerance);
+           !overload.empty())
+  {
+    failure = std::move(overload);
+    has_run_away = true;
+  }
   else if (relative <= settings.tolerance || iteration >= settings.most_iterations)
   {
     imbalance = measure_imbalance();
@@ -403,7 +411,7 @@ std::string Convergence<dim>::advice(const Imbalance &imbalance) const
   if (pairings.prescribe_force() && z_norm > drifting_growth * z_norms.front() &&
       energy_norm < z_norm * std::sqrt(least_strain_share))
     return "; the bodies move without strain, so check that something holds them against the "
-           "Preload";
+           "Preload, or that the cell can carry its Stress";
   if (flow_residual > settings.tolerance && balance.empty())
     return "; " + decomposition.describe(decomposition.flow_measures().piece) +
            " still flows, and may be at its plastic limit. Take more Steps, or raise Maximum "

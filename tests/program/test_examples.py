@@ -69,7 +69,7 @@ def test_data_files_are_those_of_the_generator(tmp_path):
     assert made == sorted(file.name for file in (EXAMPLES / "data").iterdir()
                           if file.suffix != ".step")
     # The bytes of the others depend on zlib and on the last digit of a sine.
-    for table in "particles.csv", "orientations.csv":
+    for table in "particles.csv", "fibres.csv", "orientations.csv":
         assert (tmp_path / table).read_text() == (EXAMPLES / "data" / table).read_text()
 
 
@@ -264,3 +264,26 @@ def test_tube_keeps_the_residual_stress_of_a_radial_model(tmp_path):
     probes = solve("verification/tube", tmp_path)["probes"]
     assert probes["bore"]["displacement"][0] == approx(0.09943, rel=0.005)
     assert probes["middle"]["stress"][1][1] == approx(41.41, rel=0.02)
+
+
+def test_fibre_composite(tmp_path):
+    summary = solve("fibre_composite", tmp_path)
+    cells = [step["unit_cell"] for step in summary["steps"]]
+    secants = [cell["stress"][0] / cell["strain"][0] for cell in cells]
+    # Hashin's lower bound for intact fibres, from the plane bulk and shear moduli.
+    (bulk, shear), (hard_bulk, hard_shear) = (
+        (modulus / (2 * (1 + ratio) * (1 - 2 * ratio)), modulus / (2 * (1 + ratio)))
+        for modulus, ratio in ((3.5e3, 0.35), (74e3, 0.2)))
+    least_bulk = bulk + 0.4 / (1 / (hard_bulk - bulk) + 0.6 / (bulk + shear))
+    least_shear = shear + 0.4 / (1 / (hard_shear - shear)
+                                 + 0.6 * (bulk + 2 * shear) / (2 * shear * (bulk + shear)))
+    assert 1 < secants[0] * (1 / least_bulk + 1 / least_shear) / 4 < 1.2
+    assert secants[-1] < secants[0] / 2
+    assert max(pair["debonded_fraction"] for pair in summary["interfaces"].values()) > 0.3
+    # The work of the mean stress is stored or dissipated, but for what the snaps release.
+    work = sum((first["stress"][0] + second["stress"][0]) / 2
+               * (second["strain"][0] - first["strain"][0]) * 56**2
+               for first, second in zip([{"stress": [0], "strain": [0]}, *cells], cells))
+    in_bonds = sum(pair["dissipated_energy"] + pair["stored_energy"]
+                   for pair in summary["interfaces"].values())
+    assert 0.9 * work < summary["strain_energy"] + in_bonds < work

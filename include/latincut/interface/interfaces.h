@@ -18,7 +18,7 @@ public:
   {
     std::array<std::uint32_t, 2> pieces;
     std::uint32_t rule;
-    /// The place in pairs().
+    /// The place in pairs(); no_index for a seam.
     std::uint32_t pair;
     double area;
     /// The mean share of a cell's cross-section that it takes up.
@@ -27,6 +27,8 @@ public:
     double k;
     /// The area without Bulk::measure(), for comparing with cells.
     double plain_area = 0;
+    /// Whether periodic faces have cut one of its pieces off a body, and left it less than a cell.
+    bool has_offcut = false;
   };
 
   /// The points of a sheet in one cell. Patch p is group p of the springs.
@@ -42,6 +44,8 @@ public:
     double k;
     /// About the traction that a unit jump takes in waves as short as the nodes' spacing.
     double stiffness = 0;
+    /// As in Contact. These come last.
+    bool is_plain_seam = false;
   };
 
   /// Collective. With no `search_direction`, each pair of pieces gets its own, which is stiffer
@@ -65,6 +69,9 @@ public:
   {
     return rules[all_sheets[patch.sheet].rule];
   }
+  /// Whether the patch joins a body to itself across a periodic face. That is no interface in any
+  /// result.
+  bool is_seam(const Patch &patch) const { return rule(patch).is_seam; }
   /// Whether the patch's whole sheet is less than two of its cells across.
   bool is_small(const Patch &patch) const;
   bool has_history() const;
@@ -91,6 +98,8 @@ public:
 private:
   void sort_into_sheets(const std::vector<Contact<dim>> &found);
   void measure_sheets();
+  /// The modulus of a sheet's side, as its search direction sees it.
+  double modulus_of(const Sheet &sheet, unsigned int side) const;
   void choose_search_directions(std::optional<double> search_direction, Log &log);
   void stiffen_tight_spots(const BoundaryTerms<dim> *boundary, bool raise_k);
   void revolve();
