@@ -4,10 +4,10 @@
 #include <latincut/base/threads.h>
 #include <latincut/driver/application.h>
 #include <latincut/driver/command_line.h>
+#include <latincut/driver/earlier_run.h>
 #include <latincut/driver/memory.h>
 #include <latincut/driver/run.h>
 #include <latincut/driver/solve_problem.h>
-#include <latincut/driver/study.h>
 #include <latincut/output/results/files.h>
 
 #include <deal.II/base/mpi.h>
@@ -50,13 +50,22 @@ int execute(const CommandLine &command)
   available_bytes();
   Log log(command.quiet);
   std::optional<ParameterFile> file;
-  mpi::together([&] { file.emplace(command.file, command.overrides); });
+  try
+  {
+    mpi::together([&] { file.emplace(command.file, command.overrides); });
+  }
+  catch (const InputError &)
+  {
+    set_aside_summary(presumed_folder(command), command.check ? "check" : "summary");
+    throw;
+  }
   const std::filesystem::path folder =
       command.output ? std::filesystem::path(*command.output) : output_folder(*file);
+  if (command.resume)
+    continue_log(folder, log);
   log.say("latincut " LATINCUT_VERSION ": " + command.file);
   if (command.check)
   {
-    const Study study(*file);
     (file->dimension() == 2 ? check_problem<2> : check_problem<3>)(*file, folder, log);
     return 0;
   }

@@ -4,6 +4,40 @@
 
 namespace latincut
 {
+namespace
+{
+/// A Voigt list, or a matrix of such lists, with its components by name.
+Json with_voigt_names(const Json &value)
+{
+  if (!value.is_array())
+    return value;
+  const std::vector<std::string> names =
+      value.size() == 3 ? std::vector<std::string>{"xx", "yy", "xy"}
+                        : std::vector<std::string>{"xx", "yy", "zz", "yz", "xz", "xy"};
+  Json result = Json::object();
+  for (std::size_t index = 0; index < std::min(value.size(), names.size()); ++index)
+    result[names[index]] = with_voigt_names(value[index]);
+  return result;
+}
+
+/// The sum of the dissipated energies, and the highest peaks, of all bodies and interfaces.
+void add_totals(Json &row, const Json &results)
+{
+  double dissipated = 0;
+  Json peaks = Json::object();
+  for (const char *group : {"bodies", "interfaces"})
+    for (const Json &member : results[group])
+    {
+      dissipated += member.value("dissipated_energy", 0.);
+      for (const char *key : {"max_von_mises", "max_plastic_strain", "max_pressure"})
+        if (member.contains(key) && (!peaks.contains(key) || member[key] > peaks[key]))
+          peaks[key] = member[key];
+    }
+  row["dissipated_energy"] = dissipated;
+  row.update(peaks);
+}
+} // namespace
+
 Results::Results(std::filesystem::path folder, Log &log) : folder(std::move(folder)), log(log) {}
 
 void Results::restore(const Json &progress)
@@ -38,6 +72,8 @@ Json Results::summary() const
   summary["iterations"] = record["iterations"].size();
   if (!summary["converged"])
     summary["failure"] = failure.empty() ? "the run has not reached its last step" : failure;
+  if (!units.is_null())
+    summary["units"] = units;
   summary["steps"] = record["steps"];
   summary["warnings"] = log.warnings();
   summary["timings"] = log.timings();
@@ -78,25 +114,29 @@ void Results::write() const
 
 Json scalar_results(const Json &results)
 {
-  // Hundreds of bodies would give thousands of columns; summary.json has them.
-  constexpr std::size_t most_items = 20;
+  // More would give a spreadsheet too many columns; summary.json has them.
+  constexpr std::size_t most_interfaces = 20;
+  constexpr std::size_t most_bodies = 200;
   Json row = Json::object();
   for (const char *key :
-       {"h", "value", "time", "converged", "iterations", "residual", "cells", "dofs",
+       {"h", "value", "constants", "time", "converged", "iterations", "residual", "cells", "dofs",
         "strain_energy", "estimated_error", "errors", "condition_number", "failure"})
     if (results.contains(key))
       row[key] = results[key];
-  if (results.contains("interfaces"))
-  {
-    double dissipated = 0;
-    for (const Json &interface : results["interfaces"])
-      dissipated += interface["dissipated_energy"].get<double>();
-    row["dissipated_energy"] = dissipated;
-  }
-  for (const char *key : {"boundaries", "probes", "interfaces"})
-    if (results.contains(key) &&
-        (results[key].size() <= most_items || std::string(key) != "interfaces"))
+  if (!results.contains("bodies") || !results.contains("interfaces"))
+    return row;
+  add_totals(row, results);
+  if (results.contains("unit_cell"))
+    for (const auto &entry : results["unit_cell"].items())
+      row["unit_cell"][entry.key()] = with_voigt_names(entry.value());
+  for (const char *key : {"boundaries", "probes"})
+    if (results.contains(key))
       row[key] = results[key];
+  if (results["interfaces"].size() <= most_interfaces)
+    row["interfaces"] = results["interfaces"];
+  if (results["bodies"].size() <= most_bodies)
+    for (Json &body : row["bodies"] = results["bodies"])
+      body.erase("solver");
   return row;
 }
 
@@ -123,7 +163,9 @@ std::string results_text(const Json &summary)
     result += '\n' + table.aligned() +
               (count > most_rows ? text("  and ", count - most_rows, " more\n") : "");
   };
-  add_table("bodies", "body", {"volume", "dofs", "strain_energy", "max_von_mises"});
+  add_table("bodies", "body",
+            {"volume", "dofs", "strain_energy", "max_von_mises", "max_plastic_strain",
+             "plastic_fraction"});
   add_table("interfaces", "interface",
             {"area", "contact_fraction", "max_pressure", "max_opening", "max_slip"});
   add_table("boundaries", "boundary", {"area", "reaction"});

@@ -13,12 +13,16 @@ void protect_input(const ParameterFile &file, const std::filesystem::path &folde
                              "choose another folder with --output";
   // The record of an earlier run may be run again where it lies.
   const bool is_record = file.file().filename() == "parameters.prm" &&
-                         std::filesystem::exists(folder / "summary.json");
+                         (std::filesystem::exists(folder / "summary.json") ||
+                          std::filesystem::exists(folder / "summary.previous.json"));
   if (is_result_file(file.file(), folder) && !is_record)
     throw InputError(file.file().string() + advice);
   for (const Section &level_set : file.top().subsection("Level sets").named_subsections())
     if (level_set.has("File") && is_result_file(level_set.path("File"), folder))
       level_set.fail("File", level_set.path("File").string() + advice);
+  if (const Section study = file.top().subsection("Study");
+      study.has("Table") && is_result_file(study.path("Table"), folder))
+    study.fail("Table", study.path("Table").string() + advice);
 }
 
 /// In a folder that no run has used, files with these everyday names are someone else's.
@@ -29,7 +33,8 @@ void protect_strangers(const std::filesystem::path &folder)
     std::error_code ignored;
     return std::filesystem::exists(folder / name, ignored);
   };
-  const std::array traces = {"summary.json", "parameters.prm", "check.json", checkpoint_name,
+  const std::array traces = {"summary.json", "summary.previous.json", "parameters.prm",
+                             "check.json",   "check.previous.json",   checkpoint_name,
                              "study-run-1"};
   if (std::any_of(traces.begin(), traces.end(), has))
     return;
@@ -59,6 +64,7 @@ Json solve_in_dimension(const ParameterFile &file, const std::filesystem::path &
 Json solve_problem(const ParameterFile &file, const std::filesystem::path &folder,
                    const bool resume, Log &log)
 {
+  set_aside_summary(folder);
   mpi::together(
       [&]
       {

@@ -1,10 +1,12 @@
 #include <latincut/base/error.h>
+#include <latincut/base/interrupt.h>
 #include <latincut/driver/memory.h>
 #include <latincut/driver/run.h>
 #include <latincut/driver/study.h>
 #include <latincut/output/estimate/errors.h>
 #include <latincut/output/report/report.h>
 #include <latincut/output/results/files.h>
+#include <latincut/output/results/units.h>
 
 #include <iomanip>
 
@@ -20,10 +22,13 @@ const Declaration
                  "Errors are taken against the exact displacement, or else the finest mesh."},
                 {"Track iterations", "false", "true, false",
                  "Refinement: also write the energy error after each iteration on each mesh, to "
-                 "study_iterations.csv."},
-                {"Constant", "", "name", "Sweep: the constant to vary."},
-                {"Values", "", "numbers", "Sweep: one run for each."}},
+                 "study_iterations.csv."}},
                "Several runs from one file.");
+
+std::string constant_setting(const std::string &name, const double value)
+{
+  return text("Constants/", name, '=', Json(value).dump());
+}
 
 /// The least-squares slope of log(value) against log(h), over the rows that have the value.
 std::optional<double> fitted_rate(const Json &rows, const Json::json_pointer &key)
@@ -71,6 +76,8 @@ std::string study_text(const Json &study)
   for (std::size_t index = 0; index < rows.size(); ++index)
   {
     Json shown = Json::object();
+    if (rows[index].contains("constants") && !rows[index].contains("value"))
+      shown["constants"] = rows[index]["constants"];
     for (const char *key : {"h", "value", "converged", "dofs", "iterations", "strain_energy",
                             "estimated_error", "condition_number"})
       if (rows[index].contains(key))
@@ -99,7 +106,7 @@ public:
   StudyRunner(const Study &study, const ParameterFile &file, std::filesystem::path folder,
               const bool resume, Log &log)
       : study(study), file(file), folder(std::move(folder)), resume(resume), log(log),
-        rows(study.overrides.size())
+        rows(study.overrides.size()), progress(std::make_shared<Progress>(log))
   {
   }
 
@@ -109,6 +116,8 @@ public:
     const std::size_t last = rows.size() - 1;
     // Reading the file as it stands also marks the values that parameters.prm must hold.
     const Problem<dim> as_given(file, log);
+    if (const Json units = read_units(file.top(), log); !units.is_null())
+      last_summary["units"] = units;
     if (study.type == Study::refinement)
     {
       const Problem<dim> finest(parameters(last), log);
@@ -120,40 +129,79 @@ public:
       check_checkpoints();
     // The finest mesh comes first where it is the others' reference.
     const bool backwards = study.type == Study::refinement && !has_exact;
-    for (std::size_t count = 0; count <= last; ++count)
-      run_row(backwards ? last - count : count);
+    try
+    {
+      for (std::size_t count = 0; count <= last; ++count)
+      {
+        run_row(backwards ? last - count : count);
+        // The finest mesh's own summary must not pass for the study's.
+        if (backwards && count == 0 && started)
+          write_summary("the study has not reached its last run");
+      }
+    }
+    catch (const Interrupted &)
+    {
+      if (started)
+      {
+        const std::string failure = "the study was interrupted; --resume goes on with it";
+        log.note("Stopped: " + failure);
+        conclude(failure);
+        write_file_on_root(folder / "log.txt", log.transcript());
+      }
+      throw;
+    }
     if (input_errors.size() == rows.size())
       throw InputError(input_errors.front());
 
-    Json summary = last_summary;
+    log.say(study_text(study_json()));
     const auto failed = [](const Json &row) { return !row["converged"]; };
-    if (const auto first = std::find_if(rows.begin(), rows.end(), failed); first != rows.end())
-      summary.update(
-          {{"converged", false},
-           {"failure", text(std::count_if(rows.begin(), rows.end(), failed), " of the study's ",
-                            rows.size(), " runs failed; run ", first - rows.begin() + 1, ": ",
-                            (*first)["failure"].template get<std::string>())}});
+    const auto first = std::find_if(rows.begin(), rows.end(), failed);
+    if (first == rows.end())
+      return conclude("");
+    return conclude(text(std::count_if(rows.begin(), rows.end(), failed), " of the study's ",
+                         rows.size(), " runs failed; run ", first - rows.begin() + 1, ": ",
+                         (*first)["failure"].template get<std::string>()));
+  }
+
+private:
+  /// `failure` is empty if all runs have converged.
+  Json write_summary(const std::string &failure) const
+  {
+    Json summary = last_summary;
+    if (!failure.empty())
+      summary.update({{"converged", false}, {"failure", failure}});
     summary.update({{"study", study_json()},
                     {"warnings", log.warnings()},
                     {"timings", log.timings()},
                     {"peak_memory_mb", peak_megabytes()}});
-    log.say(study_text(summary["study"]));
+    write_file_on_root(folder / "summary.json", json_text(summary));
+    return summary;
+  }
+
+  Json conclude(const std::string &failure) const
+  {
     write_tables();
     write_file_on_root(folder / "parameters.prm", file.used_values());
-    write_file_on_root(folder / "summary.json", json_text(summary));
+    Json summary = write_summary(failure);
     if (last_run)
       last_run->report(summary);
     else
       write_report(folder / "report.html",
-                   {file.file().filename().string(), dim, summary, Table(), Table(), {}});
+                   {file.file().filename().string(), dim, summary, Table(), Table(), Drawing(),
+                    std::vector<ReportPicture>(), file.used_values(), file.fingerprint()});
     return summary;
   }
 
-private:
-  ParameterFile parameters(const std::size_t row) const
+  /// Of the whole study's work. That of a mesh goes with its cells.
+  double share_of(const std::size_t row) const
   {
-    return file.with({study.overrides[row], "Study/Type=none"});
+    if (study.type == Study::sweep)
+      return 1 / static_cast<double>(rows.size());
+    constexpr double growth = 1 << dim;
+    return std::pow(growth, row) * (growth - 1) / (std::pow(growth, rows.size()) - 1);
   }
+
+  ParameterFile parameters(const std::size_t row) const { return study.parameters(file, row); }
 
   std::filesystem::path folder_of(const std::size_t row) const
   {
@@ -175,11 +223,12 @@ private:
   {
     const bool is_last = index + 1 == rows.size();
     Json row = study.type == Study::sweep
-                   ? Json{{"value", study.values[index]}}
+                   ? study.point(index)
                    : Json{{"h", std::ldexp(finest_h, static_cast<int>(rows.size() - 1 - index))}};
     log.say(text("Run ", index + 1, " of ", rows.size(), ": ",
-                 study.type == Study::sweep ? study.constant : "h", " = ",
-                 row.front().template get<double>()));
+                 study.type == Study::sweep ? study.point_text(index)
+                                            : text("h = ", row["h"].template get<double>())));
+    progress->begin_run(text("run ", index + 1, " of ", rows.size()), share_of(index));
     log.begin_run(index + 1);
     try
     {
@@ -219,6 +268,7 @@ private:
     const bool is_last = index + 1 == rows.size();
     auto run = std::make_shared<Run<dim>>(parameters(index), folder_of(index),
                                           resume && !study.track_iterations, log);
+    run->progress = progress;
     run->before_writing = [this, index]
     {
       if (!std::exchange(started, true) && !resume)
@@ -234,12 +284,22 @@ private:
         tracks.add_values(
             {row["h"], own->simulation.solution().time, iteration, errors_of(*own).energy});
       };
-    const Json summary = run->solve();
+    Json summary;
+    try
+    {
+      summary = run->solve();
+    }
+    catch (const Interrupted &)
+    {
+      if (is_last)
+        std::tie(last_run, last_summary) = std::pair(run, run->summary());
+      throw;
+    }
     run->observer = nullptr;
     if (run->simulation.has_solution())
       run->simulation.release_solvers();
     row.update(summary);
-    for (const char *key : {"format", "warnings", "timings", "peak_memory_mb"})
+    for (const char *key : {"format", "units", "warnings", "timings", "peak_memory_mb"})
       row.erase(key);
     if (run->problem.loading.steps == 1)
       row.erase("steps");
@@ -262,9 +322,17 @@ private:
 
   Json study_json() const
   {
-    Json result = {{"type", study.type == Study::sweep ? "sweep" : "refinement"}, {"rows", rows}};
-    result[study.type == Study::sweep ? "constant" : "rates"] =
-        study.type == Study::sweep ? Json(study.constant) : fitted_rates(result["rows"]);
+    Json result = {{"type", study.type == Study::sweep ? "sweep" : "refinement"},
+                   {"rows", Json::array()}};
+    for (const Json &row : rows)
+      if (!row.is_null())
+        result["rows"].push_back(row);
+    if (study.type == Study::refinement)
+      result["rates"] = fitted_rates(result["rows"]);
+    if (study.sweep_runs.constants.size() == 1)
+      result["constant"] = study.constant;
+    if (study.type == Study::sweep)
+      result["constants"] = study.sweep_runs.constants;
     return result;
   }
 
@@ -298,6 +366,7 @@ private:
   bool started = false;
   std::vector<Json> rows;
   std::vector<std::string> input_errors;
+  std::shared_ptr<Progress> progress;
   Table tracks{{"h", "time", "iteration", "energy_error"}};
   std::shared_ptr<Run<dim>> reference;
   std::shared_ptr<Run<dim>> last_run;
@@ -310,7 +379,9 @@ Study::Study(const ParameterFile &file)
 {
   const Section section = file.top().subsection("Study");
   const std::string kind = section.choice("Type", {"none", "refinement", "sweep"});
-  type = kind == "none" ? none : kind == "sweep" ? sweep : refinement;
+  type = kind == "sweep" ? sweep : refinement;
+  if (kind == "none")
+    type = none;
   if (type == refinement)
   {
     const Section mesh = file.top().subsection("Mesh");
@@ -323,18 +394,44 @@ Study::Study(const ParameterFile &file)
   }
   if (type == sweep)
   {
-    const std::vector<std::string> names = file.constant_names();
-    const std::vector<unsigned int> chosen = section.references("Constant", names, "constant");
-    if (chosen.size() != 1)
-      section.fail("Constant", "needs the name of one constant");
-    constant = names[chosen[0]];
-    values = section.numbers("Values");
-    for (const double value : values)
-      overrides.push_back(text("Constants/", constant, '=', Json(value).dump()));
+    sweep_runs = read_sweep(file);
+    constant = sweep_runs.constants[0];
+    for (const std::vector<double> &run : sweep_runs.runs)
+    {
+      values.push_back(run[0]);
+      overrides.push_back(constant_setting(constant, run[0]));
+    }
   }
   // Type = none switches a study off without removing its keys.
   if (type != none || !section.has("Type"))
     section.reject_unread("with Type = " + kind);
+}
+
+ParameterFile Study::parameters(const ParameterFile &file, const std::size_t run) const
+{
+  std::vector<std::string> settings = {overrides[run], "Study/Type=none"};
+  for (std::size_t index = 1; index < sweep_runs.constants.size(); ++index)
+    settings.push_back(constant_setting(sweep_runs.constants[index], sweep_runs.runs[run][index]));
+  return file.with(settings);
+}
+
+Json Study::point(const std::size_t run) const
+{
+  Json result = Json::object();
+  if (sweep_runs.constants.size() == 1)
+    result["value"] = values[run];
+  for (std::size_t index = 0; index < sweep_runs.constants.size(); ++index)
+    result["constants"][sweep_runs.constants[index]] = sweep_runs.runs[run][index];
+  return result;
+}
+
+std::string Study::point_text(const std::size_t run) const
+{
+  std::string result;
+  for (std::size_t index = 0; index < sweep_runs.constants.size(); ++index)
+    result += text(index > 0 ? ", " : "", sweep_runs.constants[index], " = ",
+                   sweep_runs.runs[run][index]);
+  return result;
 }
 
 template <int dim>

@@ -59,6 +59,39 @@ const probe = {
       [...row.cells].map((cell, index) => [titles[index], cell.textContent])));
   },
 
+  // The marks of the colour bar, from the top down.
+  bar: () => probe.all('.ramp span').map(mark => Number(mark.textContent)).sort((a, b) => b - a),
+
+  // What the picture says of its centre when it is coloured by a field.
+  read(field) {
+    probe.set('#field select', field);
+    probe.point('pointermove');
+    return probe.text('#readout');
+  },
+
+  // How often a level line near the picture's middle turns dark, away from its outline.
+  darkRuns() {
+    const canvas = document.querySelector('#picture canvas');
+    const start = canvas.width * Math.round(0.45 * canvas.height);
+    const greens = probe.pixels(canvas).slice(start, start + canvas.width).filter(
+      pixel => pixel >>> 24 === 255).map(pixel => pixel >> 8 & 255).slice(8, -8);
+    const isDark = green => green < 0.85 * Math.max(...greens);
+    return greens.filter((green, index) => isDark(green) && !isDark(greens[index - 1])).length;
+  },
+
+  middle() {
+    const {top, height} = document.querySelector('#picture canvas').getBoundingClientRect();
+    return top + height / 2;
+  },
+
+  // From the picture's centre, in picture heights.
+  mark() {
+    const [mark, canvas] = ['#peak-mark', '#picture canvas'].map(
+      selector => document.querySelector(selector).getBoundingClientRect());
+    return [(mark.left + mark.right - canvas.left - canvas.right) / 2 / canvas.height,
+      (canvas.top + canvas.bottom - mark.top - mark.bottom) / 2 / canvas.height];
+  },
+
   click: (selector, label) => probe.all(selector).find(
     node => node.textContent.trim() === label).click(),
 
@@ -77,8 +110,10 @@ const probe = {
 
   finish(act) {
     const seen = {
-      texts: Object.fromEntries(probe.all('#title, #status, #failure, #warnings, .tile b').map(
-        node => [node.id, node.textContent])),
+      texts: Object.fromEntries(probe.all(
+        '#title, #status, #accuracy, #failure, #warnings, .tile b').map(
+        node => [node.id, (node.matches('b') ? node.firstChild : node).textContent])),
+      grade: document.getElementById('status').className,
       words: document.querySelector('main').textContent,
       tables: Object.fromEntries(probe.all('section').map(({id}) => [id, probe.table(id)])),
       links: probe.all('[src], [href]').map(

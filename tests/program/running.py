@@ -109,6 +109,12 @@ def contents(folder):
             for file in folder.rglob("*") if file.is_file()}
 
 
+def set_aside(files):
+    """What contents() gives once a refused run has renamed the summaries among these files."""
+    return {name.replace("summary.json", "summary.previous.json"): content
+            for name, content in files.items()}
+
+
 def flattened(value, path=""):
     if not isinstance(value, (dict, list)):
         return {path: value}

@@ -14,18 +14,24 @@ from vtkmodules.util.numpy_support import vtk_to_numpy  # noqa: E402
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter  # noqa: E402
 from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader  # noqa: E402
 
+ODD = '<é>&"x'
+
 
 def arrays_of(data):
     return {data.GetArrayName(index): vtk_to_numpy(data.GetArray(index))
             for index in range(data.GetNumberOfArrays())}
 
 
+def read(file):
+    reader = vtkXMLGenericDataObjectReader()
+    reader.SetFileName(str(file))
+    reader.Update()
+    return reader.GetOutput()
+
+
 class Grid:
-    def __init__(self, file):
-        reader = vtkXMLGenericDataObjectReader()
-        reader.SetFileName(str(file))
-        reader.Update()
-        grid = reader.GetOutput()
+    def __init__(self, grid):
+        self.data = grid
         self.points = vtk_to_numpy(grid.GetPoints().GetData())
         self.point_data = arrays_of(grid.GetPointData())
         self.cell_data = arrays_of(grid.GetCellData())
@@ -41,7 +47,8 @@ class Grid:
 
 def series(run, name):
     listed = ElementTree.parse(run.folder / f"{name}.pvd").iter("DataSet")
-    return {float(entry.get("timestep")): Grid(run.folder / entry.get("file")) for entry in listed}
+    return {float(entry.get("timestep")): Grid(read(run.folder / entry.get("file")))
+            for entry in listed}
 
 
 def only_grid(run, name):
@@ -65,8 +72,8 @@ def test_time_series_holds_the_exact_fields_of_each_step(latincut, ranks):
     for time, grid in bodies.items():
         pressure = 0.01 * time
         assert widths(grid.point_data) == {"displacement": 3, "stress": 6, "strain": 6,
-                                           "von_mises": 1}
-        assert widths(grid.cell_data) == {"body": 1, "estimated_error": 1}
+                                           "von_mises": 1, "principal_stress": 3}
+        assert widths(grid.cell_data) == {"body": 1, "estimated_error": 1, "refinement_level": 1}
         assert grid.sizes_by("body") == pytest.approx([0.8, 1.2])
         sinking = numpy.interp(grid.points[:, 1], [0, 0.4, 1], [0, 0.002 * time, 0.003 * time])
         assert abs(grid.point_data["displacement"] - numpy.outer(sinking, [0, -1, 0])).max() < 1e-9
@@ -116,6 +123,45 @@ def test_tensors_are_in_paraviews_order(latincut):
     stress = strain / 1.3 + 0.3 / (1.3 * 0.4) * 0.006 * numpy.array([1, 1, 1, 0, 0, 0])
     assert abs(grid.point_data["strain"] - strain).max() < 1e-7
     assert abs(grid.point_data["stress"] - stress).max() < 1e-7
+    principal = numpy.linalg.eigvalsh(stress[[[0, 3, 5], [3, 1, 4], [5, 4, 2]]])[::-1]
+    assert abs(grid.point_data["principal_stress"] - principal).max() < 1e-7
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_bodies_interfaces_and_components_have_names(latincut, ranks):
+    file, _ = latincut.edited(BLOCKS, "subsection base", f"subsection {ODD}")
+    run = latincut.run(file, ranks=ranks)
+    bodies, interfaces = only_grid(run, "solution").data, only_grid(run, "interfaces").data
+    for grid, title, expected in [(bodies, "body_names", [ODD, "punch"]),
+                                  (interfaces, "interface_names", [f"{ODD}:punch"])]:
+        names = grid.GetFieldData().GetAbstractArray(title)
+        assert [names.GetValue(index) for index in range(names.GetNumberOfValues())] == expected
+    for title, expected in [("stress", "XX YY ZZ XY YZ XZ"), ("strain", "XX YY ZZ XY YZ XZ"),
+                            ("principal_stress", "Max Mid Min"), ("displacement", "X Y Z")]:
+        array = bodies.GetPointData().GetArray(title)
+        assert [array.GetComponentName(index)
+                for index in range(array.GetNumberOfComponents())] == expected.split()
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_blocks_are_the_bodies_by_name(latincut, ranks):
+    file, _ = latincut.edited(BLOCKS, "subsection base", f"subsection {ODD}")
+    run = latincut.run(file, "Output/Blocks=true", ranks=ranks)
+    for stem, expected in [("solution", {ODD: 0.8, "punch": 1.2}),
+                           ("interfaces", {f"{ODD}:punch": 2})]:
+        (entry,) = ElementTree.parse(run.folder / f"{stem}.pvd").iter("DataSet")
+        blocks = read(run.folder / entry.get("file"))
+        pieces = {blocks.GetMetaData(index).Get(blocks.NAME()): blocks.GetBlock(index)
+                  for index in range(blocks.GetNumberOfBlocks())}
+        grids = {name: [Grid(block.GetPiece(index)) for index in range(block.GetNumberOfPieces())]
+                 for name, block in pieces.items()}
+        assert {name: sum(grid.sizes.sum() for grid in own)
+                for name, own in grids.items()} == pytest.approx(expected)
+        for grid in sum(grids.values(), []):
+            sinking = numpy.interp(grid.points[:, 1], [0, 0.4, 1], [0, 0.002, 0.003])
+            assert grid.point_data["displacement"][:, 1] == pytest.approx(-sinking, abs=1e-9)
+    latincut.run(file, "Output/Fields=false")
+    assert list(run.folder.glob("*.vt?")) == []
 
 
 @pytest.mark.parametrize("degree, ranks", [(1, 1), (1, 2), (2, 1)])
@@ -158,6 +204,9 @@ def test_adapted_mesh_is_drawn_without_holes_and_with_its_error(latincut):
     grid = only_grid(run, "solution")
     assert run.summary["cells"] > 144
     assert grid.sizes.sum() == pytest.approx(4)
+    # The square of side 2 starts with 12 cells along an edge.
+    areas = (2 / 12 / 2.0**grid.cell_data["refinement_level"])**2
+    assert (grid.sizes / areas).sum() == pytest.approx(run.summary["cells"])
     total = run.summary["estimated_error"] * (2 * run.summary["strain_energy"])**0.5
     assert 0 < grid.cell_data["estimated_error"].max() < total
     line = only_grid(run, "interfaces")

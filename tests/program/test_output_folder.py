@@ -5,7 +5,7 @@ import resource
 
 import pytest
 
-from running import BLOCKS, DISC, DRAG, contents, without_costs
+from running import BLOCKS, DISC, DRAG, contents, set_aside, without_costs
 
 WITHOUT_FIELDS = {"summary.json", "parameters.prm", "log.txt", "iterations.csv", "steps.csv",
                   "interfaces.csv", "checkpoint.bin", "report.html"}
@@ -52,9 +52,28 @@ def test_rerun_removes_all_of_the_old_run_and_nothing_else(latincut):
     ["Boundary conditions/press/Where=x > 5"],
     ["Boundary conditions/press/Displacement=0, sqrt(-t)", *SWEEP, "Constants/other=squeeze"],
 ], ids=["reading", "cutting", "loading in a study"])
-def test_mistake_leaves_the_last_results(latincut, settings):
+def test_mistake_leaves_the_last_results_but_no_summary(latincut, settings):
     before = contents(latincut.run(BLOCKS).folder)
-    assert contents(latincut.run(BLOCKS, *settings, status=2).folder) == before
+    assert contents(latincut.run(BLOCKS, *settings, status=2).folder) == set_aside(before)
+    assert set(contents(latincut.run(BLOCKS).folder)) == WITHOUT_FIELDS | FIELDS
+
+
+@pytest.mark.parametrize("line, folder", [("", "output/blocks"),
+                                          ("  set Directory = my results  # here", "my results")])
+def test_file_that_cannot_be_read_leaves_no_summary_in_its_own_folder(latincut, line, folder):
+    file = latincut.directory / "blocks.prm"
+    file.write_text(f"{BLOCKS.read_text()}subsection Output\n{line}\nend\n")
+    sweep = [word for setting in SWEEP for word in ("--set", setting)]
+    before = contents(latincut.start(file, *sweep, output=folder).folder)
+    assert "study-run-1/summary.json" in before
+    file.write_text("set Dimenson = 2\n" + file.read_text())
+    assert contents(latincut.start(file, status=2, output=folder).folder) == set_aside(before)
+
+
+def test_refusal_leaves_a_strangers_summary_alone(latincut):
+    (latincut.directory / "out").mkdir()
+    (latincut.directory / "out" / "summary.json").write_text('{"mine": true, "format": 1}')
+    assert list(contents(latincut.run(BLOCKS, "Mesh/Cels=3", status=2).folder)) == ["summary.json"]
 
 
 def test_failed_run_leaves_nothing_of_a_good_one(latincut):

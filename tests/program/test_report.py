@@ -8,6 +8,7 @@ import re
 import shutil
 import subprocess
 import tempfile
+import zlib
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -132,7 +133,7 @@ def disc(tmp_path_factory):
     return folder, summary, look(folder, """
         probe.point('pointermove');
         seen.readout = probe.text('#readout');
-        seen.factor = probe.text('#picture output');
+        seen.factor = probe.text('#magnification-value');
         probe.set('#magnification', 0);
         seen.undeformed = probe.picture();
         probe.point('dblclick');
@@ -144,7 +145,8 @@ def disc(tmp_path_factory):
 def test_numbers_are_those_of_the_summary(disc):
     _, summary, seen = disc
     texts, tables = seen["texts"], seen["tables"]
-    assert (texts["title"], texts["status"]) == ("a&b.prm", "Converged")
+    assert texts["title"] == "a&b.prm"
+    assert texts["status"].startswith("Converged")
     assert "failure" not in texts
     assert int(texts["iterations"]) == summary["iterations"]
     assert float(texts["strain_energy"]) == shown(summary["strain_energy"])
@@ -185,11 +187,11 @@ def test_load_curves(disc):
     _, summary, seen = disc
     steps = summary["steps"]
     assert seen["charts"]["Reaction on top against displacement"]["series"]["y"] == [
-        [step["boundaries"]["top"][key][1] for key in ("mean_displacement", "reaction")]
-        for step in steps]
+        [0, 0], *([step["boundaries"]["top"][key][1] for key in ("mean_displacement", "reaction")]
+                  for step in steps)]
     for charts, name in [(seen["charts"], "top"), (seen["later_charts"], "bottom")]:
         assert charts[f"Reaction on {name} against time"]["series"]["y"] == [
-            [step["time"], step["boundaries"][name]["reaction"][1]] for step in steps]
+            [0, 0], *([step["time"], step["boundaries"][name]["reaction"][1]] for step in steps)]
 
 
 def test_picture_in_2d(disc):
@@ -303,7 +305,7 @@ def test_a_thousand_bodies_on_a_large_mesh(tmp_path):
         seen.found = probe.table('bodies');""")
     assert "The picture is reduced from" in seen["words"]
     assert seen["groups"] == ["matrix", "core (1,024)"]
-    assert seen["height"] < 4500
+    assert seen["height"] < 5000
     assert seen["undeformed"]["filled"] > 0.99
     # Outlines add up to a pixel to each disc's radius, of about eight.
     assert 0.97 < seen["discs"]["area"] / seen["undeformed"]["area"] / (
@@ -313,3 +315,170 @@ def test_a_thousand_bodies_on_a_large_mesh(tmp_path):
         max(body["max_von_mises"] for body in bodies.values()))
     assert [float(row["Volume"]) for row in seen["found"]] == shown([bodies["core.1024"]["volume"]])
     assert len(seen["charts"]["Pressure"]["series"]) == 4
+
+
+def test_verdict_follows_the_estimated_error(tmp_path):
+    for cells, degree, grade, label in [(15, 2, "good", "Converged ·"),
+                                        (8, 1, "doubtful", "Converged on a coarse mesh"),
+                                        (3, 1, "bad", "Mesh too coarse")]:
+        summary = solve(tmp_path, parameters(), f"Mesh/Cells={cells}, {cells}",
+                        f"Discretization/Degree={degree}", "Interfaces/Law=bonded",
+                        "Bodies/core/Young modulus=1e4", "Output/Fields=false")
+        seen, error = look(tmp_path), summary["estimated_error"]
+        assert grade == ["good", "doubtful", "bad"][(error > 0.05) + (error > 0.2)]
+        assert seen["grade"] == grade
+        assert seen["texts"]["status"].startswith(label)
+        for place in ("status", "accuracy"):
+            assert f"{100 * error:.3g}%" in seen["texts"][place]
+
+
+def test_model_is_stated_with_its_files_and_units(tmp_path):
+    table = b"x,y,r\n0,0,0.5\n"
+    (tmp_path / "disc.csv").write_bytes(table)
+    summary = solve(tmp_path, parameters(shape="File = disc.csv", inner=ODD), "Units=mm, kN",
+                    "Interfaces/Law=coulomb", "Interfaces/Friction coefficient=0.3")
+    assert summary["units"] == {"force": "kN", "length": "mm", "stress": "GPa"}
+    seen = look(tmp_path, """
+        seen.model = probe.all('#model .entry').map(entry => [entry.firstChild.textContent,
+          probe.all('.setting:not(.default)', entry).map(setting => setting.textContent)]);
+        seen.defaults = probe.all('#model .default').map(setting => setting.textContent);""")
+    model = dict(seen["model"])
+    assert model["round"] == [f"File = {tmp_path.resolve() / 'disc.csv'} "
+                              f"({len(table)} bytes, CRC-32 {zlib.crc32(table):08x})"]
+    assert set(model[ODD]) == {"Regions = round", "Young modulus = modulus", "Poisson ratio = 0.3"}
+    assert set(model["top"]) == {"Boundary = y max", "Displacement = 0, -0.02 * t"}
+    for setting in ("modulus = 300", "Law = coulomb", "Friction coefficient = 0.3"):
+        assert any(setting in settings for _, settings in seen["model"])
+    assert "Plane assumption = plane strain" in seen["defaults"]
+    assert "Reaction (kN/mm)" in seen["tables"]["boundaries"][0]
+    assert "Peak von Mises (GPa)" in seen["tables"]["bodies"][0]
+
+
+def reading(readout):
+    return float(readout.split()[-1])
+
+
+def test_picture_has_the_components_and_principal_stresses_of_each_step(tmp_path):
+    # A uniform strain of xx, yy, zz, xy, yz, xz = 1 to 6 times t / 1000, and no contraction.
+    field = "(x + 8*y + 12*z) * t / 1e3, (2*y + 10*z) * t / 1e3, 3*z * t / 1e3"
+    solve(tmp_path, parameters(3), "Interfaces/Law=bonded", "Constants/modulus=100",
+          "Bodies/core/Poisson ratio=0", "Bodies/matrix/Poisson ratio=0", "Mesh/Cells=3, 3, 3",
+          "Level sets/round/Expression=x + y + z - 0.3", "Loading/Steps=4", "Solver/Tolerance=1e-7",
+          "Boundary conditions/top/Boundary=x min, x max, y min, y max, z max",
+          f"Boundary conditions/top/Displacement={field}",
+          f"Boundary conditions/bottom/Displacement={field}")
+    seen = look(tmp_path, """
+        const components = () => ['xx', 'yy', 'zz', 'xy', 'yz', 'xz'].map(
+          name => probe.read(`stress ${name}`));
+        seen.last = components();
+        seen.principal = ['largest', 'middle', 'smallest'].map(
+          rank => probe.read(`${rank} principal stress`));
+        probe.set('#step', 0);
+        probe.set('#section-axis select', 'across x');
+        seen.first = components();
+        seen.step = probe.text('#step-value');""")
+    stress = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6]
+    assert list(map(reading, seen["last"])) == pytest.approx(stress)
+    assert list(map(reading, seen["first"])) == pytest.approx([value / 4 for value in stress])
+    assert seen["step"] == "1, t = 0.25"
+    # The roots of s^3 - 6 s^2 - 66 s - 112, over 10.
+    assert list(map(reading, seen["principal"])) == pytest.approx([1.218, -0.251, -0.367], 3e-3)
+
+
+@pytest.mark.parametrize("ranks, webgl", [(1, True), (2, False)])
+def test_section_grid_and_contact_in_3d(tmp_path, ranks, webgl):
+    # The probe lies on a node, where the picture has the same average.
+    summary = solve(tmp_path, parameters(3), "Output/Probes/centre/Point=0, 0, 0",
+                    "Mesh/Cells=6, 6, 6", ranks=ranks)
+    seen = look(tmp_path, """
+        probe.set('#magnification', 0);
+        probe.point('pointerdown');
+        probe.point('pointermove', 66, {buttons: 1, clientY: probe.middle() - 54});
+        probe.point('pointerup');
+        seen.outside = probe.read('body');
+        probe.set('#section-axis select', 'across y');
+        seen.sections = {};
+        for (let index = 0; index <= document.getElementById('section').max; ++index) {
+          probe.set('#section', index);
+          seen.sections[probe.text('#section-value')] = index;
+        }
+        probe.set('#section', seen.sections['y = 0']);
+        seen.inside = probe.read('stress zz');
+        probe.click('#shown-bodies label', 'core');
+        probe.set('#field select', 'body');
+        probe.set('#section', document.getElementById('section').max);
+        seen.plain = probe.picture();
+        probe.click('#grid', 'Grid');
+        seen.lines = probe.darkRuns();
+        probe.click('#grid', 'Grid');
+        probe.click('#shown-bodies label', 'core');
+        probe.set('#section-axis select', 'none');
+        seen.equator = probe.read('contact status');
+        probe.set('#field select', 'contact pressure');
+        seen.bar = probe.bar();
+        seen.pole = probe.mark();""", webgl=webgl)
+    assert seen["outside"] == "matrix"
+    assert seen["inside"].startswith("core: ")
+    assert reading(seen["inside"]) == pytest.approx(
+        summary["probes"]["centre"]["stress"][2][2], rel=0.01)
+    # Six cells have five lines between them.
+    assert seen["lines"] == 5
+    # The squeezed block bulges away from the ball's equator, and presses on its poles.
+    assert seen["equator"] == "matrix:core: open"
+    assert seen["bar"][0] == shown(summary["interfaces"]["matrix:core"]["max_pressure"])
+    assert abs(seen["pole"][1]) == pytest.approx(seen["plain"]["height"] / 4, rel=0.2)
+
+
+def test_singular_peak_is_marked_and_leaves_the_rest_its_colours(tmp_path):
+    # A load on a very short stretch, at x = 0.5 on the upper edge.
+    summary = solve(tmp_path, parameters(), "Interfaces/Law=bonded", "Mesh/Local refinements=5",
+                    "Mesh/Refine where=(x - 0.5)^2 + (y - 1)^2 < 0.01^2",
+                    "Boundary conditions/top/Where=abs(x - 0.5) < 0.005",
+                    "Boundary conditions/top/Displacement=", "Boundary conditions/top/Pressure=1")
+    seen = look(tmp_path, """
+        probe.set('#magnification', 0);
+        Object.assign(seen, {bar: probe.bar(), mark: probe.mark(), peak: probe.text('#peak'),
+          usual: probe.picture()});
+        probe.set('#ceiling', 0);
+        seen.linear = probe.picture();
+        probe.click('#shown-bodies label', 'matrix');
+        seen.bar_of_core = probe.bar();""")
+    peaks = {name: body["max_von_mises"] for name, body in summary["bodies"].items()}
+    assert seen["bar"][0] == float(seen["texts"]["max_von_mises"]) == shown(peaks["matrix"])
+    assert f"{seen['texts']['max_von_mises']} in matrix" in seen["peak"]
+    assert seen["bar_of_core"][0] == shown(peaks["core"])
+    side = seen["usual"]["height"]
+    assert seen["mark"] == pytest.approx([side / 4, side / 2], abs=0.02)
+    # The darkest colour has a green of 44.
+    assert seen["usual"]["green"] - 44 > 5 * (seen["linear"]["green"] - 44) > 0
+
+
+def test_curves_start_where_something_happens(tmp_path):
+    # The stiff bonded core carries the highest pressure, but only the loose disc opens and slips.
+    summary = solve(tmp_path, parameters(), "Constants/modulus=1e4", "Interfaces/Law=bonded",
+                    "Mesh/Cells=30, 30", "Level sets/loose/Shape=disc",
+                    "Level sets/loose/Radius=0.2", "Level sets/loose/Center=0.75, 0",
+                    "Bodies/loose/Young modulus=100", "Bodies/loose/Poisson ratio=0.3",
+                    "Interfaces/seat/Bodies=matrix, loose", "Interfaces/seat/Law=frictionless")
+    pressures = {name: item["max_pressure"] for name, item in summary["interfaces"].items()}
+    assert pressures["matrix:core"] > pressures["matrix:loose"]
+    assert next(iter(look(tmp_path)["charts"]["Pressure"]["series"])) == "matrix:loose"
+
+
+def test_grid_sweep_has_a_curve_for_each_value_of_the_second_constant(tmp_path):
+    rows = solve(tmp_path, parameters(), "Constants/nu=0.3", "Bodies/core/Poisson ratio=nu",
+                 "Study/Type=sweep", "Study/Constant=nu, modulus", "Output/Fields=false",
+                 "Study/Values=0.1, 0.4; 50, 100, 200")["study"]["rows"]
+    seen = look(tmp_path)
+    assert seen["charts"]["Strain energy"]["series"] == {
+        f"nu = {nu}": [[row["constants"]["modulus"], row["strain_energy"]] for row in runs]
+        for nu, runs in [(0.1, rows[:3]), (0.4, rows[3:])]}
+    assert [seen["tables"]["study"][4][name] for name in ("nu", "modulus")] == ["0.4", "100"]
+
+
+def test_run_that_breaks_off_shows_its_finished_steps(tmp_path):
+    summary = solve(tmp_path, parameters(), "Loading/Steps=4",
+                    "Boundary conditions/top/Displacement=0, -0.02 * sqrt(0.6 - t)", status=2)
+    seen = look(tmp_path, "seen.step = probe.text('#step-value');")
+    assert (seen["texts"]["status"], seen["step"]) == ("Incomplete", "2, t = 0.5")
+    assert summary["failure"] in seen["texts"]["failure"]

@@ -1,7 +1,9 @@
 """--resume gives the result of a run that was never stopped, or refuses with the reason."""
 
 import fcntl
+import json
 import os
+import re
 import shutil
 import signal
 import struct
@@ -13,7 +15,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from running import BLOCKS, DATA, DISC, DRAG, PATIENCE, Run, assert_same_answer, contents
+from running import (BLOCKS, DATA, DISC, DRAG, PATIENCE, Run, assert_same_answer, contents,
+                     set_aside)
 
 # Four steps end at the far point of the drag, so the friction's history decides what follows.
 FIRST_PART = ["Loading/Steps=4", "Loading/End time=2"]
@@ -50,22 +53,31 @@ def assert_whole_series(run, whole):
     assert all((run.folder / entry.get("file")).is_file() for entry in listed)
 
 
-def stopped_by(latincut, whole, number):
+def pictured_steps(run):
+    page = (run.folder / "report.html").read_text("utf-8")
+    layouts = re.search(r'<script id="layout".*?>(.*?)<', page)
+    return [layout["step"] for layout in json.loads(layouts[1])]
+
+
+def stopped_by(latincut, whole, number, settings=(), pause=0):
     """Signals a run after its third step and before its fifth, however busy the machine is.
 
-    The run prints into a pipe that has no room for the fourth step's line.
+    The run prints into a pipe that has no room for the fourth step's line. It waits there for
+    `pause` seconds.
     """
     reading, writing = os.pipe()
     capacity = fcntl.fcntl(writing, fcntl.F_SETPIPE_SZ, 4096)
     os.write(writing, b" " * (capacity - len(whole.stdout.partition("Step 4 of")[0].encode())))
-    with subprocess.Popen(latincut.command(latincut.arguments(DRAG, [], "out")), stdout=writing,
-                          stderr=subprocess.PIPE, cwd=latincut.directory, text=True) as child:
+    with subprocess.Popen(latincut.command(latincut.arguments(DRAG, settings, "out")),
+                          stdout=writing, stderr=subprocess.PIPE, cwd=latincut.directory,
+                          text=True) as child:
         os.close(writing)
         with open(reading, encoding="utf-8") as pipe:
             deadline = time.monotonic() + PATIENCE
             while struct.unpack("i", fcntl.ioctl(pipe, termios.FIONREAD, bytes(4)))[0] < capacity:
                 assert child.poll() is None and time.monotonic() < deadline
                 time.sleep(0.02)
+            time.sleep(pause)
             child.send_signal(number)
             stdout, stderr = pipe.read(), child.stderr.read()
     return Run(child.returncode, stdout, stderr, latincut.directory / "out")
@@ -93,9 +105,30 @@ def test_signal_ends_cleanly_and_keeps_the_finished_steps(latincut, whole, numbe
     kept = stopped.summary["steps"]
     assert len(kept) in (3, 4)
     assert kept == whole.summary["steps"][:len(kept)]
+    assert pictured_steps(stopped) == list(range(1, len(kept) + 1))
+    log = (stopped.folder / "log.txt").read_text("utf-8")
     run = latincut.run(DRAG, "--resume")
     assert f"Resuming after step {len(kept)}" in run.stdout
     assert_same_history(run, whole)
+    assert (run.folder / "log.txt").read_text("utf-8") == f"{log}\n{run.stdout}"
+
+
+def test_interrupted_study_leaves_its_summary_and_a_report(latincut):
+    sweep = ["Constants/grip=0", "Interfaces/Friction coefficient=grip", "Study/Type=sweep",
+             "Study/Constant=grip", "Study/Values=0.1, 0.25"]
+    stopped = stopped_by(latincut, latincut.run(DRAG, *sweep), signal.SIGINT, sweep)
+    assert (stopped.status, stopped.summary["converged"]) == (130, False)
+    assert stopped.summary["failure"] in (stopped.folder / "report.html").read_text("utf-8")
+    assert len(latincut.run(DRAG, *sweep, "--resume").summary["study"]["rows"]) == 2
+
+
+def test_long_run_tells_its_step_and_the_time_left(latincut, whole):
+    assert "left" not in whole.stdout
+    run = stopped_by(latincut, whole, signal.SIGCONT, pause=10)
+    found = re.search(r"step 5 of 6, iteration 1: (\d+) s so far, 66% done, about (\d+) s left",
+                      run.stdout)
+    # Two steps are left, and the four before them took the pause and a little more.
+    assert 5 <= int(found[2]) <= int(found[1]) / 2 + 1
 
 
 def test_more_steps_after_a_run_on_two_ranks(latincut, whole):
@@ -110,6 +143,7 @@ def test_finished_run_resumes_to_itself(latincut, first_part, checkpoint):
     run = latincut.run(DRAG, *FIRST_PART, "--resume")
     assert_same_history(run, first_part)
     assert set(contents(run.folder)) == set(contents(first_part.folder))
+    assert pictured_steps(run) == [4]
     for key in ("pressure", "shear", "slip", "status"):
         found, expected = ([float(row[key]) for row in each.table("interfaces.csv")]
                            for each in (run, first_part))
@@ -182,7 +216,7 @@ def assert_refused(latincut, settings, phrases, file=DRAG, ranks=1):
     before = contents(latincut.directory / "out")
     run = latincut.run(file, "--resume", *settings, status=2, ranks=ranks)
     run.says(*phrases)
-    assert contents(run.folder) == before
+    assert contents(run.folder) == set_aside(before)
 
 
 @pytest.mark.parametrize("damage, phrase, ranks", [

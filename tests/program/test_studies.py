@@ -4,12 +4,14 @@ from math import log2
 
 import pytest
 
-from running import BLOCKS, DISC, RINGS, assert_same_answer, contents, without_costs
+from running import BLOCKS, DISC, RINGS, assert_same_answer, contents, set_aside, without_costs
 
 # The file's own mesh has under three cells across a ring, too few for the rates to have settled.
 REFINEMENT = ["Study/Type=refinement", "Study/Levels=3", "Mesh/Refinements=1"]
 NO_EXACT = ["Bodies/liner/Exact displacement=", "Bodies/sleeve/Exact displacement="]
 SWEEP = ["Study/Type=sweep", "Study/Constant=squeeze"]
+MODULUS = ["Constants/modulus=6", "Bodies/punch/Young modulus=modulus", "Study/Type=sweep"]
+GRID = [*MODULUS, "Study/Constant=squeeze, modulus"]
 
 
 @pytest.fixture(scope="module")
@@ -107,6 +109,9 @@ def test_value_that_is_bad_input_loses_no_other_run(latincut):
 @pytest.mark.parametrize("settings, phrases", [
     (["Study/Type=sweep", "Study/Constant=sqeeze", "Study/Values=1"], ["sqeeze", "squeeze"]),
     (SWEEP, ["Values"]),
+    ([*GRID, "Study/Values=1, 2"], ["Values", "each of the 2 constants", "has 1"]),
+    ([*GRID, "Study/Constant=squeeze, squeeze", "Study/Values=1; 2"], ["squeeze", "twice"]),
+    ([*SWEEP, "Study/Table=runs.csv"], ["Constant", "Table"]),
     (["Study/Levels=3"], ["Levels", "Type"]),
     (["Study/Type=refinement", "Study/Levels=20"], ["cells", "limit"]),
     ([*REFINEMENT, "Mesh/Adaptive cycles=2"], ["Adaptive cycles"]),
@@ -140,10 +145,63 @@ def test_resuming_with_other_values_is_refused_and_loses_nothing(latincut):
     before = contents(latincut.run(BLOCKS, *squeezes("0.001, 0.002")).folder)
     run = latincut.run(BLOCKS, *squeezes("0.001, 0.002, 0.003"), "--resume", status=2)
     run.says("another problem", "squeeze")
-    assert contents(run.folder) == before
+    assert contents(run.folder) == set_aside(before)
 
 
 def test_table_has_the_rates(latincut):
     rows = latincut.run(DISC, "Study/Type=refinement", "Study/Levels=3").table("study.csv")
     assert 2**float(rows[1]["rates.energy"]) == pytest.approx(
         float(rows[0]["errors.energy"]) / float(rows[1]["errors.energy"]))
+
+
+def assert_springs_in_series(run, points):
+    """The base is 0.4 high with a modulus of 2, and the punch 0.6."""
+    for (squeeze, modulus), row in zip(points, run.table("study.csv"), strict=True):
+        stress = squeeze / (0.4 / 2 + 0.6 / modulus)
+        expected = {"constants.squeeze": squeeze, "constants.modulus": modulus,
+                    "max_von_mises": stress, "bodies.base.mean_stress.y.y": -stress,
+                    "bodies.punch.strain_energy": 1.2 * stress**2 / modulus / 2}
+        assert {key: float(row[key]) for key in expected} == pytest.approx(expected)
+
+
+def test_several_constants_make_a_grid(latincut):
+    run = latincut.run(BLOCKS, *GRID, "Study/Values=0.001, max(0, 0.002); 1, 3, 6", ranks=2)
+    assert_springs_in_series(run, [(a, b) for a in (0.001, 0.002) for b in (1, 3, 6)])
+    assert run.summary["study"]["constants"] == ["squeeze", "modulus"]
+    assert "Run 4 of 6: squeeze = 0.002, modulus = 1" in run.stdout
+
+
+@pytest.mark.parametrize("table", [
+    "modulus,squeeze\n1.5,0.002\n6,1e-3\n",
+    "\ufeff# from a spreadsheet\r\nmodulus;squeeze\r\n1,5;0,002\r\n\r\n6;0,001\r\n",
+    "modulus  squeeze\n1.5  0.002\n6    0.001"], ids=["commas", "decimal commas", "blanks"])
+def test_table_gives_the_runs(latincut, table):
+    (latincut.directory / "runs.csv").write_bytes(table.encode())
+    run = latincut.run(BLOCKS, *MODULUS, f"Study/Table={latincut.directory / 'runs.csv'}")
+    assert_springs_in_series(run, [(0.002, 1.5), (0.001, 6)])
+    again = latincut.run(run.folder / "parameters.prm", output="again")
+    assert without_costs(again.summary) == without_costs(run.summary)
+
+
+@pytest.mark.parametrize("name, table, phrases", [
+    ("runs.csv", "modulus,sqeeze\n1,2\n", ["line 1", "sqeeze", "squeeze"]),
+    ("runs.csv", "modulus,squeeze\n1,2\n3\n", ["line 3", "1 value for 2 constants"]),
+    ("runs.csv", "modulus,squeeze\n1,soft\n", ["line 2", "soft"]),
+    ("runs.csv", "modulus,squeeze\n", ["rows of values"]),
+    ("study.csv", "modulus\n1\n", ["overwritten"]),
+])
+def test_mistake_in_the_table_is_named(latincut, name, table, phrases):
+    (latincut.directory / name).write_text(table)
+    run = latincut.run(BLOCKS, *MODULUS, f"Study/Table={latincut.directory / name}", output=".",
+                       status=2)
+    run.says(name, *phrases)
+
+
+def test_check_tries_every_run(latincut):
+    rows = latincut.run(BLOCKS, "--check", "Study/Type=refinement",
+                        "Study/Levels=3").json("check.json")["study"]["rows"]
+    assert [row["cells"] for row in rows] == [42, 4 * 42, 16 * 42]
+    run = latincut.run(BLOCKS, "--check", *GRID, "Study/Values=0.001; 6, -1, 3, 0", status=2,
+                       ranks=2)
+    run.says("2 of the study's 4 runs", "run 2 (squeeze = 0.001, modulus = -1)", "Young modulus")
+    assert not (run.folder / "check.json").exists()

@@ -39,6 +39,8 @@ def test_tables_agree_with_the_summary(latincut):
     for step, row in zip(steps, rows, strict=True):
         reaction = [float(row[f"boundaries.hand.reaction.{axis}"]) for axis in "xy"]
         assert reaction == step["boundaries"]["hand"]["reaction"]
+        for key in ("strain_energy", "max_von_mises"):
+            assert float(row[f"bodies.slider.{key}"]) == step["bodies"]["slider"][key]
         own = [entry for entry in iterations if entry["step"] == row["step"]]
         assert len(own) == step["iterations"]
         assert float(own[-1]["residual"]) == step["residual"]
@@ -69,7 +71,7 @@ def test_manual_names_every_key(latincut):
                            "Output/Probes/gauge/Point=0.5, 0.1", "Study/Type=sweep",
                            "Study/Constant=amplitude", "Study/Values=0.001").summary
     summary["timings"] = {"total": summary["timings"]["total"]}
-    names = {"liner", "sleeve", "liner:sleeve", "left", "floor", "fluid", "gauge"}
+    names = {"liner", "sleeve", "liner:sleeve", "left", "floor", "fluid", "gauge", "amplitude"}
     manual = (ROOT / "doc" / "output.md").read_text("utf-8")
     quoted = " ".join(re.findall(r"`([^`\n]+)`", manual))
     assert keys_of(summary) - names - set(re.findall(r"\w+", quoted)) == set()
@@ -78,3 +80,15 @@ def test_manual_names_every_key(latincut):
 def test_peak_memory_is_not_that_of_the_parent(latincut):
     ballast = b"x" * (600 << 20)
     assert 50 < latincut.run(BLOCKS).summary["peak_memory_mb"] < len(ballast) >> 20
+
+
+@pytest.mark.parametrize("units, stress", [("N, mm, MPa", "MPa"), ("lbf, in", "psi"),
+                                           ("uN, um", "MPa"), ("N, cm", "N/cm²")])
+def test_stress_unit_follows_from_force_and_length(latincut, units, stress):
+    assert latincut.run(BLOCKS, f"Units={units}").summary["units"]["stress"] == stress
+
+
+@pytest.mark.parametrize("units, phrase", [("N, mm, GPa", "in MPa, not in GPa"), ("mm", "force"),
+                                           ("N, kN, mm", "one unit"), ("n, mm", "unit 'n'")])
+def test_units_that_do_not_fit_are_refused(latincut, units, phrase):
+    latincut.run(BLOCKS, f"Units={units}", status=2).says("Units", phrase)

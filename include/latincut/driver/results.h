@@ -37,6 +37,8 @@ public:
   void write() const;
 
   const std::filesystem::path folder;
+  /// For summary.json; null if the user names none.
+  Json units;
 
 private:
   Log &log;

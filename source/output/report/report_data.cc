@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <sstream>
 
 namespace latincut
 {
@@ -20,27 +21,33 @@ public:
 
   Json run() const
   {
-    return {
-        {"title", shortened(content.title)},
-        {"dimension", content.dimension},
-        {"results", totals(summary)},
-        {"warnings", warnings()},
-        {"timings", member(summary, "timings")},
-        {"families", families()},
-        {"bodies", listing("bodies", "max_von_mises",
-                           {"volume", "dofs", "strain_energy", "mean_displacement", "rotation"})},
-        {"interfaces", listing("interfaces", "max_pressure",
-                               {"area", "force", "contact_fraction", "slip_fraction", "max_opening",
-                                "max_slip", "dissipated_energy", "take_up"})},
-        {"boundaries",
-         listing("boundaries", "area", {"reaction", "moment", "mean_displacement", "rotation"})},
-        {"probes", listing("probes", "body", {"displacement", "stress"})},
-        {"residuals", residuals()},
-        {"curves", curves()},
-        {"step_count", member(summary, "steps").size()},
-        {"steps", history(member(summary, "steps"))},
-        {"cycles", history(member(summary, "cycles"))},
-        {"study", study()}};
+    return {{"title", shortened(content.title)},
+            {"dimension", content.dimension},
+            {"units", member(summary, "units")},
+            {"grid", content.grid},
+            {"model", model()},
+            {"results", totals(summary)},
+            {"largest_error", largest_error()},
+            {"warnings", warnings()},
+            {"timings", member(summary, "timings")},
+            {"families", families()},
+            {"bodies", listing("bodies", "max_von_mises",
+                               {"volume", "dofs", "strain_energy", "mean_displacement", "rotation",
+                                "max_plastic_strain", "plastic_fraction", "dissipated_energy"})},
+            {"interfaces", listing("interfaces", "max_pressure",
+                                   {"area", "force", "contact_fraction", "slip_fraction",
+                                    "max_opening", "max_slip", "debonded_fraction", "stored_energy",
+                                    "dissipated_energy", "take_up"})},
+            {"boundaries", listing("boundaries", "area",
+                                   {"reaction", "moment", "mean_displacement", "rotation"})},
+            {"probes",
+             listing("probes", "body", {"displacement", "stress", "von_mises", "plastic_strain"})},
+            {"residuals", residuals()},
+            {"curves", curves()},
+            {"step_count", member(summary, "steps").size()},
+            {"steps", history(member(summary, "steps"))},
+            {"cycles", history(member(summary, "cycles"))},
+            {"study", study()}};
   }
 
 private:
@@ -118,21 +125,25 @@ private:
   {
     Json row = Json::object();
     copy(results, row,
-         {"h", "value", "time", "converged", "failure", "iterations", "residual", "cells", "dofs",
-          "strain_energy", "estimated_error", "errors", "condition_number", "peak_memory_mb"});
+         {"h", "value", "constants", "time", "converged", "failure", "iterations", "residual",
+          "cells", "dofs", "strain_energy", "estimated_error", "errors", "condition_number",
+          "peak_memory_mb"});
     for (const auto &[group, key] :
-         {std::pair("bodies", "max_von_mises"), std::pair("interfaces", "max_pressure")})
+         {std::pair("bodies", "max_von_mises"), std::pair("bodies", "max_plastic_strain"),
+          std::pair("interfaces", "max_pressure")})
     {
       const Json *peak = nullptr;
       for (const Json &item : member(results, group))
-        if (const Json &value = member(item, key); peak == nullptr || number(value) > number(*peak))
+        if (const Json &value = member(item, key);
+            item.contains(key) && (peak == nullptr || number(value) > number(*peak)))
           peak = &value;
       if (peak != nullptr)
         row[key] = *peak;
     }
     double dissipated = 0;
-    for (const Json &interface : member(results, "interfaces"))
-      dissipated += number(member(interface, "dissipated_energy"));
+    for (const char *group : {"bodies", "interfaces"})
+      for (const Json &item : member(results, group))
+        dissipated += number(member(item, "dissipated_energy"));
     row["dissipated_energy"] = dissipated;
     Json &boundaries = row["boundaries"] = Json::array();
     for (const auto &boundary : member(results, "boundaries").items())
@@ -142,6 +153,48 @@ private:
     return row;
   }
 
+  /// The first lines of parameters.prm, and of the fingerprint, which tells the defaults from the
+  /// rest and has the files' checksums.
+  Json model() const
+  {
+    Json lines = Json::array();
+    std::istringstream parameters(content.parameters);
+    std::size_t count = 0;
+    for (std::string line; std::getline(parameters, line); ++count)
+      if (count < 2 * most)
+        lines.push_back(shortened(line));
+    Json changed = Json::array();
+    for (std::size_t index = 0; index < std::min(content.fingerprint.size(), 2 * most); ++index)
+      changed.push_back(shortened(content.fingerprint[index]));
+    return {{"count", count}, {"lines", std::move(lines)}, {"changed", std::move(changed)}};
+  }
+
+  /// The largest estimated error of all steps, and in a sweep of all runs.
+  Json largest_error() const
+  {
+    Json worst;
+    const auto consider = [&](const Json &results, const std::size_t run)
+    {
+      const auto consider_step = [&](const Json &step)
+      {
+        if (const Json &error = member(step, "estimated_error");
+            member(step, "converged") == true &&
+            (worst.is_null() || number(error) > number(worst["value"])))
+          worst = {{"value", error}, {"time", member(step, "time")}, {"run", run}};
+      };
+      consider_step(results);
+      for (const Json &step : member(results, "steps"))
+        consider_step(step);
+    };
+    const Json &whole = member(summary, "study");
+    if (member(whole, "type") == "sweep")
+      for (std::size_t row = 0; row < whole["rows"].size(); ++row)
+        consider(whole["rows"][row], row + 1);
+    else
+      consider(summary, 0);
+    return worst;
+  }
+
   Json history(const Json &list) const
   {
     std::vector<double> energies;
@@ -149,7 +202,7 @@ private:
       energies.push_back(number(member(results, "strain_energy")));
     Json rows = Json::array();
     for (const std::size_t index : thinned(energies, most / 2))
-      rows.push_back(totals(list[index]));
+      rows.emplace_back(totals(list[index]))["number"] = index;
     return rows;
   }
 
@@ -157,7 +210,7 @@ private:
   {
     const Json &whole = member(summary, "study");
     Json result;
-    copy(whole, result, {"type", "constant", "rates"});
+    copy(whole, result, {"type", "constant", "constants", "rates"});
     if (!whole.is_null())
       result.update({{"count", whole["rows"].size()}, {"rows", history(whole["rows"])}});
     return result;
@@ -207,7 +260,8 @@ private:
     Json rows = Json::array();
     for (const std::size_t index : largest(leads, most))
     {
-      Json &row = rows.emplace_back(Json{{"name", shortened(*items[index].first)}});
+      Json &row =
+          rows.emplace_back(Json{{"name", shortened(*items[index].first)}, {"number", index}});
       copy(*items[index].second, row, {lead});
       copy(*items[index].second, row, keys);
     }
@@ -228,7 +282,41 @@ private:
     return points;
   }
 
-  /// The curves along interfaces, or if there are too many, those with the highest pressure.
+  /// How much happens along each curve: its pressure, and its motion where it does not stick, each
+  /// as a share of the largest, and 1 more if its status changes on the way.
+  std::vector<double> activities(const Indices &starts) const
+  {
+    const Table &table = content.interface_curves;
+    const auto &rows = table.values();
+    const std::size_t pressure = column(table, "pressure");
+    const std::size_t status = column(table, "status");
+    const std::size_t opening = column(table, "opening");
+    const std::size_t slip = column(table, "slip");
+    constexpr int sticks = 1;
+    std::vector<double> result(starts.size() - 1);
+    std::vector<double> pressures = result;
+    std::vector<double> motions = result;
+    for (std::size_t curve = 0; curve < result.size(); ++curve)
+      for (std::size_t index = starts[curve]; index < starts[curve + 1]; ++index)
+      {
+        const std::vector<Json> &row = rows[index];
+        const std::vector<Json> &first = rows[starts[curve]];
+        pressures[curve] = std::max(pressures[curve], std::abs(number(row[pressure])));
+        if (row[status] != sticks)
+          motions[curve] = std::max({motions[curve], number(row[slip]),
+                                     std::abs(number(row[opening]) - number(first[opening]))});
+        if (row[status] != first[status])
+          result[curve] = 1;
+      }
+    for (const std::vector<double> *values : {&pressures, &motions})
+      if (const auto peak = std::max_element(values->begin(), values->end());
+          peak != values->end() && *peak > 0)
+        for (std::size_t curve = 0; curve < result.size(); ++curve)
+          result[curve] += (*values)[curve] / *peak;
+    return result;
+  }
+
+  /// The curves along interfaces, or if there are too many, those along which most happens.
   Json curves() const
   {
     const Table &table = content.interface_curves;
@@ -237,20 +325,14 @@ private:
     const std::size_t curve = column(table, "curve");
     const std::size_t pressure = column(table, "pressure");
     Indices starts;
-    std::vector<double> peaks;
     for (std::size_t row = 0; row < rows.size(); ++row)
-    {
       if (row == 0 || rows[row][curve] != rows[row - 1][curve] ||
           rows[row][name] != rows[row - 1][name])
-      {
         starts.push_back(row);
-        peaks.push_back(0);
-      }
-      peaks.back() = std::max(peaks.back(), std::abs(number(rows[row][pressure])));
-    }
     starts.push_back(rows.size());
 
-    const Indices chosen = largest(peaks, 1 + most / 50);
+    const std::vector<double> activity = activities(starts);
+    const Indices chosen = largest(activity, 1 + most / 50);
     Json list = Json::array();
     for (const std::size_t index : chosen)
     {
@@ -261,8 +343,8 @@ private:
       const Indices kept = thinned(pressures, std::min(most / 2, 2 * most / chosen.size()));
       Json &entry = list.emplace_back(Json{{"name", shortened(rows[start][name])},
                                            {"curve", rows[start][curve]},
-                                           {"peak", peaks[index]}});
-      for (const char *key : {"s", "x", "y", "pressure", "shear", "opening", "slip"})
+                                           {"activity", activity[index]}});
+      for (const char *key : {"s", "x", "y", "pressure", "shear", "opening", "slip", "status"})
       {
         const std::size_t place = column(table, key);
         Json &values = entry[key];
@@ -270,7 +352,7 @@ private:
           values.push_back(rows[start + point][place]);
       }
     }
-    return {{"count", peaks.size()}, {"rows", std::move(list)}};
+    return {{"count", activity.size()}, {"rows", std::move(list)}};
   }
 
   const ReportContent &content;

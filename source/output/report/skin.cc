@@ -57,6 +57,7 @@ Skin::Vertex outermost_vertex(const Skin &skin, const SkinPlace *first, const Sk
   // The weight of the distance from the centre, which is only to decide among equals.
   constexpr double centring = 0.01;
   Skin::Vertex best = skin.vertices[first->vertex];
+  best.source = first->vertex;
   double best_score = std::numeric_limits<double>::lowest();
   for (const SkinPlace *place = first; place != last; ++place)
   {
@@ -68,8 +69,14 @@ Skin::Vertex outermost_vertex(const Skin &skin, const SkinPlace *first, const Sk
       const double offset = coordinate - std::floor(coordinate) - 0.5;
       score += offset * (per_face * outward[axis] - centring * offset);
     }
+    if (vertex.stays)
+      score = std::numeric_limits<double>::max();
     if (score > best_score)
-      std::tie(best, best_score) = std::tie(vertex, score);
+    {
+      best = vertex;
+      best.source = place->vertex;
+      best_score = score;
+    }
   }
   best.outward = outward;
   return best;
@@ -123,8 +130,9 @@ Skin clustered(const Skin &skin, const unsigned int dimension, const double cell
   constexpr std::uint32_t unused = std::numeric_limits<std::uint32_t>::max();
   std::vector<std::uint32_t> vertex_of(starts.size(), unused);
   Skin result;
-  for (auto triangle : skin.triangles)
+  for (std::size_t source = 0; source < skin.triangles.size(); ++source)
   {
+    auto triangle = skin.triangles[source];
     for (std::uint32_t &corner : triangle)
       corner = cluster_of[corner];
     if (triangle[0] == triangle[1] || triangle[1] == triangle[2] || triangle[2] == triangle[0])
@@ -141,6 +149,7 @@ Skin clustered(const Skin &skin, const unsigned int dimension, const double cell
       corner = vertex_of[corner];
     }
     result.triangles.push_back(triangle);
+    result.sources.push_back(source);
   }
   return result;
 }

@@ -1,12 +1,38 @@
 #include <latincut/geometry/clipping.h>
 #include <latincut/output/results/draw.h>
 
+#include <deal.II/base/symmetric_tensor.h>
+
 #include <cassert>
 
 namespace latincut
 {
 namespace
 {
+/// Of stresses in ParaView's order.
+Drawing::Array principal_stresses(const std::vector<double> &stresses)
+{
+  Drawing::Array result{3, {}, false, {"Max", "Mid", "Min"}};
+  for (std::size_t start = 0; start < stresses.size(); start += 6)
+  {
+    const double *own = &stresses[start];
+    const dealii::SymmetricTensor<2, 3> stress({own[0], own[1], own[2], own[3], own[5], own[4]});
+    // The cubic's invariants stay in range whatever the units are.
+    const double size = stress.norm();
+    for (const double value :
+         std::isnormal(size) ? dealii::eigenvalues(stress / size) : std::array<double, 3>{})
+      result.values.push_back(size * value);
+  }
+  return result;
+}
+
+void name_components(Drawing &drawing)
+{
+  drawing.point_data.at("displacement").names = {"X", "Y", "Z"};
+  for (const char *tensor : {"stress", "strain"})
+    drawing.point_data.at(tensor).names = {"XX", "YY", "ZZ", "XY", "YZ", "XZ"};
+}
+
 template <int dim>
 class BodyDrawer
 {
@@ -164,6 +190,7 @@ private:
   {
     drawing.add_cell(type, points.data(), count);
     bodies.push_back(cut_mesh.body_of(part));
+    levels.push_back(std::ilogb(bulk.space.lattice.base_size / cut_mesh.parts()[part].box.size));
     if (error_squares != nullptr)
       errors.push_back(std::sqrt((*error_squares)[cut_mesh.parts()[part].cell]));
   }
@@ -171,6 +198,10 @@ private:
   Drawing finish()
   {
     drawing.cell_data["body"] = {1, std::move(bodies), true};
+    drawing.cell_data["refinement_level"] = {1, std::move(levels), true};
+    std::vector<std::string> &names = drawing.name_lists["body_names"];
+    for (const auto &body : cut_mesh.bodies())
+      names.push_back(body.name);
     if (error_squares != nullptr)
       drawing.cell_data["estimated_error"] = {1, std::move(errors)};
     if (field == nullptr)
@@ -223,6 +254,7 @@ private:
   std::vector<unsigned int> counts;
   std::vector<Sums> sums;
   std::vector<double> bodies;
+  std::vector<double> levels;
   std::vector<double> errors;
 };
 } // namespace
@@ -272,6 +304,9 @@ Drawing draw_bodies(const StressField<dim> &stresses, const Extent extent,
   Drawing drawing;
   mpi::together(
       [&] { drawing = BodyDrawer<dim>(stresses.bulk, extent, &stresses, error_squares).run(); });
+  name_components(drawing);
+  drawing.point_data["principal_stress"] =
+      principal_stresses(drawing.point_data.at("stress").values);
   return drawing;
 }
 

@@ -105,8 +105,11 @@ template <int dim>
 Drawing draw_interfaces(const Interfaces<dim> &interfaces, const Solution<dim> *solution)
 {
   Drawing drawing;
+  std::vector<std::string> &names = drawing.name_lists["interface_names"];
+  for (std::size_t pair = 0; pair < interfaces.pairs().size(); ++pair)
+    names.push_back(interfaces.pair_name(pair));
   if (solution != nullptr)
-    drawing.point_data["displacement"] = {3, {}};
+    drawing.point_data["displacement"] = {3, {}, false, {"X", "Y", "Z"}};
   std::vector<std::pair<std::size_t, std::size_t>> sources;
   mpi::together(
       [&]
@@ -130,6 +133,7 @@ Drawing draw_interfaces(const Interfaces<dim> &interfaces, const Solution<dim> *
   auto &opening = array("opening", 1, false);
   auto &slip = array("slip", 1, false);
   auto &traction = array("traction", 3, false);
+  drawing.cell_data["traction"].names = {"X", "Y", "Z"};
   auto &status = array("status", 1, true);
   auto &damage = array("damage", 1, false);
   for (const auto &[patch, point] : sources)

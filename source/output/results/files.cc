@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <fstream>
 #include <optional>
 #include <regex>
 #include <system_error>
@@ -25,9 +26,9 @@ std::vector<fs::path> entries_of(const fs::path &folder)
 const std::regex &result_names()
 {
   static const std::regex names(
-      R"((summary\.json|check\.json|parameters\.prm|log\.txt|report\.html|)"
+      R"(((?:summary|check)(?:\.previous)?\.json|parameters\.prm|log\.txt|report\.html|)"
       R"((checkpoint\.bin|interfaces\.csv)|(?:iterations|steps|study|study_iterations)\.csv|)"
-      R"((?:solution|interfaces|geometry|contacts)(?:\.pvd|-(\d{4,9})(?:\.\d{4,}\.vtu|\.p?vtu)))(\.partial)?)");
+      R"((?:solution|interfaces|geometry|contacts)(?:\.pvd|-(\d{4,9})(?:\.\d{4,}\.vtu|\.p?vtu|\.vtm)))(\.partial)?)");
   return names;
 }
 
@@ -47,6 +48,25 @@ void remove_own_files(const fs::path &folder, const unsigned int kept_steps,
     if (!kept)
       fs::remove(file);
   }
+}
+
+bool is_study_run_folder(const fs::path &path)
+{
+  return std::regex_match(path.filename().string(), std::regex(R"(study-run-\d+)")) &&
+         fs::is_directory(fs::symlink_status(path));
+}
+
+/// What cannot be renamed lies in a folder that the run will refuse in any case.
+void set_aside_own_file(const fs::path &folder, const std::string &stem)
+{
+  constexpr std::string_view own_start = "{\n  \"format\": ";
+  const fs::path file = folder / (stem + ".json");
+  std::error_code ignored;
+  std::string start(own_start.size(), ' ');
+  if (fs::is_regular_file(file, ignored) &&
+      std::ifstream(file).read(start.data(), static_cast<std::streamsize>(start.size())) &&
+      start == own_start)
+    fs::rename(file, folder / (stem + ".previous.json"), ignored);
 }
 
 /// A file that gets its name only when it is complete. Failures are kept for finish().
@@ -165,14 +185,26 @@ void remove_old_results(const fs::path &folder, const unsigned int kept_steps)
   mpi::on_root([&] { remove_own_files(folder, kept_steps); });
 }
 
+void set_aside_summary(const fs::path &folder, const std::string &stem)
+{
+  mpi::on_root(
+      [&]
+      {
+        set_aside_own_file(folder, stem);
+        std::error_code ignored;
+        for (const fs::path &run : fs::directory_iterator(folder, ignored))
+          if (is_study_run_folder(run))
+            set_aside_own_file(run, stem);
+      });
+}
+
 void remove_old_study(const fs::path &folder)
 {
   mpi::on_root(
       [&]
       {
         for (const fs::path &run : entries_of(folder))
-          if (std::regex_match(run.filename().string(), std::regex(R"(study-run-\d+)")) &&
-              fs::is_directory(fs::symlink_status(run)))
+          if (is_study_run_folder(run))
           {
             remove_own_files(run, 0);
             if (fs::is_empty(run))

@@ -49,14 +49,34 @@ std::string vtk_header(const char *type)
       __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "BigEndian" : "LittleEndian", "\">\n");
 }
 
+/// VTK writes a text as the numbers of its bytes, and a zero.
+std::string field_data(const Drawing &drawing)
+{
+  std::string xml;
+  for (const auto &[title, names] : drawing.name_lists)
+  {
+    xml += text(R"(<Array type="String" Name=")", title, "\" NumberOfTuples=\"", names.size(),
+                "\" format=\"ascii\">\n");
+    for (const std::string &name : names)
+    {
+      for (const char byte : name)
+        xml += std::to_string(static_cast<unsigned char>(byte)) + ' ';
+      xml += "0\n";
+    }
+    xml += "</Array>\n";
+  }
+  return xml.empty() ? xml : "<FieldData>\n" + xml + "</FieldData>\n";
+}
+
 /// Collects the XML of a piece, the same for the file that joins the pieces, and the data.
 class PieceWriter
 {
 public:
   explicit PieceWriter(const Drawing &drawing)
   {
-    piece = text(vtk_header("UnstructuredGrid"), "<UnstructuredGrid>\n<Piece NumberOfPoints=\"",
-                 drawing.points.size() / 3, "\" NumberOfCells=\"", drawing.types.size(), "\">\n");
+    piece = text(vtk_header("UnstructuredGrid"), "<UnstructuredGrid>\n", field_data(drawing),
+                 "<Piece NumberOfPoints=\"", drawing.points.size() / 3, "\" NumberOfCells=\"",
+                 drawing.types.size(), "\">\n");
     add_group("PointData",
               drawing.point_data.count("displacement") > 0 ? " Vectors=\"displacement\"" : "",
               [&] { add_arrays(drawing.point_data); });
@@ -103,17 +123,21 @@ private:
                ? add_array("Int32", name, array.components,
                            std::vector<std::int32_t>(array.values.begin(), array.values.end()))
                : add_array("Float32", name, array.components,
-                           std::vector<float>(array.values.begin(), array.values.end()))) +
+                           std::vector<float>(array.values.begin(), array.values.end()),
+                           array.names)) +
           "/>\n";
   }
 
   /// Returns the array's attributes.
   template <typename Number>
   std::string add_array(const char *type, const std::string &name, const unsigned int components,
-                        const std::vector<Number> &values)
+                        const std::vector<Number> &values,
+                        const std::vector<std::string> &component_names = {})
   {
     std::string attributes =
         text("type=\"", type, "\" Name=\"", name, "\" NumberOfComponents=\"", components, '"');
+    for (std::size_t component = 0; component < component_names.size(); ++component)
+      attributes += text(" ComponentName", component, "=\"", component_names[component], '"');
     piece += text("<DataArray ", attributes, R"( format="appended" offset=")", offset, "\"/>\n");
     offset += data.emplace_back(compressed(values.data(), values.size() * sizeof(Number))).size();
     return attributes;
@@ -124,6 +148,11 @@ private:
   std::size_t offset = 0;
 };
 } // namespace
+
+void write_vtu_piece(const Drawing &drawing, const std::filesystem::path &file)
+{
+  write_file(file, PieceWriter(drawing).content());
+}
 
 std::string write_vtu(const Drawing &drawing, const std::filesystem::path &folder,
                       const std::string &stem, const unsigned int step)

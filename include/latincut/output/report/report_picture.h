@@ -5,6 +5,7 @@
 
 namespace latincut
 {
+/// The picture of one step.
 struct ReportPicture
 {
   /// The counts and scales with which model.js unpacks `packed`; null if there is nothing to draw.
@@ -14,6 +15,8 @@ struct ReportPicture
 };
 
 /// Collective; the result is on rank 0. The ranks coarsen their own parts until the whole packs
-/// into `most_bytes`, and only then send them.
-ReportPicture report_picture(const Drawing &bodies, unsigned int dimension, std::size_t most_bytes);
+/// into `most_bytes`, and only then send them. `bodies` are the skins. In 3D, their `volume` gives
+/// the picture sections, and `interfaces` the results of contact.
+ReportPicture report_picture(const Drawing &bodies, unsigned int dimension, std::size_t most_bytes,
+                             const Drawing *volume = nullptr, const Drawing *interfaces = nullptr);
 } // namespace latincut

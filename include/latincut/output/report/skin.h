@@ -20,10 +20,16 @@ struct Skin
     std::uint32_t body;
     /// The gradient of the body's volume with respect to the position.
     Triple outward;
+    /// Whether it must outlast the others of its cluster.
+    bool stays = false;
+    /// After clustered(), its number before.
+    std::uint32_t source = 0;
   };
 
   std::vector<Vertex> vertices;
   std::vector<std::array<std::uint32_t, 3>> triangles;
+  /// After clustered(), each triangle's number before.
+  std::vector<std::uint32_t> sources = {};
 };
 
 /// Sets each vertex's `outward`, and returns the triangles' area.

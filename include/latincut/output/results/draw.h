@@ -12,9 +12,10 @@ enum class Extent
   skin
 };
 
-/// The bodies' true cut shapes, with the array `body`, which counts from 0. With a displacement,
-/// also `displacement`, and `stress`, `strain` and `von_mises`, which are averaged at the points
-/// that cells share. With the squares of the cells' errors, also `estimated_error`.
+/// The bodies' true cut shapes, with the arrays `body`, which counts from 0, and
+/// `refinement_level`. With a displacement, also `displacement`, and `stress`, `strain` and
+/// `von_mises`, which are averaged at the points that cells share, and that stress's
+/// `principal_stress`. With the squares of the cells' errors, also `estimated_error`.
 template <int dim>
 Drawing draw_bodies(const Bulk<dim> &bulk, Extent extent, const Vector *displacement = nullptr,
                     const std::vector<double> *error_squares = nullptr, double time = 0);

@@ -26,6 +26,8 @@ struct Drawing
     std::vector<double> values;
     /// Whether the values are labels, to be written as whole numbers.
     bool whole = false;
+    /// Of the components, if they have any.
+    std::vector<std::string> names = {};
   };
 
   void add_cell(const CellType type, const std::uint32_t *vertices, const unsigned int count)
@@ -33,6 +35,12 @@ struct Drawing
     types.push_back(type);
     connectivity.insert(connectivity.end(), vertices, vertices + count);
     offsets.push_back(static_cast<std::int64_t>(connectivity.size()));
+  }
+
+  /// Where a cell starts in `connectivity`.
+  std::int64_t first_corner(const std::size_t cell) const
+  {
+    return cell == 0 ? 0 : offsets[cell - 1];
   }
 
   /// Three coordinates each.
@@ -43,7 +51,12 @@ struct Drawing
   std::vector<std::uint8_t> types;
   std::map<std::string, Array> point_data;
   std::map<std::string, Array> cell_data;
+  /// VTK's field data: what the numbers in an array of labels stand for.
+  std::map<std::string, std::vector<std::string>> name_lists;
 };
+
+/// Writes this rank's part alone.
+void write_vtu_piece(const Drawing &drawing, const std::filesystem::path &file);
 
 /// Collective. Writes `stem`-`step`.vtu, or with several ranks a piece for each and a .pvtu, and
 /// returns the name of the file to open.

@@ -36,6 +36,10 @@ void remove_old_study(const std::filesystem::path &folder);
 /// Collective. The same for the files of --check alone.
 void remove_old_check(const std::filesystem::path &folder);
 
+/// Collective. Renames an earlier run's `stem`.json to `stem`.previous.json, in a study's folders
+/// too, so that no script takes it for the result of a run that is refused or killed.
+void set_aside_summary(const std::filesystem::path &folder, const std::string &stem = "summary");
+
 /// The folder of a study's run, counted from 1.
 std::filesystem::path study_run_folder(const std::filesystem::path &folder, std::size_t run);
 } // namespace latincut

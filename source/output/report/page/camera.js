@@ -2,18 +2,17 @@
 'use strict';
 
 class Camera {
-  constructor(model) {
-    this.model = model;
-    this.projected = new Float32Array(model.positions.length);
+  constructor(dimension, magnification) {
+    Object.assign(this, {dimension, magnification, projected: new Float32Array()});
   }
 
-  // Frames the deformed bodies.
-  reset(magnification) {
-    [this.yaw, this.pitch] = this.model.dimension === 2 ? [0, Math.PI / 2] : [0.55, 0.45];
+  // Frames a scene.
+  reset(scene) {
+    [this.yaw, this.pitch] = this.dimension === 2 ? [0, Math.PI / 2] : [0.55, 0.45];
     Object.assign(this, {zoom: 1, pan: [0, 0], centre: [0, 0]});
     const low = [Infinity, Infinity];
     const high = [-Infinity, -Infinity];
-    const points = this.project(this.directions().map(row => [...row, 0]), magnification);
+    const points = this.project(scene, this.directions().map(row => [...row, 0]));
     for (const axis of [0, 1])
       for (let index = axis; index < points.length; index += 3) {
         low[axis] = Math.min(low[axis], points[index]);
@@ -53,40 +52,49 @@ class Camera {
       (row, axis) => [...row.map(entry => scale * entry), shifts[axis] ?? 0]);
   }
 
-  project(rows, magnification) {
-    const {positions, displacements, bodies, dimension} = this.model;
+  // The side of the section's plane that is cut away: that towards the viewer, or 0 for none.
+  cutSide() {
+    return this.cutAxis === undefined ? 0 : Math.sign(this.directions()[2][this.cutAxis]) || 1;
+  }
+
+  // The result holds until the next call.
+  project({positions, displacements, owners}, rows) {
+    if (this.projected.length < positions.length)
+      this.projected = new Float32Array(positions.length);
+    const {projected, magnification, dimension} = this;
     // Where flat bodies overlap, the later one lies on top.
-    if (dimension === 2)
-      bodies.forEach((body, vertex) => this.projected[3 * vertex + 2] = body);
+    for (let start = 0; dimension === 2 && start < positions.length; start += 3)
+      projected[start + 2] = owners[Math.floor(start / 9)];
     rows.slice(0, dimension).forEach(([x, y, z, shift], axis) => {
       for (let start = 0; start < positions.length; start += 3)
-        this.projected[start + axis] = shift +
+        projected[start + axis] = shift +
           x * (positions[start] + magnification * displacements[start]) +
           y * (positions[start + 1] + magnification * displacements[start + 1]) +
           z * (positions[start + 2] + magnification * displacements[start + 2]);
     });
-    return this.projected;
+    return projected.subarray(0, positions.length);
   }
 
-  // The nearest triangle at a pixel, as its `corners` and their `weights`, or null.
-  pick({triangles, magnification}, width, height, x, y) {
-    const points = this.project(this.toPixels(width, height), magnification);
+  // The `owner` and the `value` that show at a pixel, or null.
+  pick(scene, width, height, x, y) {
+    const points = this.project(scene, this.toPixels(width, height));
     const cross = (from, to) => (points[3 * from] - x) * (points[3 * to + 1] - y) -
       (points[3 * from + 1] - y) * (points[3 * to] - x);
     let nearest = null;
-    for (let start = 0; start < triangles.length; start += 3) {
-      const first = cross(triangles[start + 1], triangles[start + 2]);
-      const second = cross(triangles[start + 2], triangles[start]);
-      const third = cross(triangles[start], triangles[start + 1]);
+    for (let triangle = scene.ghosts; triangle < scene.count; ++triangle) {
+      const start = 3 * triangle;
+      const first = cross(start + 1, start + 2);
+      const second = cross(start + 2, start);
+      const third = cross(start, start + 1);
       const area = first + second + third;
       if (area === 0 || first * area < 0 || second * area < 0 || third * area < 0)
         continue;
-      const corners = [...triangles.subarray(start, start + 3)];
-      const weights = [first / area, second / area, third / area];
-      const depth = corners.reduce(
-        (sum, corner, index) => sum + weights[index] * points[3 * corner + 2], 0);
-      if (!nearest || depth > nearest.depth)
-        nearest = {corners, weights, depth};
+      const blend = at => (first * at(start) + second * at(start + 1) + third * at(start + 2)) / area;
+      const depth = blend(corner => points[3 * corner + 2]);
+      if (this.cutSide() * blend(corner => scene.paints[3 * corner + 1]) <= 0 &&
+          (!nearest || depth > nearest.depth))
+        nearest = {depth, owner: scene.owners[triangle],
+          value: blend(corner => scene.values[corner])};
     }
     return nearest;
   }
@@ -95,7 +103,7 @@ class Camera {
 // Dragging, the wheel and the arrow keys move the camera.
 function steerCamera(canvas, camera, redraw) {
   const move = (right, down, panning) => {
-    if (panning || camera.model.dimension === 2)
+    if (panning || camera.dimension === 2)
       camera.pan = [camera.pan[0] + right / canvas.clientHeight,
         camera.pan[1] + down / canvas.clientHeight];
     else

@@ -1,38 +1,50 @@
-// The bodies' triangles, unpacked from what report_picture.cc wrote.
+// The triangles of one step's picture, unpacked from what picture_layer.cc wrote.
 'use strict';
 
-// Positions are centred and divided by the longest extent, `size`; so are the displacements.
-function unpackModel(layout, packed, dimension) {
-  const bytes = atob(packed);
-  let place = 0;
-  const take = count => {
-    let number = 0;
-    for (let byte = 0; byte < count; ++byte)
-      number |= bytes.charCodeAt(place++) << 8 * byte;
-    return number;
-  };
-  const fraction = () => take(2) / 65534;
-
-  const size = Math.max(...layout.extent);
-  const positions = new Float32Array(3 * layout.vertices);
-  const displacements = new Float32Array(3 * layout.vertices);
-  const stresses = new Float64Array(layout.vertices);
-  const travels = new Float64Array(layout.vertices);
-  const bodies = new Int32Array(layout.vertices);
-  for (let vertex = 0; vertex < layout.vertices; ++vertex) {
-    let square = 0;
-    for (let axis = 0; axis < dimension; ++axis) {
-      positions[3 * vertex + axis] = (fraction() - 0.5) * layout.extent[axis] / size;
-      const displacement = (2 * fraction() - 1) * layout.displacement;
-      displacements[3 * vertex + axis] = displacement / size;
-      square += displacement * displacement;
+// Gives a function that reads the next column of `count` numbers, each a multiple of `step`.
+function columnReader(bytes, start) {
+  let place = start;
+  return (count, step = 1) => {
+    const column = new Float64Array(count);
+    for (let index = 0, number = 0; index < count; ++index) {
+      let change = 0;
+      for (let weight = 1, byte = 128; byte >= 128; weight *= 128) {
+        byte = bytes.charCodeAt(place++);
+        change += byte % 128 * weight;
+      }
+      number += change % 2 === 0 ? change / 2 : -(change + 1) / 2;
+      column[index] = number * step;
     }
-    travels[vertex] = Math.sqrt(square);
-    stresses[vertex] = fraction() * layout.stress;
-    bodies[vertex] = take(3);
+    return column;
+  };
+}
+
+// A layer has its vertices' `coordinates`, `owners` and `atPoints`, and its triangles' `corners` and
+// `atCells`. An owner is the number of a body or an interface, and an array is a list of columns.
+function unpackPicture(layout, packed, dimension) {
+  const bytes = atob(packed);
+
+  function unpackLayer({start, vertices, triangles, axis, position}, arrays) {
+    const read = columnReader(bytes, start);
+    const readArrays = (list, count) => Object.fromEntries(list.map(({name, components, step}) =>
+      [name, Array.from({length: components}, () => read(count, step))]));
+    const coordinates = AXES.map(() => new Float64Array(vertices).fill(position ?? 0));
+    const stored = axis === undefined
+      ? [0, 1, 2].slice(0, dimension) : [(axis + 1) % 3, (axis + 2) % 3];
+    for (const along of stored)
+      coordinates[along] = read(vertices, layout.position_step).map(
+        coordinate => coordinate + layout.lower[along]);
+    return {axis, position, coordinates, owners: read(vertices),
+      atPoints: readArrays(arrays.point_arrays, vertices), corners: read(3 * triangles),
+      atCells: readArrays(arrays.cell_arrays, triangles)};
   }
-  const triangles = Uint32Array.from({length: 3 * layout.triangles}, () => take(3));
-  return {dimension, size, positions, displacements, stresses, travels, bodies, triangles};
+
+  return {
+    layout,
+    bodies: unpackLayer(layout.bodies, layout.bodies),
+    sections: (layout.sections ?? []).map(section => unpackLayer(section, layout.bodies)),
+    interfaces: layout.interfaces && unpackLayer(layout.interfaces, layout.interfaces),
+  };
 }
 
 // Each body's name, and the groups of bodies that are shown and hidden together.
@@ -56,4 +68,13 @@ function nameBodies(families, count) {
     addGroup('the others', Array.from({length: count - names.length},
       (unused, index) => `body ${names.length + index + 1}`));
   return {names, groups};
+}
+
+// The same for the interfaces. Of very many, the page knows only some by name.
+function nameInterfaces({count, rows}) {
+  const MOST_LISTED = 200;
+  const names = Array.from({length: count}, (unused, number) => `interface ${number + 1}`);
+  rows.forEach(({number, name}) => names[number] = name);
+  return {names, groups: count > MOST_LISTED ? [{label: `all (${whole(count)})`, first: 0, count}]
+    : names.map((label, first) => ({label, first, count: 1}))};
 }

@@ -11,36 +11,19 @@ function fillHeader({title, dimension, results, bodies, interfaces, step_count: 
   if (steps > 1)
     facts.push(`${counted(steps, 'step')} to t = ${formatted(results.time)}`);
   document.getElementById('subtitle').textContent = facts.join(' · ');
-  Object.assign(document.getElementById('status'), results.converged
-    ? {className: 'good', textContent: 'Converged'}
-    : {className: 'bad', textContent: 'Not converged'});
-}
-
-function addNotices({results, warnings, study}) {
-  const main = document.querySelector('main');
-  if (!results.converged)
-    main.append(element('div', {id: 'failure', className: 'notice', role: 'alert'},
-      element('h2', {}, study ? 'Not converged: the study is incomplete'
-        : 'Not converged: the results below are not a solution'),
-      element('p', {}, results.failure)));
-  if (warnings.count === 0)
-    return;
-  const left = warnings.count - warnings.rows.length;
-  const lines = left > 0 ? [...warnings.rows, `and ${left} more in log.txt`] : warnings.rows;
-  main.append(element('div', {id: 'warnings', className: 'notice'},
-    element('h2', {}, counted(warnings.count, 'warning')),
-    element('ul', {}, ...lines.map(line => element('li', {}, line)))));
 }
 
 function addKeyResults({results}) {
   const values = {...results, ...results.errors};
-  const keys = ['max_von_mises', 'max_pressure', 'strain_energy', 'dissipated_energy',
-    'estimated_error', 'l2', 'h1', 'energy', 'condition_number', 'iterations', 'residual'];
+  const keys = ['max_von_mises', 'max_pressure', 'max_plastic_strain', 'strain_energy',
+    'dissipated_energy', 'estimated_error', 'l2', 'h1', 'energy', 'condition_number', 'iterations',
+    'residual'];
   document.querySelector('main').append(element('div', {id: 'results'}, ...keys
     .filter(key => key in values && (key !== 'dissipated_energy' || values[key] > 0))
     .map(key => element('div', {className: 'tile', title: values[key]},
       element('span', {className: 'note'}, titleOf(key)),
-      element('b', {id: key}, written(key, values[key]))))));
+      element('b', {id: key}, written(key, values[key]),
+        element('small', {}, withUnit('', kindOf(key))))))));
 }
 
 function addListing(id, title, {count, rows}, keys) {
@@ -67,21 +50,25 @@ function addTimings({timings, results}) {
 function fillPage() {
   const embedded = id => document.getElementById(id).textContent;
   const data = JSON.parse(embedded('data'));
+  nameUnits(data);
   fillHeader(data);
-  addNotices(data);
+  addVerdict(data);
   addKeyResults(data);
   addStudy(data);
-  addPicture(data, JSON.parse(embedded('layout')), embedded('packed'));
+  addPicture(data, JSON.parse(embedded('layout')), embedded('packed').split('\n'));
+  addStatement(data);
   addLoadCurves(data);
   addInterfaceCurves(data.curves);
   addConvergence(data);
-  addListing('boundaries', 'Supports and loads', data.boundaries,
+  addListing('boundaries', 'Reactions', data.boundaries,
     ['area', 'reaction', 'moment', 'mean_displacement', 'rotation']);
-  addListing('probes', 'Probes', data.probes, ['body', 'displacement', 'stress']);
-  addListing('bodies', 'Bodies', data.bodies,
-    ['volume', 'dofs', 'strain_energy', 'max_von_mises', 'mean_displacement', 'rotation']);
+  addListing('probes', 'Probes', data.probes,
+    ['body', 'displacement', 'stress', 'von_mises', 'plastic_strain']);
+  addListing('bodies', 'Bodies', data.bodies, ['volume', 'dofs', 'strain_energy', 'max_von_mises',
+    'max_plastic_strain', 'plastic_fraction', 'dissipated_energy', 'mean_displacement', 'rotation']);
   addListing('interfaces', 'Interfaces', data.interfaces, ['area', 'force', 'contact_fraction',
-    'slip_fraction', 'max_pressure', 'max_opening', 'max_slip', 'dissipated_energy', 'take_up']);
+    'slip_fraction', 'debonded_fraction', 'max_pressure', 'max_opening', 'max_slip',
+    'stored_energy', 'dissipated_energy', 'take_up']);
   addTimings(data);
 }
 

@@ -9,6 +9,7 @@ const QUANTITIES = {
   condition_number: ['Condition number'],
   contact_fraction: ['In contact', percent],
   converged: ['Converged', value => value ? 'yes' : 'no'],
+  debonded_fraction: ['Debonded', percent],
   displacement: ['Displacement'],
   dissipated_energy: ['Dissipated energy'],
   dofs: ['Unknowns', whole],
@@ -20,29 +21,53 @@ const QUANTITIES = {
   iterations: ['Iterations', whole],
   l2: ['L2 error'],
   max_opening: ['Peak opening'],
+  max_plastic_strain: ['Peak plastic strain'],
   max_pressure: ['Peak pressure'],
   max_slip: ['Peak slip'],
   max_von_mises: ['Peak von Mises'],
   mean_displacement: ['Mean displacement'],
   moment: ['Moment'],
   name: ['Name'],
+  plastic_fraction: ['Yielded', percent],
+  plastic_strain: ['Plastic strain'],
   reaction: ['Reaction'],
   residual: ['Residual', value => formatted(value, 3)],
   rotation: ['Rotation'],
   slip_fraction: ['Slipping', percent],
+  stored_energy: ['Stored energy'],
   strain_energy: ['Strain energy'],
   stress: ['Stress'],
   take_up: ['Take-up'],
   value: ['Value'],
   volume: ['Volume'],
+  von_mises: ['von Mises'],
+};
+
+// The results that have a unit, by its kind.
+const KINDS = {
+  angle: ['rotation'],
+  area: ['area'],
+  force: ['force', 'reaction'],
+  length: ['displacement', 'h', 'max_opening', 'max_slip', 'mean_displacement', 'take_up'],
+  stress: ['max_pressure', 'max_von_mises', 'stress', 'von_mises'],
+  volume: ['volume'],
+  work: ['dissipated_energy', 'moment', 'stored_energy', 'strain_energy'],
 };
 
 function titleOf(key) {
   return QUANTITIES[key][0];
 }
 
+function kindOf(key) {
+  return Object.keys(KINDS).find(kind => KINDS[kind].includes(key));
+}
+
+function headingOf(key) {
+  return titleWithUnit(titleOf(key), kindOf(key));
+}
+
 function written(key, value) {
-  return (value == null ? formatted : QUANTITIES[key][1] ?? formatted)(value);
+  return (value == null ? formatted : QUANTITIES[key]?.[1] ?? formatted)(value);
 }
 
 function compareValues(first, second) {
@@ -85,7 +110,7 @@ function addTable(parent, rows, wanted, titles = {}) {
   }
 
   const headings = keys.map((key, index) => element('th', {}, element('button',
-    {onclick: () => sortBy(key, headings[index])}, titles[key] ?? titleOf(key))));
+    {onclick: () => sortBy(key, headings[index])}, titles[key] ?? headingOf(key))));
   if (rows.length > SHORT && keys[0] === 'name')
     parent.append(element('div', {className: 'controls'}, search, tally));
   parent.append(element('div', {className: 'scroller'},

@@ -1,4 +1,4 @@
-// The picture of the deformed bodies, with its controls.
+// The picture of the deformed bodies: what it shows, and how it is drawn.
 'use strict';
 
 // True scale if the displacement shows at that, or else a round factor that makes it show. A body
@@ -10,24 +10,35 @@ function firstMagnification(relativeDisplacement) {
   return wanted >= 2 && Number.isFinite(wanted) ? roundBelow(wanted) : 1;
 }
 
+// Each change calls one of showStep(), colour(), arrange() and draw(), and each of these the next.
 class Viewer {
-  constructor(section, data, layout, packed) {
-    this.model = unpackModel(layout, packed, data.dimension);
-    Object.assign(this, nameBodies(data.families, data.bodies.count));
-    this.hidden = new Uint8Array(this.names.length);
-    this.fields = [{title: 'von Mises stress', values: this.model.stresses},
-      {title: 'displacement', values: this.model.travels}, {title: 'body'}];
+  constructor(section, data, layouts, packed) {
+    Object.assign(this, {data, layouts, packed, range: null, plane: null, showsGrid: false});
+    const {lower, extent} = layouts.at(-1);
+    this.frame = {size: Math.max(...extent),
+      centre: lower.map((corner, axis) => corner + extent[axis] / 2)};
+    [this.bodies, this.interfaces] = [nameBodies(data.families, data.bodies.count),
+      nameInterfaces(data.interfaces)].map(
+      owners => ({...owners, hidden: new Uint8Array(owners.names.length)}));
+    this.unpack(layouts.length - 1);
+    this.fields = fieldsOf(this.picture);
     this.field = this.fields[0];
-    this.scene = {magnification: firstMagnification(layout.displacement / this.model.size)};
-    this.camera = new Camera(this.model);
-    this.camera.reset(this.scene.magnification);
-    this.painter = (data.dimension === 3 && WebglPainter.create(this.model)) ||
-      new CanvasPainter(this.model);
+    this.camera = new Camera(data.dimension, firstMagnification(Math.max(
+      ...layouts.map(layout => layout.bodies.point_arrays[0].largest)) / this.frame.size));
+    this.resetView();
+    this.painter = (data.dimension === 3 && WebglPainter.create()) ||
+      new CanvasPainter(data.dimension);
     this.colourBar = element('div', {id: 'colour-bar'});
-    section.append(element('div', {className: 'viewer'}, this.stage(), this.colourBar,
-      this.panel()));
-    this.showBodies();
+    this.controls = new ViewerControls(this);
+    section.append(this.controls.bar,
+      element('div', {className: 'viewer'}, this.stage(), this.colourBar, this.controls.panel));
+    this.colour();
     new ResizeObserver(() => this.draw()).observe(this.painter.canvas);
+  }
+
+  // Those that the field is shown on.
+  get owners() {
+    return this.field.onInterfaces ? this.interfaces : this.bodies;
   }
 
   stage() {
@@ -44,98 +55,107 @@ class Viewer {
     canvas.addEventListener('dblclick', event => {
       const hit = this.pick(event);
       if (hit)
-        this.hide({first: this.model.bodies[hit.corners[0]], count: 1}, true);
+        this.hide({first: hit.owner, count: 1}, true);
     });
     const holder = element('div', {innerHTML: '<svg width="84" height="84" ' +
       'viewBox="-42 -42 84 84" font-size="12" text-anchor="middle"></svg>'});
     this.triad = holder.firstChild;
-    const flat = this.model.dimension === 2 && this.camera.span[0] > 2.5 * this.camera.span[1];
-    return element('div', {className: flat ? 'stage flat' : 'stage'}, canvas, readout, holder,
-      element('div', {className: 'controls'},
+    this.mark = element('div', {id: 'peak-mark'});
+    const flat = this.data.dimension === 2 && this.camera.span[0] > 2.5 * this.camera.span[1];
+    return element('div', {className: flat ? 'stage flat' : 'stage'}, canvas, this.mark, readout,
+      holder, element('div', {className: 'controls'},
         button('+', 'Zoom in', () => this.camera.zoomBy(1.4)),
         button('−', 'Zoom out', () => this.camera.zoomBy(1 / 1.4)),
-        button('Reset', 'Reset the view', () => this.camera.reset(this.scene.magnification))));
+        button('Reset', 'Reset the view', () => this.resetView())));
   }
 
-  panel() {
-    const first = this.scene.magnification;
-    const factor = element('output');
-    const magnify = value => {
-      this.scene.magnification = value;
-      factor.textContent = `× ${formatted(value, 3)}`;
-    };
-    magnify(first);
-    // The slider counts twentieths of the first magnification.
-    const slider = element('input', {id: 'magnification', type: 'range', max: 80, value: 20,
-      oninput: () => {
-        magnify(first * slider.value / 20);
-        this.draw();
-      }});
-    const trueScale = element('button', {onclick: () => {
-      slider.value = 20 / first;
-      magnify(1);
-      this.draw();
-    }}, 'True scale');
-    this.ceiling = element('input', {id: 'ceiling', type: 'range', min: -2, max: 0, step: 0.02,
-      value: 0, oninput: () => this.colour()});
-    this.boxes = this.groups.map(group => element('input',
-      {type: 'checkbox', onchange: event => this.hide(group, !event.target.checked)}));
-    return element('div', {className: 'panel'},
-      chooser('Colour by', this.fields.map(field => field.title), 0, index => {
-        this.field = this.fields[index];
-        this.colour();
-      }),
-      element('label', {}, 'Top of the colour bar', this.ceiling),
-      element('label', {}, element('span', {}, 'Magnification', factor), slider), trueScale,
-      element('div', {}, element('h3', {}, 'Bodies'), element('div', {id: 'shown-bodies'},
-        ...this.groups.map(({label}, index) =>
-          element('label', {title: label}, this.boxes[index], ' ', label)))));
+  resetView() {
+    this.camera.reset(new Scene([{layer: this.picture.bodies, hidden: []}], this.frame, {}));
   }
 
-  hide({first, count}, hidden) {
-    this.hidden.fill(hidden, first, first + count);
-    this.showBodies();
+  unpack(index) {
+    this.picture = unpackPicture(this.layouts[index], this.packed[index], this.data.dimension);
   }
 
-  showBodies() {
-    this.groups.forEach(({first, count}, index) => {
-      const states = this.hidden.subarray(first, first + count);
-      this.boxes[index].checked = !states.includes(1);
-      this.boxes[index].indeterminate = states.includes(0) && states.includes(1);
-    });
-    this.scene.triangles = this.model.triangles.filter(
-      vertex => !this.hidden[this.model.bodies[vertex]]);
+  showStep(index) {
+    this.unpack(index);
+    if (this.plane)
+      this.plane = this.sectionNear(this.plane.axis, this.plane.position);
     this.colour();
   }
 
-  // The colours run from zero to the largest value in the bodies that are shown.
+  sectionsAlong(axis) {
+    return this.picture.sections.filter(section => section.axis === axis);
+  }
+
+  sectionNear(axis, position) {
+    return this.sectionsAlong(axis).reduce((best, section) =>
+      Math.abs(section.position - position) < Math.abs(best.position - position) ? section : best);
+  }
+
+  // The new section goes through the peak, or as near to it as one does.
+  cutAlong(axis) {
+    this.plane = axis < 0 ? null : this.sectionNear(axis,
+      this.peak?.layer.coordinates[axis][this.peak.vertex] ?? this.frame.centre[axis]);
+    this.arrange();
+  }
+
+  hide({first, count}, hidden) {
+    this.owners.hidden.fill(hidden, first, first + count);
+    this.colour();
+  }
+
+  // The colours span the field on all that is not hidden, inside the bodies too.
   colour() {
-    const {values} = this.field;
-    const {bodies} = this.model;
-    this.ceiling.disabled = !values;
-    if (values) {
-      const top = 10 ** this.ceiling.value * values.reduce(
-        (most, value, vertex) => this.hidden[bodies[vertex]] ? most : Math.max(most, value), 0);
-      this.scene.levels = new Float32Array(values.map(value => value / (top || 1)));
-      fillColourBar(this.colourBar, top, this.ceiling.value < 0);
+    const {field, picture, owners: {hidden}} = this;
+    const layers = field.onInterfaces
+      ? [picture.interfaces] : [picture.bodies, ...picture.sections];
+    if (field.level) {
+      Object.assign(this, {scale: {level: field.level, squeeze: [1, 1]}, peak: null});
+      fillLegend(this.colourBar, field);
     } else {
-      this.scene.levels = new Float32Array(bodies).map(levelOfBody);
-      this.colourBar.replaceChildren();
+      const {low, high, peak} = extremesOf(layers, field, hidden,
+        picture.layout.peaks?.[field.peak]);
+      this.power = this.range ?? usualRange(layers, field, hidden, Math.max(-low, high));
+      Object.assign(this, {scale: new ColourScale(low, high, this.power),
+        peak: peak?.value ? peak : null});
+      fillColourBar(this.colourBar, this.scale);
+      this.colourBar.prepend(element('div', {className: 'unit'}, unitOf(field.kind)));
     }
+    this.arrange();
+  }
+
+  arrange() {
+    const {field, picture, plane} = this;
+    const parts = [picture.bodies, ...plane ? [plane] : []].map(
+      layer => ({layer, hidden: this.bodies.hidden, field: field.onInterfaces ? null : field}));
+    if (field.onInterfaces)
+      parts.push({layer: picture.interfaces, hidden: this.interfaces.hidden, field});
+    this.scene = new Scene(parts, this.frame,
+      {level: value => this.scale.level(value), grid: this.showsGrid && this.data.grid, plane});
+    this.camera.cutAxis = plane?.axis;
+    this.controls.refresh();
     this.draw();
   }
 
   draw() {
-    const {canvas} = this.painter;
+    const {clientWidth: width, clientHeight: height} = this.painter.canvas;
     // More pixels than the screen has smooth the edges.
     const density = Math.min(2, 1.5 * devicePixelRatio);
-    this.painter.paint(this.scene, this.camera, Math.ceil(density * canvas.clientWidth) || 1,
-      Math.ceil(density * canvas.clientHeight) || 1);
+    this.painter.paint(this.scene, this.scale.squeeze, this.camera,
+      Math.ceil(density * width) || 1, Math.ceil(density * height) || 1);
     const [right, down] = this.camera.directions();
-    this.triad.innerHTML = AXES.slice(0, this.model.dimension).map((name, axis) =>
+    this.triad.innerHTML = AXES.slice(0, this.data.dimension).map((name, axis) =>
       `<path d="M0 0L${26 * right[axis]} ${26 * down[axis]}" stroke="#5d6b7a"/>` +
       `<text x="${34 * right[axis]}" y="${34 * down[axis] + 4}" fill="#5d6b7a">${name}</text>`)
       .join('');
+    this.mark.hidden = !this.peak;
+    if (this.peak) {
+      const point = {positions: [0, 0, 0], displacements: [0, 0, 0], owners: [0]};
+      this.scene.place(this.peak.layer, this.peak.vertex, point.positions, point.displacements, 0);
+      const [x, y] = this.camera.project(point, this.camera.toPixels(width, height));
+      Object.assign(this.mark.style, {left: `${x}px`, top: `${y}px`});
+    }
   }
 
   pick(event) {
@@ -146,29 +166,45 @@ class Viewer {
   describe(hit) {
     if (!hit)
       return '';
-    const name = this.names[this.model.bodies[hit.corners[0]]];
-    const {title, values} = this.field;
-    return !values ? name : `${name}: ${title} ` + formatted(hit.corners.reduce(
-      (sum, corner, index) => sum + hit.weights[index] * values[corner], 0), 3);
+    const name = this.owners.names[hit.owner];
+    const {title, kind, level, classes} = this.field;
+    if (classes)
+      return `${name}: ${classes[Math.round(hit.value)]}`;
+    return level ? name : `${name}: ${title} ${withUnit(formatted(hit.value, 3), kind)}`;
+  }
+
+  describePeak() {
+    if (!this.peak)
+      return '';
+    const {value, drawn, owner, layer, vertex} = this.peak;
+    const {kind, onInterfaces} = this.field;
+    // What is far below the model's size is the rounding of a zero.
+    const place = layer.coordinates.slice(0, this.data.dimension).map(
+      column => Math.abs(column[vertex]) < 1e-4 * this.frame.size ? 0 : column[vertex]);
+    const differs = Math.abs(drawn - value) > 0.01 * Math.abs(value);
+    return `The ring marks the peak: ${withUnit(formatted(value), kind)} ` +
+      `${onInterfaces ? 'on' : 'in'} ${this.owners.names[owner]}, near (${formatted(place, 3)}).` +
+      (differs ? ` The picture, which ${onInterfaces ? 'has one value for each facet'
+        : 'averages at the nodes'}, shows ${formatted(drawn, 3)} there.` : '');
   }
 }
 
-function addPicture(data, layout, packed) {
-  if (!layout) {
-    if (data.bodies.count > 0)
+function addPicture(data, layouts, packed) {
+  if (layouts.length === 0) {
+    if (data.bodies.count > 0 && settingOf(data.model, 'Output', 'Fields')?.toLowerCase() !== 'true')
       document.querySelector('main').append(
         note('There is no picture of the bodies, since Output/Fields is false.'));
     return;
   }
   const section = addSection('picture', 'Deformed bodies');
-  const {painter} = new Viewer(section, data, layout, packed);
-  section.append(note([
+  const {painter, controls} = new Viewer(section, data, layouts, packed);
+  section.append(controls.peakLine, note([
     data.dimension === 3 ? 'Drag to turn, with Shift to move,' : 'Drag to move,',
-    'scroll to zoom, and double-click a body to hide it.',
-    'Stress is averaged at the nodes. Magnified bodies may seem to overlap.',
-    layout.reduced_from ? `The picture is reduced from ${whole(layout.reduced_from)} to ` +
-      `${whole(layout.triangles)} triangles; solution.pvd has every cell.` : '',
+    'scroll to zoom, and double-click a body to hide it. Magnified bodies may seem to overlap.',
+    layouts.length < data.step_count
+      ? `The page holds ${layouts.length} of ${whole(data.step_count)} steps; solution.pvd has all.`
+      : '',
     data.dimension === 3 && painter instanceof CanvasPainter
       ? 'WebGL is not available, so the picture may turn slowly.' : '',
-  ].join(' ')));
+  ].join(' ')), controls.reducedLine);
 }
