@@ -20,8 +20,9 @@ const Declaration discretization_keys(
       "gamma_g, which keeps the matrices well conditioned however the cells are cut."},
      {"Projection penalty", "0.1", "number", "gamma_Pi, which smooths the interface traction."},
      {"Nitsche penalty", "auto", "auto, number",
-      "alpha in the penalty alpha p^2 (lambda + 2 mu) / h on prescribed displacements. `auto` "
-      "suits it to each cut."},
+      "How stiffly prescribed displacements are enforced: alpha in the penalty alpha p^2 (lambda + "
+      "2 mu) / h. "
+      "`auto` chooses it in each cell, from how the surface cuts that cell."},
      {"Interface quadrature points", "auto", "auto, 1 to 8",
       "Gauss points a direction on a piece of interface. `auto` takes enough for the patch test."}},
     "The finite element method.");

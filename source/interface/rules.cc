@@ -13,7 +13,8 @@ const Declaration all_interface_keys("Interfaces",
 const Declaration some_interface_keys(
     "Interfaces/*",
     {{"Bodies", "", "two names",
-      "The pair of bodies. Give the name of a split body twice for the contacts among its shares."},
+      "The pair of bodies. Name a body that has `Split` twice to mean the contacts between its own "
+      "particles or pieces."},
      {"Where", "", "condition",
       "Only where this condition on x, y and z holds. The default is everywhere."},
      {"Preload", "", "number",

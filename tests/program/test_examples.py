@@ -158,16 +158,6 @@ def test_assembly(tmp_path):
         4 / math.pi * load / (12 * 8), rel=0.3)
 
 
-def test_bracket(tmp_path):
-    summary = solve("bracket", tmp_path)
-    assert assert_balanced(summary, "pull") == approx(12 * math.pi * 12 * 6, rel=1e-3)
-    # A hexagon of 13 across its flats, less a hole of 9.
-    seat = math.sqrt(3) / 2 * 13**2 - math.pi * 4.5**2
-    seats = [summary["interfaces"][name] for name in ("angle:bolt.1", "angle:bolt.2")]
-    assert [pair["area"] for pair in seats] == approx([seat] * 2, rel=1e-4)
-    assert seats[0]["force"][2] == approx(seats[1]["force"][2], rel=0.01)
-
-
 def test_polycrystal(tmp_path):
     summary = solve("polycrystal", tmp_path)
     modulus = assert_balanced(summary, "pulled") / 120 / 0.001

@@ -375,6 +375,7 @@ def test_picture_has_the_components_and_principal_stresses_of_each_step(tmp_path
           rank => probe.read(`${rank} principal stress`));
         probe.set('#step', 0);
         probe.set('#section-axis select', 'across x');
+        probe.set('#section', 5);
         seen.first = components();
         seen.step = probe.text('#step-value');""")
     stress = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6]

@@ -93,10 +93,13 @@ class Viewer {
       Math.abs(section.position - position) < Math.abs(best.position - position) ? section : best);
   }
 
-  // The new section goes through the peak, or as near to it as one does.
+  // The new section goes through the peak, unless that would cut off nearly all or nothing.
   cutAlong(axis) {
-    this.plane = axis < 0 ? null : this.sectionNear(axis,
-      this.peak?.layer.coordinates[axis][this.peak.vertex] ?? this.frame.centre[axis]);
+    const INNER_SHARE = 0.8;
+    const middle = this.frame.centre[axis];
+    const peak = this.peak?.layer.coordinates[axis]?.[this.peak.vertex];
+    const isInner = Math.abs(peak - middle) < INNER_SHARE * this.picture.layout.extent[axis] / 2;
+    this.plane = axis < 0 ? null : this.sectionNear(axis, isInner ? peak : middle);
     this.arrange();
   }
 
