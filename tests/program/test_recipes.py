@@ -57,7 +57,7 @@ def test_delamination_follows_beam_theory(follow):
     forces = [step["boundaries"]["up"]["reaction"][1] for step in summary["steps"]]
     assert forces.index(max(forces)) == 7
     assert forces[8:] == approx([math.sqrt(2 * math.sqrt(0.28**3 * bending) / (3 * opening))
-                                 for opening in (2.25, 2.5, 2.75, 3)], rel=0.005)
+                                 for opening in (1.125, 1.25, 1.375, 1.5)], rel=0.005)
 
 
 def test_parameter_study_follows_hertz(follow):

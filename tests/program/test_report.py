@@ -483,3 +483,17 @@ def test_run_that_breaks_off_shows_its_finished_steps(tmp_path):
     seen = look(tmp_path, "seen.step = probe.text('#step-value');")
     assert (seen["texts"]["status"], seen["step"]) == ("Incomplete", "2, t = 0.5")
     assert summary["failure"] in seen["texts"]["failure"]
+
+
+def test_plastic_strain_is_pictured_and_listed(tmp_path):
+    # Uniaxial stress: of a strain of 1%, 0.4 / 100 is elastic and the rest is plastic.
+    solve(tmp_path, parameters(), "Plane assumption=plane stress", "Interfaces/Law=bonded",
+          "Constants/modulus=100", "Bodies/core/Yield stress=0.3", "Bodies/matrix/Yield stress=0.3",
+          "Bodies/core/Isotropic hardening=50/3", "Bodies/matrix/Isotropic hardening=50/3",
+          "Boundary conditions/top/Displacement=free, -0.02", "Mesh/Cells=5, 5",
+          "Boundary conditions/bottom/Displacement=free, 0")
+    seen = look(tmp_path, "seen.readout = probe.read('plastic strain');")
+    assert reading(seen["readout"]) == pytest.approx(0.006, rel=0.01)
+    assert float(seen["texts"]["max_plastic_strain"]) == pytest.approx(0.006, rel=0.01)
+    assert [row["Yielded"] for row in seen["tables"]["bodies"]] == ["100%", "100%"]
+    assert "Yield stress = 0.3" in seen["words"]

@@ -88,6 +88,12 @@ def test_stress_unit_follows_from_force_and_length(latincut, units, stress):
     assert latincut.run(BLOCKS, f"Units={units}").summary["units"]["stress"] == stress
 
 
+def test_step_file_in_other_units_than_mm_is_warned_of(latincut):
+    run = latincut.run(ROOT / "prm" / "bracket.prm", "--check", "Units=N, m", "Mesh/Cell size=12",
+                       "Mesh/Refine where=", "Discretization/Degree=1")
+    assert "a STEP file is read in mm, but Units names m" in run.stderr
+
+
 @pytest.mark.parametrize("units, phrase", [("N, mm, GPa", "in MPa, not in GPa"), ("mm", "force"),
                                            ("N, kN, mm", "one unit"), ("n, mm", "unit 'n'")])
 def test_units_that_do_not_fit_are_refused(latincut, units, phrase):

@@ -24,7 +24,7 @@ void pack_column(std::string &bytes, const std::size_t count, const Value &value
   long long previous = 0;
   for (std::size_t index = 0; index < count; ++index)
   {
-    const long long number = std::llround(static_cast<double>(value(index)));
+    const long long number = std::llrint(static_cast<double>(value(index)));
     const long long change = number - previous;
     previous = number;
     std::uint64_t rest = change < 0 ? -2 * change - 1 : 2 * change;
@@ -39,12 +39,6 @@ void pack_columns(std::string &bytes, const std::vector<float> &values, const st
   for (std::size_t column = 0; column < width; ++column)
     pack_column(bytes, values.size() / width,
                 [&](const std::size_t row) { return values[row * width + column]; });
-}
-
-void copy_row(std::vector<float> &to, const std::vector<float> &from, const std::size_t row,
-              const std::size_t width)
-{
-  to.insert(to.end(), from.data() + row * width, from.data() + (row + 1) * width);
 }
 } // namespace
 
@@ -97,21 +91,29 @@ PictureArrays::PictureArrays(const Arrays &arrays, const std::vector<std::string
   }
 }
 
-void PictureArrays::append(std::vector<float> &values, const Arrays &arrays,
-                           const std::size_t index) const
+std::vector<float> PictureArrays::rows(const Arrays &arrays) const
 {
+  const std::size_t stride = width();
+  std::vector<float> result;
   for (const Entry &entry : entries)
   {
     const Drawing::Array &array = arrays.at(entry.name);
-    for (unsigned int component = 0; component < entry.components; ++component)
-      values.push_back(static_cast<float>(
-          finite_or_zero(array.values[index * array.components + component] / entry.step)));
+    const std::size_t count = array.values.size() / array.components;
+    const std::size_t place = place_of(entry.name);
+    result.resize(count * stride);
+    for (std::size_t row = 0; row < count; ++row)
+      for (unsigned int component = 0; component < entry.components; ++component)
+        result[row * stride + place + component] = static_cast<float>(
+            finite_or_zero(array.values[row * array.components + component] / entry.step));
   }
+  return result;
 }
 
 std::size_t PictureArrays::width() const
 {
-  return place_of("");
+  return std::accumulate(entries.begin(), entries.end(), std::size_t{0},
+                         [](const std::size_t sum, const Entry &entry)
+                         { return sum + entry.components; });
 }
 
 std::size_t PictureArrays::place_of(const std::string &name) const
@@ -141,11 +143,11 @@ void fill_layer(PictureLayer &layer, const Drawing &drawing, const char *owner,
   Skin &skin = layer.skin;
   skin.vertices.resize(drawing.points.size() / 3);
   for (std::size_t point = 0; point < skin.vertices.size(); ++point)
-  {
     for (unsigned int axis = 0; axis < 3; ++axis)
       skin.vertices[point].position[axis] = box.scaled(drawing.points[3 * point + axis], axis);
-    layer.point_arrays->append(layer.vertex_values, drawing.point_data, point);
-  }
+  layer.vertex_values = layer.point_arrays->rows(drawing.point_data);
+  const std::vector<float> at_cells = layer.cell_arrays->rows(drawing.cell_data);
+  const std::size_t cell_width = layer.cell_arrays->width();
   const std::vector<double> &owners = drawing.cell_data.at(owner).values;
   const std::vector<std::uint32_t> &corners = drawing.connectivity;
   for (std::size_t cell = 0; cell < drawing.offsets.size(); ++cell)
@@ -157,30 +159,35 @@ void fill_layer(PictureLayer &layer, const Drawing &drawing, const char *owner,
       if (corner < first + 2)
         continue;
       skin.triangles.push_back({corners[first], corners[corner - 1], corners[corner]});
-      layer.cell_arrays->append(layer.triangle_values, drawing.cell_data, cell);
+      copy_row(layer.triangle_values, at_cells, cell, cell_width);
     }
   }
 }
 
-PictureLayer coarsened(const PictureLayer &layer, const double cells)
+void keep_peak(PictureLayer &layer)
 {
   const std::size_t width = layer.point_arrays->width();
-  Skin skin = layer.skin;
-  if (const std::size_t stress = layer.point_arrays->place_of("von_mises"); stress < width)
-  {
-    std::size_t peak = 0;
-    for (std::size_t vertex = 0; vertex < skin.vertices.size(); ++vertex)
-      if (layer.vertex_values[vertex * width + stress] > layer.vertex_values[peak * width + stress])
-        peak = vertex;
-    for (std::size_t vertex = 0; vertex < skin.vertices.size(); ++vertex)
-      skin.vertices[vertex].stays = vertex == peak;
-  }
+  const std::size_t stress = layer.point_arrays->place_of("von_mises");
+  if (stress == width || layer.skin.vertices.empty())
+    return;
+  std::size_t peak = 0;
+  for (std::size_t vertex = 0; vertex < layer.skin.vertices.size(); ++vertex)
+    if (layer.vertex_values[vertex * width + stress] > layer.vertex_values[peak * width + stress])
+      peak = vertex;
+  layer.skin.vertices[peak].stays = true;
+}
+
+PictureLayer coarsened(const PictureLayer &layer, const double cells)
+{
+  const std::size_t point_width = layer.point_arrays->width();
+  const std::size_t cell_width = layer.cell_arrays->width();
   PictureLayer result{layer.dimension, layer.point_arrays, layer.cell_arrays,
-                      clustered(skin, layer.dimension, cells)};
+                      clustered(layer.skin, layer.dimension, cells)};
+  result.vertex_values.reserve(result.skin.vertices.size() * point_width);
   for (const Skin::Vertex &vertex : result.skin.vertices)
-    copy_row(result.vertex_values, layer.vertex_values, vertex.source, width);
+    copy_row(result.vertex_values, layer.vertex_values, vertex.source, point_width);
   for (const std::uint32_t source : result.skin.sources)
-    copy_row(result.triangle_values, layer.triangle_values, source, layer.cell_arrays->width());
+    copy_row(result.triangle_values, layer.triangle_values, source, cell_width);
   return result;
 }
 

@@ -17,8 +17,9 @@ using SectionPoint = std::array<double, 3>;
 SectionPoint place_of_peak_stress(const Drawing &volume)
 {
   std::pair<double, SectionPoint> own = {-1, {}};
-  for (std::size_t point = 0; 3 * point < volume.points.size(); ++point)
-    if (const double stress = volume.point_data.at("von_mises").values[point]; stress > own.first)
+  const std::vector<double> &stresses = volume.point_data.at("von_mises").values;
+  for (std::size_t point = 0; point < stresses.size(); ++point)
+    if (const double stress = stresses[point]; stress > own.first)
       own = {
           stress,
           {volume.points[3 * point], volume.points[3 * point + 1], volume.points[3 * point + 2]}};
@@ -52,12 +53,46 @@ std::vector<SectionPoint> middles_of_bodies(const Drawing &volume)
   return middles;
 }
 
+/// What the sections take from a drawing's arrays.
+struct SectionRows
+{
+  std::vector<float> at_points;
+  std::vector<float> at_cells;
+  const std::vector<double> &bodies;
+};
+
+/// For each plane, the cells that have corners above it and others that are not.
+std::vector<std::vector<std::uint32_t>> cells_across(const std::vector<SectionPlane> &planes,
+                                                     const Drawing &volume)
+{
+  std::vector<std::vector<std::uint32_t>> cells(planes.size());
+  for (std::size_t cell = 0; cell < volume.types.size(); ++cell)
+  {
+    SectionPoint lower;
+    SectionPoint upper;
+    lower.fill(std::numeric_limits<double>::max());
+    upper.fill(std::numeric_limits<double>::lowest());
+    for (std::int64_t corner = volume.first_corner(cell); corner < volume.offsets[cell]; ++corner)
+      for (unsigned int axis = 0; axis < 3; ++axis)
+      {
+        const double coordinate = volume.points[3 * volume.connectivity[corner] + axis];
+        lower[axis] = std::min(lower[axis], coordinate);
+        upper[axis] = std::max(upper[axis], coordinate);
+      }
+    for (std::size_t plane = 0; plane < planes.size(); ++plane)
+      if (const auto [axis, position] = planes[plane];
+          lower[axis] <= position && position < upper[axis])
+        cells[plane].push_back(cell);
+  }
+  return cells;
+}
+
 class SectionCutter
 {
 public:
   SectionCutter(PictureLayer &layer, const SectionPlane &plane, const Drawing &volume,
-                const PictureBox &box)
-      : layer(layer), plane(plane), volume(volume), box(box)
+                const SectionRows &rows, const PictureBox &box)
+      : layer(layer), plane(plane), volume(volume), rows(rows), box(box)
   {
   }
 
@@ -88,8 +123,7 @@ private:
     const auto edge = [&](const unsigned int index) {
       return Edge{corners[ends[plane.axis][index][0]], corners[ends[plane.axis][index][1]]};
     };
-    if (height(edge(0)[0]) <= 0 && height(edge(0)[1]) > 0)
-      add_polygon(cell, {edge(0), edge(1), edge(2), edge(3)});
+    add_polygon(cell, {edge(0), edge(1), edge(2), edge(3)});
   }
 
   void cut_tetrahedron(const std::size_t cell, const std::uint32_t *corners)
@@ -108,13 +142,14 @@ private:
       add_polygon(cell, {{first, fourth}, {second, fourth}, {third, fourth}});
   }
 
-  void add_polygon(const std::size_t cell, const std::vector<Edge> &edges)
+  void add_polygon(const std::size_t cell, const std::initializer_list<Edge> list)
   {
-    for (std::size_t last = 2; last < edges.size(); ++last)
+    const Edge *edges = list.begin();
+    for (std::size_t last = 2; last < list.size(); ++last)
     {
       layer.skin.triangles.push_back({vertex_on(edges[0], cell), vertex_on(edges[last - 1], cell),
                                       vertex_on(edges[last], cell)});
-      layer.cell_arrays->append(layer.triangle_values, volume.cell_data, cell);
+      copy_row(layer.triangle_values, rows.at_cells, cell, layer.cell_arrays->width());
     }
   }
 
@@ -129,28 +164,26 @@ private:
     const auto between = [share](const double from, const double to)
     { return from + share * (to - from); };
     Skin::Vertex &vertex = layer.skin.vertices.emplace_back();
-    vertex.body = static_cast<std::uint32_t>(volume.cell_data.at("body").values[cell]);
+    vertex.body = static_cast<std::uint32_t>(rows.bodies[cell]);
     for (unsigned int own = 0; own < 2; ++own)
     {
       const unsigned int axis = (plane.axis + 1 + own) % 3;
       vertex.position[own] = box.scaled(
           between(volume.points[3 * edge[0] + axis], volume.points[3 * edge[1] + axis]), axis);
     }
-    at_ends.clear();
-    for (const std::uint32_t end : edge)
-      layer.point_arrays->append(at_ends, volume.point_data, end);
-    for (std::size_t width = at_ends.size() / 2, index = 0; index < width; ++index)
-      layer.vertex_values.push_back(
-          static_cast<float>(between(at_ends[index], at_ends[width + index])));
+    const std::size_t width = layer.point_arrays->width();
+    for (std::size_t index = 0; index < width; ++index)
+      layer.vertex_values.push_back(static_cast<float>(between(
+          rows.at_points[edge[0] * width + index], rows.at_points[edge[1] * width + index])));
     return entry->second;
   }
 
   PictureLayer &layer;
   const SectionPlane &plane;
   const Drawing &volume;
+  const SectionRows &rows;
   const PictureBox &box;
   std::unordered_map<std::uint64_t, std::uint32_t> vertices;
-  std::vector<float> at_ends;
 };
 } // namespace
 
@@ -193,11 +226,17 @@ void fill_sections(std::vector<PictureLayer> &layers, const std::vector<SectionP
                    const Drawing &volume, const PictureBox &box)
 {
   assert(layers.size() == planes.size() && "each plane has its layer");
+  if (planes.empty() || volume.types.empty())
+    return;
+  const SectionRows rows{layers[0].point_arrays->rows(volume.point_data),
+                         layers[0].cell_arrays->rows(volume.cell_data),
+                         volume.cell_data.at("body").values};
+  const std::vector<std::vector<std::uint32_t>> cells = cells_across(planes, volume);
   parallel_for(planes.size(), 1,
                [&](const std::size_t plane)
                {
-                 SectionCutter cutter(layers[plane], planes[plane], volume, box);
-                 for (std::size_t cell = 0; cell < volume.types.size(); ++cell)
+                 SectionCutter cutter(layers[plane], planes[plane], volume, rows, box);
+                 for (const std::uint32_t cell : cells[plane])
                    cutter.cut(cell);
                });
 }

@@ -4,7 +4,6 @@
 #include <latincut/output/report/report_picture.h>
 
 #include <cmath>
-#include <numeric>
 
 namespace latincut
 {
@@ -46,6 +45,7 @@ public:
     for (PictureLayer &layer : full)
     {
       area += measure_skin(layer.skin, layer.dimension);
+      keep_peak(layer);
       triangles += static_cast<double>(layer.skin.triangles.size());
     }
     area = mpi::sum(area);
@@ -53,27 +53,33 @@ public:
 
     const double allowed = share * room;
     double cells = finest_skin_grid;
-    std::vector<PictureLayer> layers = full;
-    double size = coarsen(layers, full, cells);
+    // Layers that cannot fit need not be tried as they are.
+    constexpr double least_bytes_per_triangle = 8;
+    double size = least_bytes_per_triangle * triangles;
+    if (size <= allowed)
+      size = coarsen(full, cells);
     const bool reduced = size > allowed;
     while (size > allowed)
     {
       cells = next_grid(cells, size / allowed, allowed / area);
-      size = coarsen(layers, full, cells);
+      size = coarsen(full, cells);
     }
     room -= size;
 
     Json layouts = Json::array();
-    for (PictureLayer &layer : layers)
+    for (auto &[layer, own_bytes] : attempt)
     {
       if (mpi::size() > 1)
+      {
         layer = coarsened(gathered(std::move(layer)), cells);
+        own_bytes = packed(layer);
+      }
       layouts.push_back({{"start", bytes.size()},
                          {"vertices", layer.skin.vertices.size()},
                          {"triangles", layer.skin.triangles.size()}});
       if (reduced)
         layouts.back()["reduced_from"] = triangles;
-      bytes += packed(layer);
+      bytes += own_bytes;
     }
     return layouts;
   }
@@ -84,29 +90,31 @@ private:
   /// Base 64 writes three bytes as four letters, and joining the ranks' parts may add a few.
   static constexpr double bytes_per_letter = 0.73;
 
-  /// Returns the packed size.
-  static double coarsen(std::vector<PictureLayer> &layers, const std::vector<PictureLayer> &full,
-                        const double cells)
+  /// Makes the next attempt, and returns its size.
+  double coarsen(const std::vector<PictureLayer> &full, const double cells)
   {
-    std::vector<double> sizes(full.size());
+    attempt.assign(full.size(), {});
     mpi::together(
         [&]
         {
           parallel_for(full.size(), 1,
                        [&](const std::size_t index)
                        {
-                         layers[index] = coarsened(full[index], cells);
-                         sizes[index] = static_cast<double>(packed(layers[index]).size());
+                         attempt[index].first = coarsened(full[index], cells);
+                         attempt[index].second = packed(attempt[index].first);
                        });
         });
-    return mpi::sum(std::accumulate(sizes.begin(), sizes.end(), 0.));
+    double size = 0;
+    for (const auto &entry : attempt)
+      size += static_cast<double>(entry.second.size());
+    return mpi::sum(size);
   }
 
   static double next_grid(const double cells, const double excess, const double bytes_per_area)
   {
     // The search starts well above the grid that the cost of a cell gives, since a graded mesh
     // leaves most cells empty.
-    constexpr double bytes_per_cell = 32;
+    constexpr double bytes_per_cell = 24;
     constexpr double head_start = 8;
     // The bytes go with the square of `cells`. Each try aims a little below the room.
     constexpr double aim = 0.97;
@@ -117,6 +125,8 @@ private:
   }
 
   double room;
+  /// This rank's coarsened layers, each with its packed form.
+  std::vector<std::pair<PictureLayer, std::string>> attempt;
 };
 } // namespace
 

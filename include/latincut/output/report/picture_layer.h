@@ -31,8 +31,8 @@ public:
   PictureArrays(const Arrays &arrays, const std::vector<std::string> &names,
                 unsigned int dimension);
 
-  /// Appends the components at one point or cell, in steps.
-  void append(std::vector<float> &values, const Arrays &arrays, std::size_t index) const;
+  /// The components in steps, of one point or cell after the other.
+  std::vector<float> rows(const Arrays &arrays) const;
 
   /// The number of those components.
   std::size_t width() const;
@@ -64,12 +64,22 @@ struct PictureLayer
   std::vector<float> triangle_values = {};
 };
 
-/// Adds a drawing of triangles and quadrilaterals. The cell array `owner` tells the parts that must
-/// stay apart.
+/// Appends one of the rows, of `width` values each, that `from` holds.
+inline void copy_row(std::vector<float> &to, const std::vector<float> &from, const std::size_t row,
+                     const std::size_t width)
+{
+  to.insert(to.end(), from.data() + row * width, from.data() + (row + 1) * width);
+}
+
+/// Fills an empty layer with a drawing of triangles and quadrilaterals. The cell array `owner`
+/// tells the parts that must stay apart.
 void fill_layer(PictureLayer &layer, const Drawing &drawing, const char *owner,
                 const PictureBox &box);
 
-/// The layer on a grid as in clustered(). The vertex with the highest von Mises stress stays.
+/// Makes the vertex with the highest von Mises stress outlast any coarsening.
+void keep_peak(PictureLayer &layer);
+
+/// The layer on a grid as in clustered().
 PictureLayer coarsened(const PictureLayer &layer, double cells);
 
 /// Collective. All ranks' parts, on rank 0.

@@ -89,7 +89,8 @@ class Camera {
       const area = first + second + third;
       if (area === 0 || first * area < 0 || second * area < 0 || third * area < 0)
         continue;
-      const blend = at => (first * at(start) + second * at(start + 1) + third * at(start + 2)) / area;
+      const blend = at =>
+        (first * at(start) + second * at(start + 1) + third * at(start + 2)) / area;
       const depth = blend(corner => points[3 * corner + 2]);
       if (this.cutSide() * blend(corner => scene.paints[3 * corner + 1]) <= 0 &&
           (!nearest || depth > nearest.depth))

@@ -5,8 +5,8 @@ function seriesOf(rows, label, x, y) {
   return {label, points: rows.map(row => ({x: x(row), y: y(row)}))};
 }
 
-// The stretch of arc length in which the curves are not open, with a margin, if that is a small part
-// of them. Else null.
+// The stretch of arc length in which the curves are not open, with a margin, if that is a small
+// part of them. Else null.
 function narrowContact(curves) {
   const closed = curves.flatMap(({s, status}) => s.filter((unused, index) => status[index] !== 0));
   const [start, end] = [Math.min(...closed), Math.max(...closed)];
@@ -36,11 +36,13 @@ function addInterfaceCurves({count, rows}) {
     const [start, end] = zoom.checked && narrow ? narrow : [-Infinity, Infinity];
     zoomLabel.hidden = !narrow;
     zoom.onchange = () => show(curves);
-    // Without friction the shear is round-off.
-    const sheared = curves.some(({shear, pressure}) => magnitude(shear) > 1e-10 * magnitude(pressure));
+    // Without friction the shear is round-off, and so is the slip between mirror images.
+    const shows = (key, beside) => curves.some(
+      curve => magnitude(curve[key]) > 1e-9 * magnitude(curve[beside]));
     for (const [key, title, kind] of [['pressure', 'Pressure', 'stress'],
-      ['opening', 'Opening', 'length'], ['slip', 'Slip', 'length'],
-      ...sheared ? [['shear', 'Shear traction', 'stress']] : []])
+      ['opening', 'Opening', 'length'],
+      ...shows('slip', 'opening') ? [['slip', 'Slip', 'length']] : [],
+      ...shows('shear', 'pressure') ? [['shear', 'Shear traction', 'stress']] : []])
       addChart(grid, title, {title: titleWithUnit('Arc length', 'length'), tight: true},
         {title: unitOf(kind)}, curves.map(curve => ({
           label: nameOf(curve),
@@ -71,7 +73,7 @@ function addBoundaryCharts(section, rows, draw) {
   const names = boundaryNames(rows);
   const travels = names.map((name, index) => Math.max(
     ...rows.map(row => magnitude(row.boundaries[index]?.mean_displacement ?? 0))));
-  const first = travels.indexOf(Math.max(...travels));
+  const first = travels.findIndex(travel => travel >= 0.999 * Math.max(...travels));
   const show = index => {
     clearCharts(grid);
     draw(grid, index, names[index]);

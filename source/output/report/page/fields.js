@@ -22,7 +22,9 @@ function combined(columns, combine) {
   return columns[0].map((unused, index) => combine(...columns.map(column => column[index])));
 }
 
-function fieldsOf({bodies, interfaces}) {
+function fieldsOf({bodies, interfaces, layout}) {
+  const isDamaged = layout.interfaces?.cell_arrays.some(
+    ({name, largest}) => name === 'damage' && largest > 0);
   const {displacement, stress, plastic_strain: yields} = bodies.atPoints;
   const ofBodies = [
     {title: 'von Mises stress', kind: 'stress', peak: 'max_von_mises',
@@ -46,10 +48,9 @@ function fieldsOf({bodies, interfaces}) {
     {title: 'contact status', array: 'status', level: levelOfStatus, classes: STATUS_NAMES},
     {title: 'contact opening', array: 'opening', kind: 'length', peak: 'max_opening'},
     {title: 'contact slip', array: 'slip', kind: 'length', peak: 'max_slip'},
-    {title: 'bond damage', array: 'damage'},
-  ].filter(({array}) => interfaces?.atCells[array]).map(
-    field => ({...field, onInterfaces: true, of: ({atCells}) => atCells[field.array][0]}));
-  return [...ofBodies, ...ofInterfaces];
+    ...isDamaged ? [{title: 'bond damage', array: 'damage'}] : [],
+  ].map(field => ({...field, onInterfaces: true, of: ({atCells}) => atCells[field.array][0]}));
+  return [...ofBodies, ...interfaces ? ofInterfaces : []];
 }
 
 // The field's value at each corner of the layer's triangles. The layer keeps the last of them.
@@ -85,8 +86,8 @@ function extremesOf(layers, field, hidden, stated = {}) {
 }
 
 // The power of ten of the share of the peak below which nearly all of the picture lies, or 0 if the
-// peak does not stand out. A triangle counts by its size, not its area, which gives the places where
-// the mesh was refined a say. Those where the field vanishes have none.
+// peak does not stand out. A triangle counts by its size, not its area, which gives the places
+// where the mesh was refined a say. Those where the field vanishes have none.
 function usualRange(layers, field, hidden, peak) {
   const NEARLY_ALL = 0.96;
   const STANDS_OUT = -0.2;

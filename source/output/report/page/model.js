@@ -19,8 +19,8 @@ function columnReader(bytes, start) {
   };
 }
 
-// A layer has its vertices' `coordinates`, `owners` and `atPoints`, and its triangles' `corners` and
-// `atCells`. An owner is the number of a body or an interface, and an array is a list of columns.
+// A layer has its vertices' `coordinates`, `owners` and `atPoints`, and its triangles' `corners`
+// and `atCells`. An owner is a body's or an interface's number, and an array a list of columns.
 function unpackPicture(layout, packed, dimension) {
   const bytes = atob(packed);
 

@@ -30,7 +30,10 @@ function addListing(id, title, {count, rows}, keys) {
   if (count === 0)
     return;
   const section = addSection(id, title);
-  addTable(section, rows, ['name', ...keys]);
+  // Most laws and materials leave these at zero.
+  const optional = ['debonded_fraction', 'stored_energy', 'max_plastic_strain', 'plastic_fraction'];
+  addTable(section, rows, ['name',
+    ...keys.filter(key => !optional.includes(key) || rows.some(row => row[key] > 0))]);
   if (count > rows.length)
     section.append(note(`The page holds ${whole(rows.length)} of ${whole(count)}, those with ` +
       'the highest values. summary.json has them all.'));
@@ -65,7 +68,8 @@ function fillPage() {
   addListing('probes', 'Probes', data.probes,
     ['body', 'displacement', 'stress', 'von_mises', 'plastic_strain']);
   addListing('bodies', 'Bodies', data.bodies, ['volume', 'dofs', 'strain_energy', 'max_von_mises',
-    'max_plastic_strain', 'plastic_fraction', 'dissipated_energy', 'mean_displacement', 'rotation']);
+    'max_plastic_strain', 'plastic_fraction', 'dissipated_energy', 'mean_displacement',
+    'rotation']);
   addListing('interfaces', 'Interfaces', data.interfaces, ['area', 'force', 'contact_fraction',
     'slip_fraction', 'debonded_fraction', 'max_pressure', 'max_opening', 'max_slip',
     'stored_energy', 'dissipated_energy', 'take_up']);

@@ -2,9 +2,9 @@
 'use strict';
 
 class Scene {
-  // A part is a `layer`, the owners that are `hidden`, and the `field` that colours it. Parts without
-  // a field are ghosts, which come first and hide nothing. Positions start at the `frame`'s centre
-  // and count in its size, as do the displacements.
+  // A part is a `layer`, the owners that are `hidden`, and the `field` that colours it. Parts
+  // without a field are ghosts, which come first and hide nothing. Positions start at the `frame`'s
+  // centre and count in its size, as do the displacements.
   constructor(parts, frame, {level, grid, plane}) {
     const shown = parts.map(({layer: {corners, owners}, hidden}) => Uint32Array.from(
       {length: corners.length / 3}, (unused, triangle) => triangle).filter(
@@ -63,7 +63,8 @@ class Scene {
       const spread = Math.abs(at(axis, 1) - at(axis, 0)) + Math.abs(at(axis, 2) - at(axis, 0));
       if (spread > FLAT * this.frame.size)
         for (let corner = 0; corner < 3; ++corner)
-          this.lines[start + 3 * corner + axis] = (at(axis, corner) - origin[axis]) / width * halved;
+          this.lines[start + 3 * corner + axis] =
+            (at(axis, corner) - origin[axis]) / width * halved;
     });
   }
 }

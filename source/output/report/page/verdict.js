@@ -22,8 +22,9 @@ function accuracyVerdict({largest_error: {value, time, run}, results, step_count
     ...steps > 1 && value !== results.estimated_error ? [`at t = ${formatted(time)}`] : []];
   const heading = `The estimated error ${places.length > 0 ? 'reaches' : 'is'} ` +
     [percent(value), ...places].join(' ');
-  const refine = (settingOf(model, 'Discretization', 'Degree') === '1' ? 'Set Degree = 2, use' : 'Use') +
-    ' smaller cells, or give Adaptive cycles and a Target error.';
+  const isLinear = settingOf(model, 'Discretization', 'Degree') === '1';
+  const refine = `${isLinear ? 'Set Degree = 2, use' : 'Use'} smaller cells, or give Adaptive ` +
+    'cycles and a Target error.';
   if (value <= FINE_ERROR)
     return {grade: 'good', label: 'Converged', heading, advice: 'That is the error of the ' +
       'stresses as a mean over all bodies. Forces and displacements are usually closer, and a ' +

@@ -194,7 +194,8 @@ class Viewer {
 
 function addPicture(data, layouts, packed) {
   if (layouts.length === 0) {
-    if (data.bodies.count > 0 && settingOf(data.model, 'Output', 'Fields')?.toLowerCase() !== 'true')
+    const fields = settingOf(data.model, 'Output', 'Fields');
+    if (data.bodies.count > 0 && fields?.toLowerCase() !== 'true')
       document.querySelector('main').append(
         note('There is no picture of the bodies, since Output/Fields is false.'));
     return;

@@ -78,7 +78,8 @@ class ViewerControls {
     this.position.label.hidden = !plane;
     if (plane) {
       const sections = viewer.sectionsAlong(plane.axis);
-      Object.assign(this.position.input, {max: sections.length - 1, value: sections.indexOf(plane)});
+      Object.assign(this.position.input,
+        {max: sections.length - 1, value: sections.indexOf(plane)});
       // The planes stand a hair aside from their places.
       const shown = Math.abs(plane.position) < 1e-4 * viewer.frame.size ? 0 : plane.position;
       this.position.output.textContent = `${AXES[plane.axis]} = ${formatted(shown, 3)}`;
