@@ -27,6 +27,36 @@ std::string in_base_64(std::string bytes)
   return result;
 }
 
+/// Collective. The grid that should leave somewhat less than `share` of what `cells` leaves.
+double coarser_grid(const std::vector<PictureLayer> &layers, double cells, const double share)
+{
+  constexpr std::size_t sampling = 37;
+  constexpr double aim = 0.93;
+  constexpr double shrink = 0.97;
+  std::vector<double> squares;
+  for (const PictureLayer &layer : layers)
+    for (std::size_t index = 0; index < layer.skin.triangles.size(); index += sampling)
+    {
+      const auto &corners = layer.skin.triangles[index];
+      const Skin::Triple &from = layer.skin.vertices[corners[0]].position;
+      const Skin::Triple &to = layer.skin.vertices[corners[1]].position;
+      squares.push_back(std::pow(std::hypot(to[0] - from[0], to[1] - from[1], to[2] - from[2]), 2));
+    }
+  // Triangles that are smaller than the grid's cells are left in proportion to their areas.
+  const auto left_by = [&squares](const double count)
+  {
+    double sum = 0;
+    for (const double square : squares)
+      sum += std::min(1., square * count * count);
+    return mpi::sum(sum);
+  };
+  const double wanted = aim * share * left_by(cells);
+  do
+    cells *= shrink;
+  while (left_by(cells) > wanted);
+  return cells;
+}
+
 /// Collects the layers of a picture on rank 0. All members are collective.
 class PicturePacker
 {
@@ -40,15 +70,13 @@ public:
   /// the layout of each.
   Json add(std::vector<PictureLayer> full, const double share)
   {
-    double area = 0;
     double triangles = 0;
     for (PictureLayer &layer : full)
     {
-      area += measure_skin(layer.skin, layer.dimension);
+      measure_skin(layer.skin, layer.dimension);
       keep_peak(layer);
       triangles += static_cast<double>(layer.skin.triangles.size());
     }
-    area = mpi::sum(area);
     triangles = mpi::sum(triangles);
 
     const double allowed = share * room;
@@ -61,7 +89,7 @@ public:
     const bool reduced = size > allowed;
     while (size > allowed)
     {
-      cells = next_grid(cells, size / allowed, allowed / area);
+      cells = coarser_grid(full, cells, allowed / size);
       size = coarsen(full, cells);
     }
     room -= size;
@@ -108,20 +136,6 @@ private:
     for (const auto &entry : attempt)
       size += static_cast<double>(entry.second.size());
     return mpi::sum(size);
-  }
-
-  static double next_grid(const double cells, const double excess, const double bytes_per_area)
-  {
-    // The search starts well above the grid that the cost of a cell gives, since a graded mesh
-    // leaves most cells empty.
-    constexpr double bytes_per_cell = 24;
-    constexpr double head_start = 8;
-    // The bytes go with the square of `cells`. Each try aims a little below the room.
-    constexpr double aim = 0.97;
-    constexpr double least_factor = 0.5;
-    constexpr double largest_factor = 0.85;
-    return std::min(cells, head_start * std::sqrt(bytes_per_area / bytes_per_cell)) *
-           std::clamp(aim / std::sqrt(excess), least_factor, largest_factor);
   }
 
   double room;
