@@ -382,8 +382,8 @@ def test_picture_has_the_components_and_principal_stresses_of_each_step(tmp_path
     assert list(map(reading, seen["last"])) == pytest.approx(stress)
     assert list(map(reading, seen["first"])) == pytest.approx([value / 4 for value in stress])
     assert seen["step"] == "1, t = 0.25"
-    # The roots of s^3 - 6 s^2 - 66 s - 112, over 10.
-    assert list(map(reading, seen["principal"])) == pytest.approx([1.218, -0.251, -0.367], 3e-3)
+    # The roots of s^3 - 6 s^2 - 66 s - 101, over 10.
+    assert list(map(reading, seen["principal"])) == pytest.approx([1.2128, -0.2034, -0.4095], 3e-3)
 
 
 @pytest.mark.parametrize("ranks, webgl", [(1, True), (2, False)])
@@ -487,8 +487,9 @@ def test_run_that_breaks_off_shows_its_finished_steps(tmp_path):
 
 def test_plastic_strain_is_pictured_and_listed(tmp_path):
     # Uniaxial stress: of a strain of 1%, 0.4 / 100 is elastic and the rest is plastic.
-    solve(tmp_path, parameters(), "Plane assumption=plane stress", "Interfaces/Law=bonded",
-          "Constants/modulus=100", "Bodies/core/Yield stress=0.3", "Bodies/matrix/Yield stress=0.3",
+    solve(tmp_path, parameters(shape="Expression = y - 0.1"), "Plane assumption=plane stress",
+          "Interfaces/Law=bonded", "Constants/modulus=100",
+          "Bodies/core/Yield stress=0.3", "Bodies/matrix/Yield stress=0.3",
           "Bodies/core/Isotropic hardening=50/3", "Bodies/matrix/Isotropic hardening=50/3",
           "Boundary conditions/top/Displacement=free, -0.02", "Mesh/Cells=5, 5",
           "Boundary conditions/bottom/Displacement=free, 0")
