@@ -198,6 +198,7 @@ template <int dim>
 void LinearStage<dim>::set_time(const double time)
 {
   load_time = time;
+  is_tangent = false;
   rigid_bodies.check_supports(time);
   load.assign(space.size(), 0);
   mpi::together(
@@ -240,6 +241,7 @@ void LinearStage<dim>::load_only(Vector nodal)
 {
   assert(nodal.size() == n_unknowns() && "the load must cover the unknowns");
   load = std::move(nodal);
+  is_tangent = true;
   interface_force = 0;
   rigid_motions.set_loads(Vector(space.size()));
 }
@@ -250,7 +252,7 @@ double LinearStage<dim>::solve(Vector &displacement, const Vector &z, const Accu
   assert(load.size() == n_unknowns() && "set_time() must come first");
   right_side = load;
   add_interface_load(right_side, z);
-  if (inelastic)
+  if (may_flow())
     inelastic->add_loads(right_side, internal_variables(z));
   // The held parts' moments are given, and no unknowns of the system.
   for (std::size_t entry = bulk.pressures().end(); entry < n_unknowns(); ++entry)
@@ -315,7 +317,7 @@ template <int dim>
 void LinearStage<dim>::append_internal_change(Vector &change, const Vector &z,
                                               const Vector &displacement)
 {
-  if (inelastic)
+  if (may_flow())
     inelastic->evaluate(change, internal_variables(z), displacement,
                         couplings.with_motions_for(displacement, references));
 }
@@ -334,7 +336,7 @@ double LinearStage<dim>::strain_energy(const Vector &displacement) const
   const auto bodies = bulk.integrate(displacement, load_time);
   std::vector<bool> is_elastic(bodies.size());
   for (std::size_t piece = 0; piece < n_pieces(); ++piece)
-    is_elastic[cut_mesh.pieces()[piece].body] = !bulk.is_inelastic(piece);
+    is_elastic[cut_mesh.pieces()[piece].body] = is_tangent || !bulk.is_inelastic(piece);
   double sum = flow_measures().energy;
   for (std::size_t body = 0; body < bodies.size(); ++body)
     sum += is_elastic[body] ? bodies[body].strain_energy : 0;

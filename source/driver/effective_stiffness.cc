@@ -33,6 +33,7 @@ public:
   VoigtMatrix<dim> stiffness()
   {
     linear.load_only(Vector(linear.n_unknowns()));
+    decomposition.count_internal_variables();
     std::vector<Answer> answers;
     for (unsigned int component = 0; component < voigt_size<dim>; ++component)
     {
@@ -159,11 +160,16 @@ Json effective_stiffness(const Discretization<dim> &discretization, LinearStage<
                          LocalStage<dim> &local, Decomposition<dim> &decomposition,
                          const double time, Log &log)
 {
+  if (linear.inelastic && linear.inelastic->step_work() > 0)
+    log.warn("a body flows in the last step, but the Effective stiffness takes it as elastic: the "
+             "matrix is that of unloading. The slope under further load is that of the "
+             "stress-strain curve");
   local.freeze();
   const auto restore = [&]
   {
     local.thaw();
     linear.set_time(time);
+    decomposition.count_internal_variables();
   };
   try
   {

@@ -98,14 +98,7 @@ Problem<dim>::Problem(ParameterFile parameter_file, Log &log)
       conditions(read_conditions(file.top(), regions, grid.level_sets.has_value())),
       cell_loading(file.top(), regions, conditions)
 {
-  if (cell_loading.wants_stiffness &&
-      std::any_of(models.begin(), models.end(),
-                  [](const BodyModel<dim> &model) { return model.inelastic() != nullptr; }))
-    file.top()
-        .subsection("Unit cell")
-        .fail("Effective stiffness",
-              "has no tangent for a body that yields. Remove the plasticity for the "
-              "elastic matrix, or read the slope from the stress-strain curve");
+
   for (const std::string &warning : file.warnings())
     log.warn(warning);
   for (const InterfaceRule &rule : rules)

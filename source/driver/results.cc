@@ -5,6 +5,27 @@
 
 namespace latincut
 {
+namespace
+{
+
+/// The sum of the dissipated energies, and the highest peaks, of all bodies and interfaces.
+void add_totals(Json &row, const Json &results)
+{
+  double dissipated = 0;
+  Json peaks = Json::object();
+  for (const char *group : {"bodies", "interfaces"})
+    for (const Json &member : results[group])
+    {
+      dissipated += member.value("dissipated_energy", 0.);
+      for (const char *key : {"max_von_mises", "max_plastic_strain", "max_pressure"})
+        if (member.contains(key) && (!peaks.contains(key) || member[key] > peaks[key]))
+          peaks[key] = member[key];
+    }
+  row["dissipated_energy"] = dissipated;
+  row.update(peaks);
+}
+} // namespace
+
 Results::Results(std::filesystem::path folder, Log &log) : folder(std::move(folder)), log(log) {}
 
 void Results::restore(const Json &progress)
@@ -39,6 +60,8 @@ Json Results::summary() const
   summary["iterations"] = record["iterations"].size();
   if (!summary["converged"])
     summary["failure"] = failure.empty() ? "the run has not reached its last step" : failure;
+  if (!units.is_null())
+    summary["units"] = units;
   summary["steps"] = record["steps"];
   summary["warnings"] = log.warnings();
   summary["timings"] = log.timings();
@@ -79,27 +102,28 @@ void Results::write() const
 
 Json scalar_results(const Json &results)
 {
-  // Hundreds of bodies would give thousands of columns; summary.json has them.
-  constexpr std::size_t most_items = 20;
+  // More would give a spreadsheet too many columns; summary.json has them.
+  constexpr std::size_t most_interfaces = 20;
+  constexpr std::size_t most_bodies = 200;
   Json row = Json::object();
   for (const char *key :
-       {"h", "value", "time", "converged", "iterations", "residual", "cells", "dofs",
+       {"h", "value", "constants", "time", "converged", "iterations", "residual", "cells", "dofs",
         "strain_energy", "estimated_error", "errors", "condition_number", "failure"})
     if (results.contains(key))
       row[key] = results[key];
-  if (results.contains("interfaces"))
-  {
-    double dissipated = 0;
-    for (const Json &interface : results["interfaces"])
-      dissipated += interface["dissipated_energy"].get<double>();
-    row["dissipated_energy"] = dissipated;
-  }
+  if (!results.contains("bodies") || !results.contains("interfaces"))
+    return row;
+  add_totals(row, results);
   if (results.contains("unit_cell"))
     row["unit_cell"] = unit_cell_columns(results["unit_cell"]);
-  for (const char *key : {"boundaries", "probes", "interfaces"})
-    if (results.contains(key) &&
-        (results[key].size() <= most_items || std::string(key) != "interfaces"))
+  for (const char *key : {"boundaries", "probes"})
+    if (results.contains(key))
       row[key] = results[key];
+  if (results["interfaces"].size() <= most_interfaces)
+    row["interfaces"] = results["interfaces"];
+  if (results["bodies"].size() <= most_bodies)
+    for (Json &body : row["bodies"] = results["bodies"])
+      body.erase("solver");
   return row;
 }
 
@@ -126,7 +150,9 @@ std::string results_text(const Json &summary)
     result += '\n' + table.aligned() +
               (count > most_rows ? text("  and ", count - most_rows, " more\n") : "");
   };
-  add_table("bodies", "body", {"volume", "dofs", "strain_energy", "max_von_mises"});
+  add_table("bodies", "body",
+            {"volume", "dofs", "strain_energy", "max_von_mises", "max_plastic_strain",
+             "plastic_fraction"});
   add_table("interfaces", "interface",
             {"area", "contact_fraction", "max_pressure", "max_opening", "max_slip"});
   add_table("boundaries", "boundary", {"area", "reaction"});

@@ -143,6 +143,54 @@ def test_rigid_coupling_carries_its_force_on_a_bar_that_flows(latincut):
     assert [boundaries[name]["reaction"][1] for name in ("grip", "foot")] == approx([1.5, -1.5])
 
 
+def test_bar_crosses_the_plateau_of_its_curve_under_a_force(latincut):
+    problem = column("plane stress", **{"Hardening curve": "0, 1; 0.015, 1; 0.04, 1.5"})
+    problem[CONDITIONS]["pull"] = {"Boundary": "y max", "Traction": "0, 1.15 * t"}
+    summary = solve(latincut, problem, "Loading/Steps=5", "Solver/Tolerance=1e-4").summary
+    assert summary["bodies"]["low"]["max_plastic_strain"] == approx(0.0225, rel=5e-3)
+
+
+def test_small_bar_beside_a_large_plate_has_its_own_plastic_strain(latincut):
+    problem = {
+        "Plane assumption": "plane stress", "Mesh": mesh([0, 0], [102, 80], [102, 8]),
+        "Level sets": {"plate": {"Expression": "x - 100"},
+                       "bar": {"Shape": "box", "Lower corner": "101, -1", "Upper corner": "103, 1"}},
+        "Bodies": {"plate": material(E, 0, **{"Yield stress": 5}),
+                   "bar": material(E, 0, **{"Yield stress": 1, "Isotropic hardening": 10})},
+        CONDITIONS: {"foot": {"Boundary": "y min", "Displacement": "free, 0"},
+                     "large": {"Boundary": "y max", "Traction": "0, 4.5"},
+                     "small": {"Boundary": "background", "Bodies": "bar", "Where": "y > 0.999",
+                               "Traction": "0, 1.03"}},
+        "Output": {"Fields": "false"}}
+    assert solve(latincut, problem).summary["bodies"]["bar"]["max_plastic_strain"] == approx(
+        0.003, rel=0.05)
+    solve(latincut, problem, "Bodies/bar/Isotropic hardening=0", status=3).says("body 'bar'")
+
+
+def test_flow_before_a_bond_gives_way_is_kept(latincut):
+    law = {"Law": "cohesive", "Strength": 1.5, "Fracture energy": 0.03}
+    problem = pulled_bar("plane stress", "0.015 * t", [1], law,
+                         **{"Yield stress": YIELD, "Isotropic hardening": 100})
+    summary = solve(latincut, problem, "Solver/Tolerance=1e-4").summary
+    # The bar hardens up to the bond's strength, and then only unloads.
+    assert summary["bodies"]["low"]["max_plastic_strain"] == approx(0.005, rel=0.1)
+
+
+@pytest.mark.parametrize("drive", ["Moment", "Rotation"])
+def test_pure_bending_follows_the_curve_of_moment_and_curvature(latincut, drive):
+    """At 95% of the limit moment, the elastic core is sqrt(0.15) of the depth."""
+    values = {"Moment": 0.95 * YIELD / 4, "Rotation": 2 * 2 * YIELD / E / np.sqrt(0.15)}
+    summary = solve(latincut, {
+        "Plane assumption": "plane stress", "Mesh": mesh([0, -0.5], [2, 0.5], [4, 12]),
+        "Bodies": {"beam": {"Regions": "background", **material(E, 0, **{"Yield stress": YIELD})}},
+        CONDITIONS: {"middle": {"Boundary": "x min", "Displacement": "0, free"},
+                     "end": {"Boundary": "x max", "Coupling": "rigid", drive: values[drive]}},
+        "Discretization": {"Degree": 2}, "Output": {"Fields": "false"},
+    }).summary
+    assert summary["boundaries"]["end"]["moment"] == approx(values["Moment"], rel=0.03)
+    assert summary["iterations"] < 60
+
+
 def indentation(steps):
     """A flat punch with friction is pressed into a block, and taken back a little."""
     return {

@@ -342,6 +342,16 @@ def test_plastic_layer_limits_the_shear(latincut):
           status=3).says("without end")
 
 
+def test_stiffness_of_a_cell_that_flows_is_that_of_unloading(latincut):
+    problem = cell(ball([0.4, 0.5]), Strain="0, 0, 0.01", **{"Effective stiffness": "true"})
+    elastic = means(latincut, problem)
+    run = solve(latincut, problem, "Bodies/soft/Yield stress=2e-3")
+    run.warning("that of unloading")
+    found = run.summary["unit_cell"]
+    assert found["stress"][2] < 0.5 * elastic["stress"][2]
+    assert np.array(found["stiffness"]) == approx(np.array(elastic["stiffness"]), abs=0.01)
+
+
 def test_strip_that_repeats_along_one_axis(latincut):
     problem = cell(layer(0.6, 2), cells=(3, 7), degree=1, Periodic="x", Strain="1e-3, 0, 0")
     problem["Boundary conditions"] = {
@@ -428,7 +438,6 @@ def test_report(latincut):
     ([CELL + "/Stress=1, 0, 0"], "has its strain prescribed"),
     ([CELL + "/Periodic=y"], "the component xx has an axis that is not periodic"),
     ([CELL + "/Periodic=x", CELL + "/Effective stiffness=true"], "needs all axes"),
-    ([CELL + "/Effective stiffness=true", "Bodies/soft/Yield stress=1"], "a body that yields"),
     (["Plane assumption=axisymmetric"], "x is the radius"),
     (["Boundary conditions/b/Boundary=box", "Boundary conditions/b/Pressure=1"], "are periodic")])
 def test_refusals(latincut, settings, phrase):

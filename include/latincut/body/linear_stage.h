@@ -58,7 +58,7 @@ public:
   void set_time(double time) override;
   /// For a tangent problem: until the next set_time(), this nodal load takes the place of all loads
   /// and temperatures. It must balance on each piece, and no condition may hold or couple a
-  /// surface.
+  /// surface. Inelastic bodies answer elastically, and have no internal variables meanwhile.
   void load_only(Vector nodal);
   double solve(Vector &displacement, const Vector &z, const Accuracy &accuracy) override;
   void trace(Vector &on_interfaces, const Vector &displacement) const override;
@@ -68,17 +68,17 @@ public:
     return coarse_space ? &*coarse_space : nullptr;
   }
 
-  Vector internal_scales() const override { return inelastic ? inelastic->scales() : Vector(); }
+  Vector internal_scales() const override { return may_flow() ? inelastic->scales() : Vector(); }
   void append_internal_change(Vector &change, const Vector &z, const Vector &displacement) override;
   void accept_step() override;
   double hidden_error(const Vector &change) const override
   {
     return confinement ? confinement->error(change) : 0;
   }
-  bool may_flow() const override { return inelastic.has_value(); }
+  bool may_flow() const override { return inelastic && !is_tangent; }
   FlowMeasures flow_measures() const override
   {
-    return inelastic ? inelastic->measures() : FlowMeasures();
+    return may_flow() ? inelastic->measures() : FlowMeasures();
   }
 
   double strain_energy(const Vector &displacement) const override;
@@ -150,6 +150,7 @@ private:
   std::optional<LoadAccuracy<dim>> load_accuracy;
   double load_time = 0;
   bool has_forces = false;
+  bool is_tangent = false;
   /// The integral of the size of those tractions.
   double interface_force = 0;
   Vector load;

@@ -13,11 +13,11 @@ const Declaration von_mises_keys(
     {{"Yield stress", "", "field",
       "Isotropic: the von Mises stress at which the body starts to flow. Without it or a "
       "`Hardening curve` the body is elastic."},
-     {"Isotropic hardening", "0", "number",
-      "The slope of the yield stress against the plastic strain."},
-     {"Kinematic hardening", "0", "number",
+     {"Isotropic hardening", "", "number",
+      "The slope of the yield stress against the plastic strain. The default is 0."},
+     {"Kinematic hardening", "", "number",
       "The same slope for a hardening that moves the yield surface, so that the body yields sooner "
-      "when the load is reversed. The two add up."},
+      "when the load is reversed. The two add up. The default is 0."},
      {"Hardening curve", "", "pairs of numbers",
       "Instead of `Yield stress` and `Isotropic hardening`: pairs of plastic strain and stress, "
       "separated by `;`. The first strain is 0. Beyond the last the stress stays as it is."}});
@@ -26,15 +26,14 @@ const Declaration von_mises_keys(
 class VonMises : public InelasticLaw
 {
 public:
-  explicit VonMises(const Section &body)
-      : section(body), kinematic(body.non_negative_number("Kinematic hardening"))
+  explicit VonMises(const Section &body) : section(body), kinematic(slope_of("Kinematic hardening"))
   {
     if (body.has("Hardening curve"))
       read_curve();
     else
     {
       first_yield = body.field("Yield stress", Variables::position);
-      stretches = {{0, 0, body.non_negative_number("Isotropic hardening")}};
+      stretches = {{0, 0, slope_of("Isotropic hardening")}};
     }
     if (!first_yield.depends_on_position())
       first_yield_at({});
@@ -94,6 +93,11 @@ private:
     double gain;
     double slope;
   };
+
+  double slope_of(const char *key) const
+  {
+    return section.has(key) ? section.non_negative_number(key) : 0;
+  }
 
   void read_curve()
   {

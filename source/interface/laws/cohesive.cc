@@ -18,12 +18,12 @@ const LawKeys cohesive_keys(
      {"Shear fracture energy", "", "number",
       "Cohesive: the energy per area that breaking the bond in shear uses up, G_II. The default is "
       "`Fracture energy`."},
-     {"Mode mix exponent", "2", "number",
+     {"Mode mix exponent", "", "number",
       "Cohesive: η in Benzeggagh and Kenane's toughness G_I + (G_II - G_I) B^η, where B is the "
-      "share of shear in the energy."},
-     {"Friction onset", "after failure", "after failure, with damage",
+      "share of shear in the energy. The default is 2."},
+     {"Friction onset", "", "after failure, with damage",
       "Cohesive: whether friction acts only where the bond has wholly broken, or grows in "
-      "proportion to the damage."}});
+      "proportion to the damage. The default is the first."}});
 
 /// The bond in pure tension or in pure shear.
 struct FractureMode
@@ -78,14 +78,17 @@ public:
       : tension(section.positive_number("Strength"), section.positive_number("Fracture energy")),
         shear(read_shear_mode(section, tension))
   {
-    if (section.has("Shear fracture energy"))
-      exponent = section.positive_number("Mode mix exponent");
-    else if (section.has("Mode mix exponent"))
+    if (section.has("Mode mix exponent") && !section.has("Shear fracture energy"))
       section.fail("Mode mix exponent", "has no effect without a Shear fracture energy");
+    constexpr double usual_exponent = 2;
+    if (section.has("Shear fracture energy"))
+      exponent = section.has("Mode mix exponent") ? section.positive_number("Mode mix exponent")
+                                                  : usual_exponent;
     if (section.has("Friction coefficient"))
     {
       friction = section.non_negative_number("Friction coefficient");
       rubs_with_damage =
+          section.has("Friction onset") &&
           section.choice("Friction onset", {"after failure", "with damage"}) == "with damage";
     }
     else if (section.has("Friction onset"))
