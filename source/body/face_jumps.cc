@@ -19,6 +19,7 @@ typename FaceJumps<dim>::Kind &FaceJumps<dim>::kind_of(const typename CutMesh<di
   const unsigned int axis = joint.face / 2;
   const double h = space.lattice.width(other, axis);
   const double area = space.lattice.volume(own) / space.lattice.width(own, axis);
+  result.matrix.resize(4 * n_shapes * n_shapes);
   for (unsigned int order = 1; order <= space.basis.degree; ++order)
     for (const QuadraturePoint<dim - 1> &point : gauss_rule<dim - 1>(space.basis.degree + 1))
     {
@@ -31,11 +32,18 @@ typename FaceJumps<dim>::Kind &FaceJumps<dim>::kind_of(const typename CutMesh<di
       std::array<unsigned int, dim> orders{};
       orders[axis] = order;
       // c_2 / c_1 is the ratio of the mean squares of x^2 / 2 and x on [0, 1].
-      Sample sample{unit, point.weight * area * h * (order == 1 ? 1 : 0.15), {}};
-      space.derivatives(joint.part, unit, orders, sample.jumps.data());
-      space.derivatives(joint.other, other_unit, orders, sample.jumps.data() + n_shapes);
-      for (std::size_t node = 0; node < 2 * n_shapes; ++node)
-        sample.jumps[node] *= (node < n_shapes ? 1 : -1) * std::pow(h, order - 1);
+      const double weight = point.weight * area * (order == 1 ? h : 0.15 * h * h * h);
+      const double length = std::pow(h, order - 1);
+      Sample sample{unit, weight / (length * length), {}};
+      double *jumps = sample.jumps.data();
+      space.derivatives(joint.part, unit, orders, jumps);
+      space.derivatives(joint.other, other_unit, orders, jumps + n_shapes);
+      std::transform(jumps + n_shapes, jumps + 2 * n_shapes, jumps + n_shapes, std::negate<>());
+      for (std::size_t i = 0; i < 2 * n_shapes; ++i)
+        for (std::size_t j = 0; j < 2 * n_shapes; ++j)
+          result.matrix[2 * n_shapes * i + j] += weight * jumps[i] * jumps[j];
+      for (double &jump : sample.jumps)
+        jump *= length;
       result.samples.push_back(sample);
     }
   return result;
@@ -51,16 +59,7 @@ FaceJumps<dim>::samples(const typename CutMesh<dim>::Joint &joint)
 template <int dim>
 const std::vector<double> &FaceJumps<dim>::matrix(const typename CutMesh<dim>::Joint &joint)
 {
-  Kind &kind = kind_of(joint);
-  if (!kind.matrix.empty())
-    return kind.matrix;
-  const std::size_t count = 2 * std::size_t{space.n_shapes()};
-  kind.matrix.resize(count * count);
-  for (const Sample &sample : kind.samples)
-    for (std::size_t i = 0; i < count; ++i)
-      for (std::size_t j = 0; j < count; ++j)
-        kind.matrix[count * i + j] += sample.weight * sample.jumps[i] * sample.jumps[j];
-  return kind.matrix;
+  return kind_of(joint).matrix;
 }
 
 template class FaceJumps<2>;
