@@ -158,13 +158,20 @@ std::optional<Vector> load_of_one_degree(const Discretization<dim> &discretizati
 template <int dim>
 Json effective_stiffness(const Discretization<dim> &discretization, LinearStage<dim> &linear,
                          LocalStage<dim> &local, Decomposition<dim> &decomposition,
-                         const double time, Log &log)
+                         const LatinState &state, const double time, Log &log)
 {
   if (linear.inelastic && linear.inelastic->step_work() > 0)
     log.warn("a body flows in the last step, but the Effective stiffness takes it as elastic: the "
              "matrix is that of unloading. The slope under further load is that of the "
              "stress-strain curve");
-  local.freeze();
+  // In a cell without stress, the iteration's error would decide which contacts are closed. So they
+  // are pressed by more than that.
+  constexpr double noise_over_tolerance = 10;
+  constexpr double pressing_over_noise = 30;
+  const double noise =
+      noise_over_tolerance * discretization.problem.method.iteration.tolerance * state.largest_norm;
+  const bool is_stressed = 2 * decomposition.strain_energy(state.displacement) > noise * noise;
+  local.freeze(is_stressed ? 0 : pressing_over_noise * noise);
   const auto restore = [&]
   {
     local.thaw();
@@ -193,7 +200,7 @@ Json effective_stiffness(const Discretization<dim> &discretization, LinearStage<
 }
 
 template Json effective_stiffness(const Discretization<2> &, LinearStage<2> &, LocalStage<2> &,
-                                  Decomposition<2> &, double, Log &);
+                                  Decomposition<2> &, const LatinState &, double, Log &);
 template Json effective_stiffness(const Discretization<3> &, LinearStage<3> &, LocalStage<3> &,
-                                  Decomposition<3> &, double, Log &);
+                                  Decomposition<3> &, const LatinState &, double, Log &);
 } // namespace latincut

@@ -419,7 +419,7 @@ void Simulation<dim>::add_unit_cell(Json &result)
   try
   {
     result["unit_cell"].update(effective_stiffness(*current, *stages->linear, stages->local,
-                                                   *stages->decomposition, time, log));
+                                                   *stages->decomposition, state, time, log));
   }
   catch (const NoSolution &failure)
   {

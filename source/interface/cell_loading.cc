@@ -65,11 +65,12 @@ void check_condition(const BoundaryCondition<dim> &condition, const Regions<dim>
                                "no support");
 }
 
+/// For each void on a periodic face, the share of the face on which a body lies opposite it.
 template <int dim>
-std::set<Phase> voids_on_periodic_faces(const Regions<dim> &regions)
+std::map<Phase, double> voids_on_periodic_faces(const Regions<dim> &regions)
 {
   constexpr unsigned int divisions = dim == 2 ? 2000 : 200;
-  std::set<Phase> voids;
+  std::map<Phase, double> voids;
   for (unsigned int axis = 0; axis < dim; ++axis)
     for (unsigned int sample = 0;
          regions.periodicity.along(axis) && sample < power(divisions + 1, dim - 1); ++sample)
@@ -78,9 +79,12 @@ std::set<Phase> voids_on_periodic_faces(const Regions<dim> &regions)
       Point<dim> unit = point_on_face<dim>(2 * axis, grid_node<dim - 1>(sample, divisions));
       for (unsigned int other = 0; other < dim; ++other)
         unit[other] = std::clamp(unit[other], depth, 1 - depth);
-      if (const Phase phase = regions.phase_at(regions.lattice.box.unit_to_real(unit));
-          !phase.is_body())
-        voids.insert(phase);
+      const Phase lower = regions.phase_at(regions.lattice.box.unit_to_real(unit));
+      unit[axis] = 1 - depth;
+      const Phase upper = regions.phase_at(regions.lattice.box.unit_to_real(unit));
+      for (const auto &[own, opposite] : {std::pair(lower, upper), std::pair(upper, lower)})
+        if (!own.is_body())
+          voids[own] += opposite.is_body() ? 1. / power(divisions + 1, dim - 1) : 0;
     }
   return voids;
 }
@@ -94,9 +98,17 @@ std::optional<Field> pore_pressure_of(const BoundaryCondition<dim> &condition,
   const std::vector<Phase> &loaded = condition.boundaries;
   if (!condition.pressure || std::none_of(loaded.begin(), loaded.end(), is_void))
     return std::nullopt;
-  const std::set<Phase> voids = voids_on_periodic_faces(regions);
-  const auto is_loaded = [&](const Phase &phase)
-  { return std::count(loaded.begin(), loaded.end(), phase) > 0; };
+  const std::map<Phase, double> voids = voids_on_periodic_faces(regions);
+  const auto is_loaded = [&](const auto &entry)
+  { return std::count(loaded.begin(), loaded.end(), entry.first) > 0; };
+  // A sample or two may differ by rounding.
+  constexpr double largest_wall = 2e-3;
+  for (const auto &entry : voids)
+    if (is_loaded(entry) && entry.second > largest_wall)
+      condition.section.fail(
+          "Pressure", "acts in a void that ends on a periodic face, where a body lies opposite it. "
+                      "That wall would get no pressure. Move the geometry so that the void crosses "
+                      "the face or stays clear of it, or mirror it to make it periodic");
   if (std::none_of(voids.begin(), voids.end(), is_loaded))
     return std::nullopt;
   if (std::all_of(voids.begin(), voids.end(), is_loaded) && !condition.where &&
@@ -121,7 +133,7 @@ CellLoading<dim>::CellLoading(const Section &top, const Regions<dim> &regions,
   if (!periodicity.any())
   {
     for (const char *key : {"Strain", "Stress", "Effective stiffness"})
-      if (cell.has(key))
+      if (!cell.is(key, "0") && !cell.is(key, "false"))
         cell.fail(key, "has no effect unless Periodic names an axis");
     return;
   }

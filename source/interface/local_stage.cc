@@ -214,14 +214,21 @@ void LocalStage<dim>::keep_preloads(Vector &extra) const
 }
 
 template <int dim>
-void LocalStage<dim>::freeze()
+void LocalStage<dim>::freeze(const double pressing)
 {
+  double area = 0;
+  for (const auto &sheet : interfaces.sheets())
+    area += std::abs(sheet.area);
   std::vector<FrozenLaw<dim>> laws(interfaces.points().size());
   for (const Patch &patch : interfaces.patches())
     for (std::size_t point = patch.begin; point < patch.end; ++point)
-      laws[point] = freeze_law<dim>(trial(point), interfaces.points()[point].normal,
+    {
+      const Tensor<1, dim> &normal = interfaces.points()[point].normal;
+      const Tensor<1, dim> pressed = -pressing * std::sqrt(patch.k / area) * normal;
+      laws[point] = freeze_law<dim>(trial(point, pressed), normal,
                                     [&](const Tensor<1, dim> &extra)
-                                    { return respond(patch, point, extra); });
+                                    { return respond(patch, point, pressed + extra); });
+    }
   frozen = {std::move(laws), trials, tractions, mean_strain.value()};
 }
 

@@ -1,4 +1,5 @@
 #include <latincut/base/error.h>
+#include <latincut/body/unwrapping.h>
 #include <latincut/interface/mean_strain.h>
 
 #include <deal.II/lac/full_matrix.h>
@@ -63,6 +64,47 @@ MeanStrain<dim>::MeanStrain(const Interfaces<dim> &interfaces, const CellLoading
   mpi::sum_doubles(slopes);
   seam_slopes = slopes[0];
   bonded_slopes = slopes[0] + slopes[1];
+  find_rigid_periods();
+}
+
+template <int dim>
+void MeanStrain<dim>::find_rigid_periods()
+{
+  const Space<dim> &space = interfaces.bulk.space;
+  const Unwrapping sets = unwrap_pieces(space.node_set(), interfaces.springs(), Joining::by_seams);
+  for (std::size_t piece = 0; piece < sets.of_piece.size(); ++piece)
+    for (const Wraps &cycle : sets.cycles[sets.of_piece[piece]])
+      if (interfaces.bulk.is_rigid(piece))
+        rigid_periods[piece].push_back(space.cut_mesh.regions.periodicity.shift(cycle));
+}
+
+template <int dim>
+void MeanStrain<dim>::check_rigid_periods(const double time) const
+{
+  const CutMesh<dim> &cut_mesh = interfaces.bulk.space.cut_mesh;
+  const auto deforms = [this](const Tensor<1, dim> &first, const Tensor<1, dim> &second)
+  {
+    constexpr double rounding = 1e-12;
+    return std::none_of(free.begin(), free.end(),
+                        [&](const unsigned int component)
+                        { return first * stretch_over(second, component) != 0; }) &&
+           std::abs(first * stretch(second)) >
+               rounding * first.norm() * second.norm() * current.norm();
+  };
+  for (const auto &[piece, periods] : rigid_periods)
+  {
+    const Body &body = cut_mesh.bodies()[cut_mesh.pieces()[piece].body];
+    const std::string subject =
+        "the rigid body '" + body.name + "' runs through the cell without end, so ";
+    const Section &section = cut_mesh.regions.claims()[body.claim].section;
+    if (loading->wants_stiffness)
+      section.fail("Material", subject + "the Effective stiffness is infinite. Make it elastic");
+    for (const Tensor<1, dim> &first : periods)
+      for (const Tensor<1, dim> &second : periods)
+        if (deforms(first, second))
+          section.fail("Material", text(subject, "it cannot follow the Strain at t = ", time,
+                                        ". Make it elastic, or write 0 for the strain along it"));
+  }
 }
 
 template <int dim>
@@ -92,6 +134,7 @@ void MeanStrain<dim>::set_time(const double time, const List &start)
                        ", since no bodies meet across the faces on which it acts. If a thin void "
                        "parts them, set a Contact distance");
   }
+  check_rigid_periods(time);
 }
 
 template <int dim>

@@ -158,8 +158,9 @@ void CoarseMatrix<dim>::factorise()
 template <int dim>
 void CoarseMatrix<dim>::release_free_jumps()
 {
-  // A mechanism must not become indefinite by rounding.
-  constexpr double least_share_left = 1e-8;
+  // Only the weak springs resist a mechanism, such as the shear of layers that slide freely. Its
+  // release would magnify the errors of the forces, so it is left to the iteration.
+  constexpr double least_share_left = 1e-5;
   using Jumps = std::vector<Tensor<1, dim>>;
   const auto force_of = [this](const Jumps &jumps, const std::size_t spring)
   { return springs[spring].k / 2 * (resistance[spring] * jumps[spring]); };
@@ -191,8 +192,9 @@ void CoarseMatrix<dim>::release_free_jumps()
           add_at(load, shape.node,
                  (side == 0 ? 1. : -1.) * (force_of(*jumps, spring) * shape.value));
     Vector response = solve(load);
-    const double left =
-        std::max(energy - mpi::sum(local_dot(load, response)), least_share_left * energy);
+    const double left = energy - mpi::sum(local_dot(load, response));
+    if (!(left > least_share_left * energy))
+      continue;
     scale_and_add(response, 1 / std::sqrt(left), 0, response);
     releases.push_back(std::move(response));
   }

@@ -19,6 +19,7 @@ from running import (BLOCKS, DATA, DISC, DRAG, PATIENCE, Run, assert_same_answer
                      set_aside)
 
 # Four steps end at the far point of the drag, so the friction's history decides what follows.
+PLASTIC = ["Bodies/base/Yield stress=0.012", "Bodies/base/Kinematic hardening=0.2"]
 FIRST_PART = ["Loading/Steps=4", "Loading/End time=2"]
 
 
@@ -94,6 +95,13 @@ def test_killed_run_resumes_to_the_same_numbers(latincut, whole, ranks):
     assert_same_history(run, whole)
     assert_whole_series(run, whole)
     assert list(run.folder.glob("*.partial")) == []
+
+
+def test_killed_plastic_run_resumes_to_the_same_numbers(latincut):
+    whole = latincut.run(DRAG, *PLASTIC, output="whole")
+    assert whole.summary["steps"][2]["bodies"]["base"]["plastic_fraction"] > 0.1
+    assert stopped_by(latincut, whole, signal.SIGKILL, PLASTIC).status == -signal.SIGKILL
+    assert_same_history(latincut.run(DRAG, *PLASTIC, "--resume", ranks=2), whole)
 
 
 @pytest.mark.parametrize("number, status", [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
@@ -190,6 +198,17 @@ def test_stored_checkpoint_of_format_1_goes_on_opening(latincut, whole):
     found, expected = (each.summary["interfaces"]["base:slider"] for each in (run, whole))
     for key in ("force", "max_slip", "dissipated_energy"):
         assert found[key] == pytest.approx(expected[key], rel=0.02)
+
+
+def test_stored_checkpoint_of_format_2_goes_on_opening(latincut):
+    whole = latincut.run(DRAG, *PLASTIC, output="whole").summary
+    (latincut.directory / "out").mkdir()
+    shutil.copy(DATA / "format-2" / "checkpoint.bin", latincut.directory / "out")
+    run = latincut.run(DRAG, *PLASTIC, "--resume")
+    assert "Resuming after step 4" in run.stdout
+    for key in ("max_plastic_strain", "dissipated_energy", "strain_energy"):
+        assert run.summary["bodies"]["base"][key] == pytest.approx(whole["bodies"]["base"][key],
+                                                                   rel=0.02)
 
 
 def test_checkpoint_has_the_documented_layout(checkpoint):

@@ -352,6 +352,41 @@ def test_stiffness_of_a_cell_that_flows_is_that_of_unloading(latincut):
     assert np.array(found["stiffness"]) == approx(np.array(elastic["stiffness"]), abs=0.01)
 
 
+def test_cell_that_is_unloaded_again_has_the_stiffness_of_a_fresh_one(latincut):
+    def stiffness(law, *settings):
+        problem = cell(ball([0.1, 0.9]), law, cells=(12, 12), Effective_stiffness="true")
+        return np.array(means(latincut, problem, *settings)["stiffness"])
+
+    cycle = [CELL + "/Strain=1e-3 * (2 - t), 0, 0", "Loading/Times=1, 2"]
+    sliding = stiffness("frictionless")
+    assert stiffness("frictionless", *cycle) == approx(sliding, abs=0.002)
+    # With friction, what has slid on the way back goes on sliding.
+    assert sliding[0, 0] < stiffness("coulomb", *cycle)[0, 0] < 1.02 * stiffness("bonded")[0, 0]
+
+
+def test_pressed_layers_that_slide_freely_do_not_drift(latincut):
+    problem = cell(layer(0.23, 0.61), "frictionless", cells=(16, 16), Strain="free, free, free",
+                   Stress="0, -1e-3, 0")
+    strain = means(latincut, problem)["strain"]
+    assert abs(strain[2]) < abs(strain[1])
+    solve(latincut, problem, CELL + "/Stress=0, -1e-3, 1e-4", status=3).says("carry", "Stress")
+
+
+def test_endless_rigid_layer_may_be_pressed_but_not_stretched(latincut):
+    problem = cell(layer(0.3, 0.6), cells=(4, 9), Strain="0, 1e-3, 0")
+    problem["Bodies"]["hard"] = {"Material": "rigid"}
+    assert means(latincut, problem)["stress"][1] == approx(hooke(*SOFT)[1, 1] * 1e-3 / 0.7, 1e-3)
+    solve(latincut, problem, CELL + "/Strain=1e-3, 0, 0", status=2).says("'hard'", "cannot follow")
+    solve(latincut, problem, CELL + "/Effective stiffness=true", status=2).says("infinite")
+
+
+def test_pressure_in_a_pore_that_ends_on_a_face_is_refused(latincut):
+    problem = cell({"Expression": "max(abs(x - 0.5) - 0.2, 0.8 - y)"}, cells=(8, 8))
+    del problem["Bodies"]["hard"]
+    problem["Boundary conditions"] = {"pore": {"Boundary": "hard", "Pressure": 1e-3}}
+    solve(latincut, problem, status=2).says("would get no pressure")
+
+
 def test_strip_that_repeats_along_one_axis(latincut):
     problem = cell(layer(0.6, 2), cells=(3, 7), degree=1, Periodic="x", Strain="1e-3, 0, 0")
     problem["Boundary conditions"] = {

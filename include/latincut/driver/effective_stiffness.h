@@ -11,6 +11,6 @@ namespace latincut
 /// all strains. They are left as they were, at `time`. Throws NoSolution if a solve fails.
 template <int dim>
 Json effective_stiffness(const Discretization<dim> &discretization, LinearStage<dim> &linear,
-                         LocalStage<dim> &local, Decomposition<dim> &decomposition, double time,
-                         Log &log);
+                         LocalStage<dim> &local, Decomposition<dim> &decomposition,
+                         const LatinState &state, double time, Log &log);
 } // namespace latincut

@@ -75,7 +75,8 @@ public:
   std::vector<History> next_history() const;
 
   /// Until thaw(), each point's law is its slope at the last evaluate(), with no gap or take-up.
-  void freeze();
+  /// That is taken under an even pressure whose norm, as a part of z, is `pressing`.
+  void freeze(double pressing = 0);
   /// Returns to the state before freeze().
   void thaw();
   bool is_frozen() const { return frozen.has_value(); }

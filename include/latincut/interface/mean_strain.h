@@ -95,6 +95,9 @@ private:
   void add_to_trials(Vector &trials, const List &strain) const;
   /// For each periodic axis, the share of the faces across it that is void.
   Tensor<1, dim> open_shares() const;
+  void find_rigid_periods();
+  /// Throws an InputError if the prescribed strain would deform a rigid body without end.
+  void check_rigid_periods(double time) const;
   Work work_of_seams(const Respond &respond) const;
   Work work_of_contacts(const Respond &respond, const List &change) const;
   Change find_change(const Respond &respond) const;
@@ -110,6 +113,8 @@ private:
   Matrix seam_slopes;
   Matrix bonded_slopes;
   bool has_contacts = false;
+  /// Each rigid piece that meets its own image, with the periods after which it does.
+  std::map<std::size_t, std::vector<Tensor<1, dim>>> rigid_periods;
 
   List current;
   std::vector<unsigned int> free;
