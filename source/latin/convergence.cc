@@ -9,7 +9,14 @@ namespace
 constexpr double force_allowance = 10;
 constexpr double energy_allowance = 10;
 constexpr double traction_allowance = 150;
+/// For the change of the inelastic strain in any one cell. Under a force, a weak hardening
+/// magnifies it in the strain.
 constexpr double cell_flow_allowance = 30;
+constexpr double loaded_cell_flow_allowance = 10;
+/// Where only displacements drive a flow, the last modes to settle move it from place to place and
+/// leave the stress as it is. So after this many iterations the bound widens in step with them, up
+/// to that of the stresses.
+constexpr double patience_with_flow = 25;
 
 /// Where there are hardly any reactions, this share of the contact forces stands in for them.
 constexpr double share_of_carried = 1e-2;
@@ -102,7 +109,11 @@ double Convergence<dim>::measure(const LatinState &state)
   const FlowMeasures measures = decomposition.flow_measures();
   flow_residual =
       std::max(ratio(flow_change, std::sqrt(2 * std::max(measures.energy, state.largest_energy))),
-               measures.largest_change / cell_flow_allowance);
+               measures.largest_change /
+                   (decomposition.is_loaded() ? loaded_cell_flow_allowance : cell_flow_allowance));
+  if (!decomposition.is_loaded())
+    flow_residual /= std::clamp(static_cast<double>(residuals.size()) / patience_with_flow, 1.,
+                                energy_allowance);
   flow = measures.largest_increment;
   relative = std::hypot(ratio(norm, z_norm), flow_residual);
   if (!(relative <= settings.tolerance))

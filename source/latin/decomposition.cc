@@ -43,6 +43,7 @@ template <int dim>
 void Decomposition<dim>::count_internal_variables()
 {
   internal_starts.resize(1);
+  joined_scales.clear();
   Vector internal_scales;
   for (const Subdomain<dim> *subdomain : subdomains)
   {

@@ -159,11 +159,11 @@ def test_small_bar_beside_a_large_plate_has_its_own_plastic_strain(latincut):
                    "bar": material(E, 0, **{"Yield stress": 1, "Isotropic hardening": 10})},
         CONDITIONS: {"foot": {"Boundary": "y min", "Displacement": "free, 0"},
                      "large": {"Boundary": "y max", "Traction": "0, 4.5"},
-                     "small": {"Boundary": "background", "Bodies": "bar", "Where": "y > 0.999",
+                     "small": {"Boundary": "background", "Bodies": "bar", "Where": "y >= 1",
                                "Traction": "0, 1.03"}},
         "Output": {"Fields": "false"}}
     assert solve(latincut, problem).summary["bodies"]["bar"]["max_plastic_strain"] == approx(
-        0.003, rel=0.05)
+        0.003, rel=0.03)
     solve(latincut, problem, "Bodies/bar/Isotropic hardening=0", status=3).says("body 'bar'")
 
 
