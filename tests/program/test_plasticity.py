@@ -154,7 +154,7 @@ def test_small_bar_beside_a_large_plate_has_its_own_plastic_strain(latincut):
     problem = {
         "Plane assumption": "plane stress", "Mesh": mesh([0, 0], [102, 80], [102, 8]),
         "Level sets": {"plate": {"Expression": "x - 100"},
-                       "bar": {"Shape": "box", "Lower corner": "101, -1", "Upper corner": "103, 1"}},
+                       "bar": {"Shape": "box", "Center": "102, 0", "Size": "2, 2"}},
         "Bodies": {"plate": material(E, 0, **{"Yield stress": 5}),
                    "bar": material(E, 0, **{"Yield stress": 1, "Isotropic hardening": 10})},
         CONDITIONS: {"foot": {"Boundary": "y min", "Displacement": "free, 0"},
