@@ -1,6 +1,7 @@
 // The members of InelasticStrains that pass the states on to another mesh or partition.
 
 #include <latincut/body/inelastic_strains.h>
+#include <latincut/body/polynomial_fit.h>
 
 namespace latincut
 {
@@ -114,32 +115,25 @@ void InelasticStrains<dim>::restore(Site &site, const CellBox &old_cell,
   // stress. The elements' own polynomials hold all that the displacement has left in it.
   constexpr double least_share = 1e-3;
   Rule<dim> rule;
+  std::vector<FittedNumbers> values;
   double weight = 0;
   for (const MaterialPointState *point : points)
   {
     rule.push_back({space.lattice.unit(old_cell, position(point)), std::abs(point->weight)});
+    values.push_back(fitted_numbers(*point));
     weight += rule.back().weight;
   }
   const MomentBasis<dim> basis(rule, space.basis.degree,
                                std::max(least_share * weight, std::numeric_limits<double>::min()),
                                MomentBasis<dim>::Degree::along_each_axis);
-  std::vector<FittedNumbers> moments(basis.size());
-  for (std::size_t point = 0; point < points.size(); ++point)
-  {
-    const auto functions = basis.at(rule[point].unit);
-    for (unsigned int function = 0; function < basis.size(); ++function)
-      moments[function] +=
-          rule[point].weight * functions[function] * fitted_numbers(*points[point]);
-  }
+  const PolynomialFit<dim, FittedNumbers> fit(basis, rule, values);
   for (std::size_t point = 0; point < site.n_points(); ++point)
   {
     const Point<dim> place = position_of(site, point);
-    const auto functions = basis.at(space.lattice.unit(old_cell, place));
-    FittedNumbers numbers;
-    for (unsigned int function = 0; function < basis.size(); ++function)
-      numbers += functions[function] * moments[function];
+
     site.before[point] = nearest_to(place)->state;
-    set_fitted_numbers(site.before[point], site.rates[point], numbers);
+    set_fitted_numbers(site.before[point], site.rates[point],
+                       fit.at(space.lattice.unit(old_cell, place)));
   }
 }
 

@@ -1,4 +1,5 @@
 #include <latincut/base/threads.h>
+#include <latincut/body/polynomial_fit.h>
 #include <latincut/body/stress_field.h>
 
 namespace latincut
@@ -72,22 +73,12 @@ void StressField<dim>::fit_flowed_parts(const InelasticStrains<dim> &inelastic,
 
     // Across a part that is thinner than about a tenth of its cell, the fit levels off.
     constexpr double least_share = 1e-2;
-    const MomentBasis<dim> basis(rule, space.basis.degree, least_share * volume);
-    std::vector<Fitted> moments(basis.size());
-    for (std::size_t point = 0; point < rule.size(); ++point)
-    {
-      const auto functions = basis.at(rule[point].unit);
-      for (unsigned int function = 0; function < basis.size(); ++function)
-        moments[function] += rule[point].weight * functions[function] * values[point];
-    }
+    const PolynomialFit<dim, Fitted> nearest({rule, space.basis.degree, least_share * volume}, rule,
+                                             values);
     Fit &fit = fits[site.part];
     fit.largest_von_mises = largest_von_mises;
     for (unsigned int node = 0; node < space.n_shapes(); ++node)
-    {
-      const auto functions = basis.at(grid_node<dim>(node, space.basis.degree));
-      for (unsigned int function = 0; function < basis.size(); ++function)
-        fit.nodal[node] += functions[function] * moments[function];
-    }
+      fit.nodal[node] = nearest.at(grid_node<dim>(node, space.basis.degree));
   }
 }
 
